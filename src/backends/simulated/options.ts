@@ -1,0 +1,33 @@
+export const FIDELITIES = ['exact', 'footprint'] as const;
+export type Fidelity = (typeof FIDELITIES)[number];
+
+/** The options of `createRuntime` that only the simulated back end honours. */
+export interface SimulationOptions {
+  /** A preset's name, a machine file's path, `host`, or a configuration. Default: `raccd-16`. */
+  readonly machine?: string | object;
+  /** Overrides by dotted key, such as `{ 'l1.size': '64KiB' }`. */
+  readonly set?: Readonly<Record<string, unknown>>;
+  /** Default: `full`. */
+  readonly coherence?: 'full' | 'pt' | 'raccd' | 'raccd+adr';
+  /** `exact` (the default) runs the kernels; `footprint` walks their declared regions and computes no values. */
+  readonly fidelity?: Fidelity;
+  /** Charges misses and traffic to kernels, arrays and source lines. */
+  readonly profile?: boolean;
+  /** The path of a file that receives the run's accesses as a compressed trace. */
+  readonly record?: string;
+  /** Policies of your own, written against `homenode/machine`. */
+  readonly policies?: object;
+  /** Observers of your own, written against `homenode/machine`. */
+  readonly observers?: readonly object[];
+}
+
+export const SIMULATION_OPTIONS = [
+  'machine',
+  'set',
+  'coherence',
+  'fidelity',
+  'profile',
+  'record',
+  'policies',
+  'observers',
+] as const satisfies readonly (keyof SimulationOptions)[];
