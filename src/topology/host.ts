@@ -2,11 +2,8 @@ import { availableParallelism, totalmem } from 'node:os';
 import { cpuQuota } from './cgroup.js';
 import { parseIdList } from './cpu-list.js';
 import { guessDistances, type ReadTopology } from './reading.js';
-import { SystemFiles } from './sysfs.js';
+import { CPUS, NODES, SystemFiles } from './sysfs.js';
 import type { NumaNode } from './topology.js';
-
-const NODES = 'sys/devices/system/node';
-const CPUS = 'sys/devices/system/cpu';
 
 export interface HostTopology extends ReadTopology {
   /** How many threads can run at once: the CPUs in `nodes`, capped by the cgroup's quota (rounded up). */
