@@ -1,0 +1,69 @@
+import { UsageError } from '../../../support/errors.js';
+import { type Port, portOf } from './port.js';
+
+type Operation = (array: unknown, index: number, ...rest: unknown[]) => unknown;
+
+const real = Atomics as unknown as Record<string, Operation>;
+
+/** A kernel that finds one element unchanged this often in a row is taken to be waiting for another task. */
+const MOST_POLLS = 20_000_000;
+const polled = { address: -1, value: undefined as unknown, times: 0 };
+
+function cannotWait(how: string): UsageError {
+  return new UsageError(
+    `the kernel ${how}, but simulated kernels run one at a time, so no other task can answer; ` +
+      'order the tasks by a dependence, or use arg.commutative',
+  );
+}
+
+function notePoll(port: Port, index: number): void {
+  const address = port.address + index * port.data.BYTES_PER_ELEMENT;
+  const value = port.data[index];
+  polled.times = address === polled.address && value === polled.value ? polled.times + 1 : 0;
+  polled.address = address;
+  polled.value = value;
+  if (polled.times > MOST_POLLS) throw cannotWait('spins on an element with Atomics');
+}
+
+/** Called between kernels. */
+export function forgetPolls(): void {
+  polled.address = -1;
+}
+
+function counted(name: string, reads: boolean, writes: boolean): Operation {
+  const operation = real[name];
+  const mayPoll = ['load', 'exchange', 'compareExchange'].includes(name);
+  return (array, index, ...rest) => {
+    const port = portOf(array);
+    if (port === undefined) return operation(array, index, ...rest);
+    const site = port.takeSite();
+    const result = operation(port.data, index, ...rest);
+    const element = Math.trunc(Number(index)) || 0;
+    if (reads) port.read(element, site);
+    if (writes) port.write(element, site);
+    if (mayPoll) notePoll(port, element);
+    return result;
+  };
+}
+
+const countedWait = counted('wait', true, false);
+
+const wait: Operation = (array, index, value, timeout) => {
+  const forEver = !(Number(timeout) < Number.POSITIVE_INFINITY);
+  if (portOf(array) === undefined || !forEver) return countedWait(array, index, value, timeout);
+  const outcome = countedWait(array, index, value, 0);
+  if (outcome === 'timed-out') throw cannotWait('sleeps in Atomics.wait');
+  return outcome;
+};
+
+/** `Atomics` for kernels. A read-modify-write counts as a load and a store, even a comparison that fails. */
+export const countingAtomics: typeof Atomics = Object.assign(Object.create(Atomics), {
+  load: counted('load', true, false),
+  store: counted('store', false, true),
+  notify: counted('notify', false, false),
+  waitAsync: counted('waitAsync', true, false),
+  wait,
+  ...Object.fromEntries(
+    ['add', 'sub', 'and', 'or', 'xor', 'exchange', 'compareExchange'].map((name) => [name, counted(name, true, true)]),
+  ),
+});

@@ -1,0 +1,42 @@
+import type { AccessStream, StreamEncoder } from '../stream/encoder.js';
+
+// Kernels run one at a time and to their end, so one buffer serves the whole process. As constants of the
+// module, its arrays are compiled straight into the kernels' loops.
+const BATCH = 2048;
+const codes = new Int32Array(BATCH);
+const addresses = new Float64Array(BATCH);
+const filled = new Int32Array(1);
+let encoder: StreamEncoder | undefined;
+
+export function record(code: number, address: number): void {
+  const at = filled[0];
+  codes[at] = code;
+  addresses[at] = address;
+  filled[0] = at + 1;
+  if (at === BATCH - 1) flush(false);
+}
+
+function flush(isLast: boolean): void {
+  const count = filled[0];
+  filled[0] = 0;
+  if (encoder === undefined) return;
+  const taken = encoder.encode(codes, addresses, count, isLast);
+  codes.copyWithin(0, taken, count);
+  addresses.copyWithin(0, taken, count);
+  filled[0] = count - taken;
+}
+
+/** Sends every access from now on to `target`. */
+export function startRecording(target: StreamEncoder): void {
+  filled[0] = 0;
+  encoder = target;
+}
+
+export function stopRecording(target: StreamEncoder): AccessStream {
+  try {
+    flush(true);
+  } finally {
+    encoder = undefined;
+  }
+  return target.finish();
+}

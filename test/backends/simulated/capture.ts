@@ -1,0 +1,57 @@
+import { join } from 'node:path';
+import { startRecording, stopRecording } from '../../../src/backends/simulated/capture/recorder.js';
+import { countingView } from '../../../src/backends/simulated/capture/view.js';
+import { ModuleCopy } from '../../../src/backends/simulated/loading/evaluate.js';
+import { rewriteModule } from '../../../src/backends/simulated/loading/rewrite.js';
+import { refOf, sizeOf, writes } from '../../../src/backends/simulated/stream/access-code.js';
+import { StreamEncoder } from '../../../src/backends/simulated/stream/encoder.js';
+import { PageStore } from '../../../src/backends/simulated/stream/pages.js';
+import { StreamReader } from '../../../src/backends/simulated/stream/reader.js';
+import { scratchFolder } from '../../scratch.js';
+
+export function decode(stream, store) {
+  const reader = new StreamReader(store);
+  const accesses: { code: number; address: number }[] = [];
+  reader.open(stream);
+  while (reader.next()) {
+    for (let n = 0; n < reader.iterations; n++) {
+      for (let i = 0; i < reader.period; i++) {
+        accesses.push({ code: reader.codes[i], address: reader.addresses[i] + n * reader.strides[i] });
+      }
+    }
+  }
+  return accesses;
+}
+
+/** Rewrites and evaluates the first of the files. */
+export async function load(files: Record<string, string>) {
+  const folder = scratchFolder(files);
+  const file = join(folder, Object.keys(files)[0]);
+  const module = await rewriteModule(file);
+  const copy = new ModuleCopy(file, module);
+  const exports: any = await copy.evaluate(1, (imported) => imported);
+  return { folder, copy, exports, sites: [undefined, ...module.sites] };
+}
+
+const SPACING = 2 ** 32;
+
+/** Calls `body` with counting views of the arrays, and spells its accesses: `Ra2` reads element 2 of the first. */
+export function capture(body, ...arrays) {
+  const store = new PageStore();
+  const encoder = new StreamEncoder(store);
+  let escapes = 0;
+  const views = arrays.map((data, index) => countingView(data, (index + 1) * SPACING, { escape: () => escapes++ }));
+  startRecording(encoder);
+  let result;
+  try {
+    result = body(...views);
+  } catch (error) {
+    result = `threw ${(error as Error).name}`;
+  }
+  const accesses = decode(stopRecording(encoder), store);
+  const spelled = accesses.map(({ code, address }) => {
+    const array = 'abcd'[Math.floor(address / SPACING) - 1];
+    return `${writes(code) ? 'W' : 'R'}${array}${(address % SPACING) / sizeOf(code)}`;
+  });
+  return { result, escapes, trace: spelled.join(' '), siteIds: accesses.map(({ code }) => refOf(code) >> 1) };
+}
