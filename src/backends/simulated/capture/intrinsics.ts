@@ -1,5 +1,6 @@
 import { isTypedArray } from 'node:util/types';
 import { countDataView } from './data-view.js';
+import { endLoop } from './loop-lanes.js';
 import { readAll } from './methods.js';
 import { PORT, Port, portOf, unwrap } from './port.js';
 import { viewBeside } from './view.js';
@@ -9,6 +10,9 @@ export const INTRINSICS = {
   PORT,
   Port,
   unwrap,
+  endLoop,
+
+  isSmallInteger: (value: unknown): boolean => typeof value === 'number' && (value | 0) === value,
 
   /** Tells a view which site is about to call one of its methods or iterate over it. */
   at(value: unknown, site: number): unknown {

@@ -1,4 +1,5 @@
 import { accessCode, SITE_SHIFT, UNKNOWN_SITE, WRITE_BIT } from '../stream/access-code.js';
+import { addLane } from './loop-lanes.js';
 import { record } from './recorder.js';
 
 /** A typed array of any element type. The capture code moves elements about and never looks at them. */
@@ -22,6 +23,7 @@ export const PORT = Symbol('homenode.port');
 export class Port {
   /** The site of the method call or iteration that is about to use the view. */
   site = UNKNOWN_SITE;
+  readonly isUnwatched: boolean;
   private readonly size: number;
   private readonly sizeBits: number;
   /** Indices below this take the fast path. */
@@ -36,7 +38,8 @@ export class Port {
   ) {
     this.size = data.BYTES_PER_ELEMENT;
     this.sizeBits = accessCode(0, false, this.size);
-    this.fastLength = watcher.access ? 0 : data.length;
+    this.isUnwatched = watcher.access === undefined;
+    this.fastLength = this.isUnwatched ? data.length : 0;
   }
 
   /** `code` is the access code without the size. */
@@ -55,6 +58,12 @@ export class Port {
   update(key: unknown, code: number): object {
     this.access(key, code);
     return this.access(key, code | WRITE_BIT);
+  }
+
+  /** One access of an affine loop, whose index began at `start` and moved by `slope`. */
+  lane(code: number, start: number, slope: number): void {
+    const { address, size } = this;
+    addLane(code | this.sizeBits, address + start * size, slope * size, address, address + this.fastLength * size);
   }
 
   read(index: number, site: number): void {

@@ -16,6 +16,18 @@ export function record(code: number, address: number): void {
   if (at === BATCH - 1) flush(false);
 }
 
+/** Records a whole loop, given its first iteration. */
+export function recordLoop(
+  loopCodes: Int32Array,
+  starts: Float64Array,
+  strides: Float64Array,
+  period: number,
+  iterations: number,
+): void {
+  if (filled[0] > 0) flush(true);
+  encoder?.writeLoop(loopCodes, starts, strides, period, iterations);
+}
+
 function flush(isLast: boolean): void {
   const count = filled[0];
   filled[0] = 0;

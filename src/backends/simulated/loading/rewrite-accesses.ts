@@ -1,7 +1,18 @@
-import type { AnyNode, AssignmentExpression, CallExpression, MemberExpression, NewExpression, Program } from 'acorn';
+import type {
+  AnyNode,
+  AssignmentExpression,
+  CallExpression,
+  ForStatement,
+  MemberExpression,
+  NewExpression,
+  Program,
+} from 'acorn';
 import type MagicString from 'magic-string';
 import { METHOD_NAMES } from '../capture/view.js';
 import { SITE_SHIFT, WRITE_BIT } from '../stream/access-code.js';
+import { MAX_PERIOD } from '../stream/format.js';
+import { affineLoop } from './affine-loop.js';
+import { fastLoop } from './fast-loop.js';
 import { dottedName, forEachChild, propertyName, takesName } from './syntax.js';
 
 /*
@@ -34,12 +45,12 @@ type Role = 'value' | 'target';
 export function rewriteAccesses(program: Program, text: MagicString): AnyNode[] {
   const rewriter = new AccessRewriter(text);
   rewriter.visit(program, undefined, 0);
-  return rewriter.sites;
+  return [...rewriter.sites.keys()];
 }
 
 /** Children are always rewritten first, so that what is put around a node encloses what was put around them. */
 class AccessRewriter {
-  readonly sites: AnyNode[] = [];
+  readonly sites = new Map<AnyNode, number>();
 
   constructor(private readonly text: MagicString) {}
 
@@ -98,6 +109,10 @@ class AccessRewriter {
         if (node.type === 'ForOfStatement') this.mark(node.right, 'at');
         else this.wrap(node.right, '__hn.unwrap((', '))');
         break;
+      case 'ForStatement':
+        forEachChild(node, visit);
+        if (frame) this.addFastLoop(node);
+        break;
       case 'NewExpression':
         this.construction(node, visit);
         break;
@@ -118,13 +133,13 @@ class AccessRewriter {
 
   private element(node: MemberExpression, frame: Frame, depth: number, method: string, isWrite: boolean): void {
     const [object, key, port] = temporaries(depth);
-    const code = this.code(this.newSite(node), isWrite);
+    const code = this.code(this.siteOf(node), isWrite);
     this.replaceObject(node, frame, depth, `${port}.${method}(${key},${code}):${object}`);
   }
 
   private assignment(node: AssignmentExpression, left: MemberExpression, frame: Frame, depth: number): void {
     const [object, key, port, value] = temporaries(depth);
-    const site = this.newSite(left);
+    const site = this.siteOf(left);
     const array = node.operator === '=' ? `target(${key})` : `access(${key},${this.code(site, false)})`;
     this.replaceObject(left, frame, depth, `${port}.${array}:(${port}=void 0,${object})`);
     this.visit(node.right, frame, depth + 1);
@@ -143,13 +158,24 @@ class AccessRewriter {
     this.text.update(node.property.end, node.end, `),${test}?${branches})[${key}]`);
   }
 
+  private addFastLoop(loop: ForStatement): void {
+    const { original } = this.text;
+    const summary = affineLoop(loop, original);
+    if (!loop.test || !summary || summary.accesses.length > MAX_PERIOD) return;
+    const fast = fastLoop(loop, summary, original, ({ node, isWrite }) => this.code(this.siteOf(node), isWrite));
+    // Nothing in the loop closes over its counter, so one binding does for all iterations.
+    if (loop.init) this.text.update(loop.start, loop.init.start, '{');
+    this.text.update(loop.init?.end ?? loop.start, loop.test.start, `${loop.init ? ';' : '{'}${fast}for(;`);
+    this.text.appendLeft(loop.end, '}');
+  }
+
   private construction(node: NewExpression, visit: (child: AnyNode) => void): void {
     const [first, second] = node.arguments;
     forEachChild(node, visit);
     if (first?.type === 'MemberExpression' && propertyName(first) === 'buffer') {
       this.text.update(node.start, node.callee.start, '__hn.over(');
       this.text.update(node.callee.end, first.start, ',');
-      this.text.update(first.object.end, second?.start ?? node.end - 1, `,__hnSite+${this.newSite(node)})(`);
+      this.text.update(first.object.end, second?.start ?? node.end - 1, `,__hnSite+${this.siteOf(node)})(`);
       return;
     }
     // `new` would otherwise bind to the first parenthesis of a rewritten callee.
@@ -184,15 +210,17 @@ class AccessRewriter {
 
   private mark(node: AnyNode, intrinsic: string, site: AnyNode = node): void {
     if (node.type === 'SpreadElement' || node.type === 'ArrayExpression') return;
-    this.wrap(node, `__hn.${intrinsic}(`, `,__hnSite+${this.newSite(site)})`);
+    this.wrap(node, `__hn.${intrinsic}(`, `,__hnSite+${this.siteOf(site)})`);
   }
 
   private wrap(node: AnyNode, before: string, after: string): void {
     this.text.prependRight(node.start, before).appendLeft(node.end, after);
   }
 
-  private newSite(node: AnyNode): number {
-    return this.sites.push(node) - 1;
+  private siteOf(node: AnyNode): number {
+    const site = this.sites.get(node) ?? this.sites.size;
+    this.sites.set(node, site);
+    return site;
   }
 
   private code(site: number, isWrite: boolean): string {

@@ -15,13 +15,14 @@ const LOOKAHEAD = (FEWEST_ITERATIONS + 1) * MAX_PERIOD;
 export class StreamEncoder {
   private readonly words = new Int32Array(PAGE_WORDS);
   private readonly lastStart = new Float64Array(SLOTS);
+  private readonly strides = new Float64Array(MAX_PERIOD);
   private used = 0;
   private pages: Page[] = [];
   private accesses = 0;
 
   constructor(private readonly store: PageStore) {}
 
-  /** Encodes a prefix of the batch, or all of it if it is the task's last, and returns the prefix's length. */
+  /** Encodes a prefix of the batch, or all of it if nothing follows directly, and returns the prefix's length. */
   encode(codes: Int32Array, addresses: Float64Array, count: number, isLast: boolean): number {
     const stop = isLast ? count : count - LOOKAHEAD;
     let at = 0;
@@ -31,18 +32,22 @@ export class StreamEncoder {
       const period = findPeriod(codes, addresses, at, count);
       if (period === 0) {
         const length = Math.min(gap, count - at);
-        this.write(codes, addresses, at, length, 1);
+        this.write(codes, addresses, this.strides, at, length, 1);
         at += length;
         gap = Math.min(2 * gap, MAX_PERIOD);
       } else {
         const iterations = Math.floor((loopEnd(codes, addresses, at, period, count) - at) / period);
-        this.write(codes, addresses, at, period, iterations);
+        for (let i = 0; i < period; i++) this.strides[i] = addresses[at + period + i] - addresses[at + i];
+        this.write(codes, addresses, this.strides, at, period, iterations);
         at += period * iterations;
         gap = 1;
       }
     }
-    this.accesses += at;
     return at;
+  }
+
+  writeLoop(codes: Int32Array, starts: Float64Array, strides: Float64Array, period: number, iterations: number): void {
+    this.write(codes, starts, strides, 0, period, iterations);
   }
 
   /** Ends the task's stream; the encoder is then ready for the next. */
@@ -58,7 +63,14 @@ export class StreamEncoder {
     }
   }
 
-  private write(codes: Int32Array, addresses: Float64Array, at: number, period: number, iterations: number): void {
+  private write(
+    codes: Int32Array,
+    addresses: Float64Array,
+    strides: Float64Array,
+    at: number,
+    period: number,
+    iterations: number,
+  ): void {
     if (this.used + MAX_RECORD_WORDS > PAGE_WORDS) this.turnPage();
     const { words, lastStart } = this;
     let used = this.used;
@@ -76,9 +88,10 @@ export class StreamEncoder {
         words[used++] = high;
         words[used++] = step - high * 2 ** 30;
       }
-      if (iterations > 1) words[used++] = addresses[i + period] - addresses[i];
+      if (iterations > 1) words[used++] = strides[i - at];
     }
     this.used = used;
+    this.accesses += period * iterations;
   }
 
   private turnPage(): void {
