@@ -1,0 +1,65 @@
+import type { Driver } from '../scheduling/driver.js';
+import type { Engine } from '../scheduling/engine.js';
+import type { Signature } from '../scheduling/kernel-table.js';
+import type { Regime, StealSettings } from '../scheduling/policy.js';
+import type { Storage } from '../tasks/region.js';
+import type { Topology } from '../topology/topology.js';
+
+/** The options that every back end gets, checked and with their defaults filled in. */
+export interface CommonSettings {
+  /** Undefined for the back end's own default. */
+  readonly workers: number | undefined;
+  readonly regime: Regime;
+  readonly steal: StealSettings;
+}
+
+/** A back end's part of the report. `config` is merged into the common configuration. */
+export interface BackendReport {
+  readonly config: object;
+}
+
+/**
+ * Runs ready tasks, through an `Executor` on the engine. Everything else (arguments, dependences, queues, children,
+ * reductions, failures, waits) is the engine's and the runtime's, and is the same on every back end.
+ */
+export interface Backend extends Driver {
+  readonly topology: Topology;
+  /** The index of each worker's node; see `spreadWorkers`. */
+  readonly workerNodes: readonly number[];
+  /** False if arrays have no memory and kernels do not run. */
+  readonly hasValues: boolean;
+  readonly timeUnit: 'microseconds' | 'cycles';
+  /** How many tasks may be unfinished before `spawn` calls `throttle`. */
+  readonly window: number;
+  /** Every array's address is a multiple of this, and of 4,096. */
+  readonly pageSize?: number;
+
+  /** Called once, before any of the methods below. */
+  attach(engine: Engine): void | Promise<void>;
+  /** The program is about to spawn this kernel for the first time. Children's kernels are not announced. */
+  addKernel?(signature: Signature): void;
+  addArray?(storage: Storage, adopted: boolean): void;
+  /** The array was freed, and the tasks that could use it have ended. */
+  removeArray?(storage: Storage): void;
+  /** The program has read the array's `.data`, and may write to it from now on. */
+  touchArray?(storage: Storage): void;
+
+  /**
+   * Runs tasks, or lets them run, and resolves after the next `wakeHost` or `close`; resolving early is harmless.
+   * It is never called again before it has resolved. If it rejects, the runtime closes and `taskwait` rejects.
+   */
+  wait(): Promise<void>;
+  /**
+   * The same without leaving `spawn`, for a full window: blocks until `wakeHost`, or for a short while. Returns false if
+   * waiting does not help now (a kernel has yet to be loaded, say); the window then widens.
+   */
+  throttle(): boolean;
+  /** Delivers the notes that other threads have sent so far. */
+  flush?(): void;
+  /** A `taskwait` is about to return to the program. */
+  resumed?(): void;
+
+  report(): BackendReport;
+  /** Drops the tasks that have not started, and frees every resource. `report` still works afterwards. */
+  close(): Promise<void>;
+}

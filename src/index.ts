@@ -1,0 +1,20 @@
+export type { GraphEdge, GraphTask, TaskGraph } from './graph/task-graph.js';
+export type { HostReport, Report, Timeline } from './runtime/report.js';
+export type { Regime } from './scheduling/policy.js';
+export { UsageError } from './support/errors.js';
+export { arg } from './tasks/arg.js';
+export type { RegionLike, TaskArray, TiledMatrix } from './tasks/array.js';
+export type { ElementType, ReadonlyView, TypedArray } from './tasks/elements.js';
+export {
+  defineKernel,
+  type Kernel,
+  type KernelArgs,
+  type KernelCost,
+  type SpawnArgs,
+  type SpawnOptions,
+  type TaskContext,
+} from './tasks/kernel.js';
+export type { ReductionOperator } from './tasks/reduction.js';
+export type { BlockShape, Region } from './tasks/region.js';
+export { type LoopRange, taskloop } from './tasks/taskloop.js';
+export type { NumaNode, Topology } from './topology/topology.js';

@@ -1,0 +1,72 @@
+import type { Regime, StealSettings } from '../scheduling/policy.js';
+
+/** When and where each task ran. The columns are parallel, with a row for each task whose kernel ran, by rising id. */
+export interface Timeline {
+  /** Of `start` and `end`: microseconds since the runtime was created, or simulated cycles. */
+  readonly unit: 'microseconds' | 'cycles';
+  readonly kernels: readonly string[];
+  /** The index of each worker's node. */
+  readonly workerNodes: readonly number[];
+  readonly id: readonly number[];
+  /** An index into `kernels`. */
+  readonly kernel: readonly number[];
+  readonly worker: readonly number[];
+  readonly start: readonly number[];
+  readonly end: readonly number[];
+  /** The index of the node that the task was stolen from, or -1. */
+  readonly stolenFrom: readonly number[];
+  /** The id of the task that spawned it, or -1. */
+  readonly parent: readonly number[];
+  /** How many full `taskwait`s had drained the runtime before it. No edge joins two phases. */
+  readonly phase: readonly number[];
+  /** With `graph: true`: the dependences, as task ids. */
+  readonly edges?: { readonly from: readonly number[]; readonly to: readonly number[] };
+}
+
+/** What the threads back end really did about NUMA. */
+export interface HostReport {
+  /** The index of each worker's node. */
+  readonly workerNodes: readonly number[];
+  readonly queues: number;
+  /** The CPU that each worker is pinned to, or null. */
+  readonly pinned: readonly (number | null)[];
+  /** Who places the pages of arrays: the first thread to touch each, or the kernel, round the nodes. */
+  readonly pages: 'first-touch' | 'interleaved';
+  /** Workers that died and were replaced. */
+  readonly replaced: number;
+  /** What was asked for but not applied, and why. */
+  readonly notes: readonly string[];
+}
+
+export interface RunConfig {
+  readonly workers: number;
+  readonly regime: Regime;
+  readonly steal: StealSettings;
+  /** The back end's own settings. */
+  readonly [setting: string]: unknown;
+}
+
+/** What every run reports. */
+export interface RunReport {
+  readonly schema: 1;
+  readonly backend: 'threads' | 'sim';
+  /** Resolved: enough to repeat the run. */
+  readonly config: RunConfig;
+  /** What the program returned, when it was run through `homenode/studies` or the command line. */
+  readonly result?: unknown;
+  /** Tasks spawned, children included. */
+  readonly tasks: number;
+  /** Pairs of tasks with a direct dependence, whether or not the first had ended when the second was spawned. */
+  readonly edges: number;
+  /** Tasks that a worker took from another node's queue. */
+  readonly steals: number;
+  /** Tasks whose kernel threw or whose worker died, and tasks that did not run because of those. */
+  readonly failed: number;
+  readonly skipped: number;
+  /** Wall time from the runtime's creation to the report, or to `close`. */
+  readonly seconds: number;
+  readonly timeline?: Timeline;
+  readonly host?: HostReport;
+}
+
+export type Report = RunReport;

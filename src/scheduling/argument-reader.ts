@@ -1,0 +1,176 @@
+import { deserialize } from 'node:v8';
+import type { AccessMode } from '../tasks/arg.js';
+import { makeView, type TypedArray } from '../tasks/elements.js';
+import { combine, identityOf } from '../tasks/reduction.js';
+import type { Storage } from '../tasks/region.js';
+import * as layout from './argument-layout.js';
+import { HEAP_ADDRESS, type Heap } from './heap.js';
+import type { Parameter, Signature } from './kernel-table.js';
+import { HEADER_WORDS, type Task } from './task-table.js';
+
+const { SLOT_WORDS, TAG, TAG_NUMBER, NUMBER, ARRAY, LENGTH, START } = layout;
+
+/** The array id of the heap itself, where the private copies of reductions lie. */
+export const HEAP_ARRAY = 0;
+
+/** One region of a task: `rows` runs of `cols` elements, `stride` elements apart. */
+export interface TaskRegion {
+  /** The argument's name. */
+  readonly name: string;
+  readonly mode: AccessMode;
+  readonly storage: Storage;
+  readonly elementSize: number;
+  /** The first element's index in the array, and its address. */
+  readonly start: number;
+  readonly address: number;
+  readonly rows: number;
+  readonly cols: number;
+  readonly stride: number;
+  /** The length of the kernel's view. */
+  readonly length: number;
+  /** For a reduction with values: the private copy, which is what the kernel's view shows. */
+  readonly copy: TaskRegion | undefined;
+}
+
+export function viewOf({ storage, start, length, elementSize }: TaskRegion): TypedArray {
+  return makeView(storage.Type, storage.buffer as ArrayBufferLike, storage.byteOffset + start * elementSize, length);
+}
+
+/** Reads a task's arguments back from its descriptor. */
+export class ArgumentReader {
+  constructor(
+    private readonly heap: Heap,
+    private readonly arrays: { storage(id: number): Storage },
+  ) {}
+
+  /** The object that the kernel's `run` takes. A reduction's copy is set to the identity here. */
+  views(task: Task, { parameters }: Signature): Record<string, unknown> {
+    const args: Record<string, unknown> = {};
+    for (let i = 0; i < parameters.length; i++) {
+      const parameter = parameters[i];
+      const slot = task + HEADER_WORDS + i * SLOT_WORDS;
+      if (parameter.mode === 'value') args[parameter.name] = this.value(slot);
+      else if (parameter.isList) args[parameter.name] = this.items(slot).map((item) => this.view(item, parameter));
+      else args[parameter.name] = this.view(slot, parameter);
+    }
+    return args;
+  }
+
+  /** The same object, with whatever `present` makes of each region in the place of its view. */
+  present(task: Task, { parameters }: Signature, present: (region: TaskRegion) => unknown): Record<string, unknown> {
+    const args: Record<string, unknown> = {};
+    for (const parameter of parameters) {
+      const slot = task + HEADER_WORDS + parameter.index * SLOT_WORDS;
+      const one = (at: number): unknown => present(this.region(at, parameter));
+      if (parameter.mode === 'value') args[parameter.name] = this.value(slot);
+      else args[parameter.name] = parameter.isList ? this.items(slot).map(one) : one(slot);
+    }
+    return args;
+  }
+
+  /** The task's regions in declared order, lists flattened. */
+  regions(task: Task, { parameters }: Signature): TaskRegion[] {
+    const regions: TaskRegion[] = [];
+    for (const parameter of parameters) {
+      if (parameter.mode === 'value') continue;
+      for (const slot of this.slots(task, parameter)) regions.push(this.region(slot, parameter));
+    }
+    return regions;
+  }
+
+  /** Sets the task's private copies to their operators' identities. */
+  clearCopies(task: Task, { parameters }: Signature): void {
+    for (const parameter of parameters) {
+      if (!parameter.operator) continue;
+      const identity = identityOf(parameter.operator, parameter.Type) as never;
+      for (const slot of this.slots(task, parameter)) this.view(slot, parameter).fill(identity);
+    }
+  }
+
+  /** Folds the task's private copies into their regions. */
+  combineCopies(task: Task, { parameters }: Signature): void {
+    for (const parameter of parameters) {
+      if (!parameter.operator) continue;
+      for (const slot of this.slots(task, parameter)) {
+        const region = this.region(slot, parameter);
+        const { rows, cols, stride, copy } = region;
+        if (!copy) continue;
+        const into = viewOf(region);
+        const from = viewOf(copy);
+        for (let row = 0; row < rows; row++) combine(parameter.operator, into, from, row * stride, row * stride + cols);
+      }
+    }
+  }
+
+  private slots(task: Task, { index, isList }: Parameter): number[] {
+    const slot = task + HEADER_WORDS + index * SLOT_WORDS;
+    return isList ? this.items(slot) : [slot];
+  }
+
+  private items(slot: number): number[] {
+    const { words } = this.heap;
+    const items: number[] = [];
+    for (let i = 0; i < words[slot + layout.ITEM_COUNT]; i++)
+      items.push(words[slot + layout.ITEMS_AT] + i * SLOT_WORDS);
+    return items;
+  }
+
+  private value(slot: number): unknown {
+    const { words, doubles } = this.heap;
+    const tag = words[slot + TAG];
+    if (tag === TAG_NUMBER) {
+      // A whole number read from a Float64Array is boxed as a double, and would make the kernel's loops use doubles.
+      const number = doubles[(slot + NUMBER) >> 1];
+      return Object.is(number | 0, number) ? number | 0 : number;
+    }
+    if (tag !== layout.TAG_SERIALISED) return layout.CONSTANTS[tag];
+    // Copied, because a deserialised typed array would be a view on these bytes, which are reused.
+    return deserialize(this.heap.bytes(words[slot + layout.BYTES_AT], words[slot + layout.BYTE_COUNT]).slice());
+  }
+
+  private view(slot: number, parameter: Parameter): TypedArray {
+    const { words, doubles } = this.heap;
+    const length = words[slot + LENGTH];
+    if (length < 0 || words[slot + ARRAY] === HEAP_ARRAY) {
+      const region = this.region(slot, parameter);
+      return viewOf(region.copy ?? region);
+    }
+    const { buffer, byteOffset } = this.arrays.storage(words[slot + ARRAY]);
+    const offset = byteOffset + doubles[(slot + START) >> 1] * parameter.elementSize;
+    return makeView(parameter.Type, buffer as ArrayBufferLike, offset, length);
+  }
+
+  private region(slot: number, parameter: Parameter): TaskRegion {
+    const { words, doubles } = this.heap;
+    const { name, elementSize } = parameter;
+    const mode = parameter.mode as AccessMode;
+    const shape = -words[slot + LENGTH];
+    const rows = shape > 0 ? doubles[(shape + layout.ROWS) >> 1] : 1;
+    const cols = shape > 0 ? doubles[(shape + layout.COLS) >> 1] : words[slot + LENGTH];
+    const stride = shape > 0 ? doubles[(shape + layout.STRIDE) >> 1] : 0;
+    const length = (rows - 1) * stride + cols;
+    const at = (storage: Storage, start: number, copy?: TaskRegion): TaskRegion => {
+      const address = storage.address + start * elementSize;
+      return { name, mode, storage, elementSize, start, address, rows, cols, stride, length, copy };
+    };
+    const copyAt = shape > 0 ? words[shape + layout.COPY_AT] : 0;
+    const copy = copyAt === 0 ? undefined : at(this.heapAs(parameter), (4 * copyAt) / elementSize);
+    const id = words[slot + ARRAY];
+    return at(id === HEAP_ARRAY ? this.heapAs(parameter) : this.arrays.storage(id), doubles[(slot + START) >> 1], copy);
+  }
+
+  private heapAs({ Type, elementSize }: Parameter): Storage {
+    const { buffer, words } = this.heap;
+    const length = (4 * words.length) / elementSize;
+    return {
+      id: HEAP_ARRAY,
+      name: '(private copy)',
+      Type,
+      length,
+      address: HEAP_ADDRESS,
+      buffer,
+      byteOffset: 0,
+      owner: this,
+    };
+  }
+}

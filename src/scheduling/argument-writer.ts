@@ -1,0 +1,204 @@
+import { serialize } from 'node:v8';
+import { REDUCTION } from '../graph/dependences.js';
+import { UsageError, unknownName } from '../support/errors.js';
+import { show } from '../support/options.js';
+import { formatBytes } from '../support/units.js';
+import { asRegion } from '../tasks/array.js';
+import type { Region } from '../tasks/region.js';
+import * as layout from './argument-layout.js';
+import type { Heap } from './heap.js';
+import type { Parameter, Signature } from './kernel-table.js';
+
+const { SLOT_WORDS, SHAPE_WORDS, LONGEST_PLAIN, CONSTANTS, TAG, TAG_NUMBER, NUMBER, ARRAY, LENGTH, START } = layout;
+
+/** Turns what was given for a region into one, or into the reason why it is refused. */
+export interface RegionSource {
+  resolve(given: unknown, parameter: Parameter): Region | string;
+}
+
+/** Checks one task's arguments, which changes nothing, and then copies them into its descriptor. */
+export class ArgumentWriter {
+  /** The task's regions, lists flattened, in the first `count` places; and the parameter of each. */
+  readonly regions: Region[] = [];
+  readonly parameters: Parameter[] = [];
+  count = 0;
+  /** The words that the arguments need. */
+  size = 0;
+  /** By parameter: what was given; once checked, a value's serialised form or a list's length. */
+  private readonly given: unknown[] = [];
+
+  constructor(
+    private readonly heap: Heap,
+    private readonly source: RegionSource,
+    private readonly hasValues: boolean,
+  ) {}
+
+  check(signature: Signature, args: Record<string, unknown>): void {
+    const { parameters } = signature;
+    const { given } = this;
+    // Arguments are mostly given in the declared order, and `for in` then reads them without a look-up by name.
+    let matched = 0;
+    for (const key in args) {
+      if (matched === parameters.length || parameters[matched].name !== key) {
+        matched = -1;
+        break;
+      }
+      given[matched++] = args[key];
+    }
+    if (matched !== parameters.length) this.gatherByName(signature, args);
+
+    this.count = 0;
+    this.size = parameters.length * SLOT_WORDS;
+    for (let i = 0; i < parameters.length; i++) {
+      const parameter = parameters[i];
+      if (parameter.mode === 'value') {
+        if (typeof given[i] !== 'number') this.checkValue(signature, parameter);
+      } else if (parameter.isList) {
+        this.checkList(signature, parameter);
+      } else {
+        this.checkRegion(signature, parameter, given[i], -1);
+      }
+    }
+    if (this.size > this.heap.largestBlock - 1024) throw this.tooLarge(signature);
+  }
+
+  /** Writes the arguments last checked, from word `at`. */
+  write({ parameters }: Signature, at: number): void {
+    const { words, doubles } = this.heap;
+    let free = at + parameters.length * SLOT_WORDS;
+    let region = 0;
+    for (let i = 0, slot = at; i < parameters.length; i++, slot += SLOT_WORDS) {
+      const parameter = parameters[i];
+      const value = this.given[i];
+      if (parameter.isList) {
+        const items = free;
+        const count = value as number;
+        words[slot + layout.ITEMS_AT] = items;
+        words[slot + layout.ITEM_COUNT] = count;
+        free += count * SLOT_WORDS;
+        for (let item = 0; item < count; item++) free = this.writeRegion(region++, items + item * SLOT_WORDS, free);
+      } else if (parameter.mode !== 'value') {
+        free = this.writeRegion(region++, slot, free);
+      } else if (typeof value === 'number') {
+        words[slot + TAG] = TAG_NUMBER;
+        doubles[(slot + NUMBER) >> 1] = value;
+      } else {
+        free = this.writeValue(value, slot, free);
+      }
+    }
+  }
+
+  private gatherByName({ name, parameters }: Signature, args: Record<string, unknown>): void {
+    if (typeof args !== 'object' || args === null) {
+      throw new UsageError(`kernel "${name}": expected an object of arguments; got ${show(args)}`);
+    }
+    let found = 0;
+    for (const key in args) {
+      let index = 0;
+      while (index < parameters.length && parameters[index].name !== key) index++;
+      if (index === parameters.length) {
+        const names = parameters.map((parameter) => parameter.name);
+        throw new UsageError(`kernel "${name}": ${unknownName('argument', key, names).message}`);
+      }
+      this.given[index] = args[key];
+      found++;
+    }
+    if (found === parameters.length) return;
+    for (const parameter of parameters) {
+      if (!(parameter.name in args)) throw new UsageError(`kernel "${name}": argument "${parameter.name}" is missing`);
+      this.given[parameter.index] = args[parameter.name];
+    }
+  }
+
+  private checkValue(signature: Signature, parameter: Parameter): void {
+    const value = this.given[parameter.index];
+    if (CONSTANTS.includes(value)) return;
+    if (asRegion(value)) {
+      throw refusal(
+        signature,
+        parameter,
+        -1,
+        'it is declared as a value; declare a region with arg.in, arg.out or the like',
+      );
+    }
+    try {
+      const bytes = serialize(value);
+      this.given[parameter.index] = bytes;
+      this.size += layout.wordsFor(bytes.length);
+    } catch (error) {
+      throw refusal(signature, parameter, -1, `a value must be plain data, but ${(error as Error).message}`);
+    }
+  }
+
+  private checkList(signature: Signature, parameter: Parameter): void {
+    const list = this.given[parameter.index];
+    if (!Array.isArray(list)) throw refusal(signature, parameter, -1, `expected a list of regions; got ${show(list)}`);
+    for (let item = 0; item < list.length; item++) this.checkRegion(signature, parameter, list[item], item);
+    this.given[parameter.index] = list.length;
+    this.size += list.length * SLOT_WORDS;
+  }
+
+  private checkRegion(signature: Signature, parameter: Parameter, given: unknown, item: number): void {
+    const region = this.source.resolve(given, parameter);
+    if (typeof region === 'string') throw refusal(signature, parameter, item, region);
+    if (region.storage.Type !== parameter.Type) {
+      const { name, Type } = region.storage;
+      throw refusal(signature, parameter, item, `expected ${parameter.Type.name}, but array "${name}" is ${Type.name}`);
+    }
+    this.regions[this.count] = region;
+    this.parameters[this.count++] = parameter;
+    if (needsShape(region, parameter)) this.size += SHAPE_WORDS + this.copyWords(region, parameter);
+  }
+
+  private copyWords(region: Region, { kind, elementSize }: Parameter): number {
+    return kind === REDUCTION && this.hasValues ? layout.wordsFor(region.length * elementSize) : 0;
+  }
+
+  private writeRegion(index: number, slot: number, free: number): number {
+    const { words, doubles } = this.heap;
+    const region = this.regions[index];
+    const parameter = this.parameters[index];
+    words[slot + ARRAY] = region.storage.id;
+    doubles[(slot + START) >> 1] = region.start;
+    if (!needsShape(region, parameter)) {
+      words[slot + LENGTH] = region.cols;
+      return free;
+    }
+    words[slot + LENGTH] = -free;
+    doubles[(free + layout.ROWS) >> 1] = region.rows;
+    doubles[(free + layout.COLS) >> 1] = region.cols;
+    doubles[(free + layout.STRIDE) >> 1] = region.stride;
+    words[free + layout.COPY_AT] = parameter.kind === REDUCTION && this.hasValues ? free + SHAPE_WORDS : 0;
+    return free + SHAPE_WORDS + this.copyWords(region, parameter);
+  }
+
+  private writeValue(value: unknown, slot: number, free: number): number {
+    const { words } = this.heap;
+    if (!Buffer.isBuffer(value)) {
+      words[slot + TAG] = CONSTANTS.indexOf(value);
+      return free;
+    }
+    words[slot + TAG] = layout.TAG_SERIALISED;
+    words[slot + layout.BYTES_AT] = free;
+    words[slot + layout.BYTE_COUNT] = value.length;
+    this.heap.bytes(free, value.length).set(value);
+    return free + layout.wordsFor(value.length);
+  }
+
+  private tooLarge({ name }: Signature): UsageError {
+    return new UsageError(
+      `kernel "${name}": one task's values and reduction copies must stay under ${formatBytes(4 * this.heap.largestBlock)}, ` +
+        `but these take ${formatBytes(4 * this.size)}; pass large data as arrays, and reduce it in parts`,
+    );
+  }
+}
+
+function needsShape(region: Region, parameter: Parameter): boolean {
+  return region.rows !== 1 || region.cols > LONGEST_PLAIN || parameter.kind === REDUCTION;
+}
+
+function refusal(signature: Signature, parameter: Parameter, item: number, why: string): UsageError {
+  return new UsageError(
+    `kernel "${signature.name}", argument "${parameter.name}"${item < 0 ? '' : `[${item}]`}: ${why}`,
+  );
+}

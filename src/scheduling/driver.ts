@@ -1,0 +1,29 @@
+import type { Storage } from '../tasks/region.js';
+import type { Failure } from './failure.js';
+import type { Task } from './task-table.js';
+
+/** What an engine has to tell the host. It is plain data, so that it can cross threads. */
+export type Note = { readonly failure: Failure } | { readonly journal: SharedArrayBuffer };
+
+/** What the engine needs from the thread, or the simulator, that it runs in. */
+export interface Driver {
+  /**
+   * The task has joined a queue: wake one of that queue's workers, or if it is `stealable` one of `policy.thieves`.
+   * On threads the task may already have been taken.
+   */
+  queued(task: Task, queue: number, stealable: boolean): void;
+  /** A task that the host waits for has ended. */
+  wakeHost(): void;
+  /** The worker's time for events and the timeline, in the back end's `timeUnit`. */
+  now(worker: number): number;
+  /** A task has been spawned, by the program or by the kernel of `parent`. It is not queued yet. */
+  spawned?(task: Task, parent: Task, edges: number): void;
+  /** The task's private copies are being folded into its reduction regions, by the worker that called `finish`. */
+  combined?(task: Task): void;
+}
+
+/** The engine's link to the host's side of the runtime. */
+export interface HostLink {
+  storage(id: number): Storage;
+  send(note: Note): void;
+}

@@ -1,0 +1,116 @@
+import { UsageError } from '../support/errors.js';
+import type { AnyKernel } from '../tasks/kernel.js';
+import type { TaskRegion } from './argument-reader.js';
+import { RunningTask } from './children.js';
+import type { Engine } from './engine.js';
+import { ENDED, FAILED, SKIPPED, STARTED, STOLEN } from './journal.js';
+import type { Signature } from './kernel-table.js';
+import { laneOf, queueOfLane } from './ready-queues.js';
+import { COUNTERS } from './status.js';
+import { NO_TASK, type Task } from './task-table.js';
+
+/** Lets a back end give kernels something else than plain typed arrays. */
+export interface ViewAdapter {
+  /** What the kernel gets for a region. `viewOf(region.copy ?? region)` is the plain view. */
+  wrap(region: TaskRegion): unknown;
+  /** The plain typed array behind a wrapped view, or behind a subarray of one; anything else is returned as it is. */
+  unwrap(view: unknown): unknown;
+}
+
+/**
+ * What a worker does, real or simulated:
+ *
+ *     task = take(worker), or steal(worker) once it has been idle for the steal delay
+ *     if (start(task, worker)) run(task, worker, kernel)
+ *     finish(task, worker)
+ *
+ * `run` keeps no state, so one executor can serve many simulated cores and finish their tasks in any order.
+ */
+export class Executor {
+  private readonly running: RunningTask;
+  /** By worker: whether the task that it has started is being skipped. */
+  private readonly skipping: Uint8Array;
+
+  constructor(readonly engine: Engine) {
+    this.running = new RunningTask(engine);
+    this.skipping = new Uint8Array(engine.settings.workerNodes.length);
+  }
+
+  /** The next task of the worker's own queue, or NO_TASK. */
+  take(worker: number): Task {
+    return this.engine.queues.take(this.engine.policy.queueOfWorker[worker]);
+  }
+
+  /** A task from the first of the worker's victims that has one, or NO_TASK. */
+  steal(worker: number): Task {
+    const { policy, queues, status } = this.engine;
+    for (const victim of policy.victims[policy.queueOfWorker[worker]]) {
+      const task = queues.pop(laneOf(victim, false));
+      if (task === NO_TASK) continue;
+      status.count(worker, COUNTERS.steals, 1);
+      return task;
+    }
+    return NO_TASK;
+  }
+
+  /** False if the task depends on a failed one: it must not run, but must still be finished. */
+  start(task: Task, worker: number): boolean {
+    const { table, status, policy } = this.engine;
+    const skip = table.failure(task) !== 0;
+    this.skipping[worker] = skip ? 1 : 0;
+    if (skip) status.count(worker, COUNTERS.skipped, 1);
+    else if (status.tracing) {
+      this.trace(queueOfLane(table.lane(task)) === policy.queueOfWorker[worker] ? STARTED : STOLEN, task, worker);
+    }
+    return !skip;
+  }
+
+  signature(task: Task): Signature {
+    return this.engine.kernels.get(this.engine.table.kernel(task));
+  }
+
+  /** The task's regions in declared order, lists flattened. */
+  regions(task: Task): TaskRegion[] {
+    return this.engine.reader.regions(task, this.signature(task));
+  }
+
+  /** The object that the kernel's `cost` takes. */
+  costArguments(task: Task): Record<string, unknown> {
+    return this.engine.reader.present(task, this.signature(task), ({ length }) => ({ length }));
+  }
+
+  /** Calls the kernel. If it throws, the task has failed; its children wait for `finish` either way. */
+  run(task: Task, worker: number, kernel: AnyKernel, adapter?: ViewAdapter): void {
+    const { engine, running } = this;
+    const signature = this.signature(task);
+    running.enter(task, worker, adapter && ((view) => adapter.unwrap(view)));
+    try {
+      if (signature.reduces) engine.reader.clearCopies(task, signature);
+      const args = adapter
+        ? engine.reader.present(task, signature, (region) => adapter.wrap(region))
+        : engine.reader.views(task, signature);
+      const result = kernel.run(args, running);
+      if (result instanceof Promise) {
+        result.catch(() => {});
+        throw new UsageError('it returned a promise, but a task ends when its kernel returns; make it synchronous');
+      }
+    } catch (error) {
+      engine.fail(task, error);
+    }
+    running.leave();
+  }
+
+  /** Releases the task's children or successors. Its handle means nothing afterwards. */
+  finish(task: Task, worker: number): void {
+    const { engine } = this;
+    if (engine.status.tracing) {
+      this.trace(this.skipping[worker] ? SKIPPED : engine.table.failure(task) === 0 ? ENDED : FAILED, task, worker);
+    }
+    engine.finish(task);
+  }
+
+  private trace(what: number, task: Task, worker: number): void {
+    const { journal, table, driver } = this.engine;
+    journal.write(what, table.id(task), table.kernel(task), worker, driver.now(worker));
+  }
+}

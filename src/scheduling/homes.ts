@@ -1,0 +1,163 @@
+import { COMMUTATIVE, UNTRACKED, WRITE } from '../graph/dependences.js';
+import { Partition } from '../graph/partition.js';
+import type { Region, Storage } from '../tasks/region.js';
+import type { ArgumentWriter } from './argument-writer.js';
+import type { Policy } from './policy.js';
+import { laneOf } from './ready-queues.js';
+
+const UNTOUCHED = 0;
+/** Tallies over more segments than this are remembered, so that many readers of a finely dealt array stay cheap. */
+const WIDE = 64;
+const MOST_REMEMBERED = 1024;
+
+interface Deal {
+  /** Tasks that go to one node before the next node's turn. At least 1, and not always whole. */
+  readonly run: number;
+  dealt: number;
+}
+
+/**
+ * NAFT's choice of queue (Caheny et al., "Reducing Cache Coherence Traffic with a NUMA-Aware Runtime Approach").
+ *
+ * A task that is the first to write some data is dealt to a node and bound to it, and that node is recorded as the
+ * data's home. Any other task joins the queue of the node that is home to most of its bytes.
+ */
+export class Homes {
+  /** One field: UNTOUCHED, or the home's queue plus 1. */
+  private readonly segments = new Partition(1);
+  private readonly remembered = new Map<string, Float64Array>();
+  private readonly deals = new Map<Storage, Deal>();
+  private readonly tiled = new WeakSet<Storage>();
+  /** The queues that are dealt to: those whose node has memory. */
+  private readonly players: readonly number[];
+  private firstTouchTurn = 0;
+  private homelessTurn = 0;
+  // Bytes by home, indexed as the segments' field is: of one region, of the task, and of what the task writes.
+  private readonly bytes: Float64Array;
+  private readonly weights: Float64Array;
+  private readonly written: Float64Array;
+
+  constructor(private readonly policy: Policy) {
+    const queues = policy.queueNodes.map((_, queue) => queue);
+    const withMemory = queues.filter((queue) => policy.settings.topology.nodes[policy.queueNodes[queue]].memory > 0);
+    this.players = withMemory.length > 0 ? withMemory : queues;
+    this.bytes = new Float64Array(queues.length + 1);
+    this.weights = new Float64Array(queues.length + 1);
+    this.written = new Float64Array(queues.length + 1);
+  }
+
+  markTiled(storage: Storage): void {
+    this.tiled.add(storage);
+  }
+
+  /** The lane for a task with these arguments. `hinted` is the queue that the program asked for, or -1. */
+  laneFor({ regions, parameters, count }: ArgumentWriter, hinted: number): number {
+    const { bytes, weights, written } = this;
+    weights.fill(0);
+    written.fill(0);
+    let fresh: Region | undefined;
+    let freshBytes = 0;
+    for (let i = 0; i < count; i++) {
+      const { kind, mode } = parameters[i];
+      if (kind === UNTRACKED) continue;
+      this.tally(regions[i]);
+      const writes = kind === WRITE || kind === COMMUTATIVE;
+      if (writes && bytes[UNTOUCHED] > freshBytes) {
+        fresh = regions[i];
+        freshBytes = bytes[UNTOUCHED];
+      }
+      // What is both read and written crosses the machine twice.
+      const weight = mode === 'inout' || mode === 'commutative' || mode === 'concurrent' ? 2 : 1;
+      for (let home = 1; home < bytes.length; home++) {
+        weights[home] += weight * bytes[home];
+        if (mode !== 'in') written[home] += bytes[home];
+      }
+    }
+    if (!fresh) return laneOf(hinted >= 0 ? hinted : this.heaviest(), false);
+    const queue = hinted >= 0 ? hinted : this.deal(fresh);
+    for (let i = 0; i < count; i++) {
+      if (parameters[i].kind === WRITE || parameters[i].kind === COMMUTATIVE) this.settle(regions[i], queue);
+    }
+    return laneOf(queue, true);
+  }
+
+  forget(storage: Storage): void {
+    this.deals.delete(storage);
+    const { segments } = this;
+    const end = storage.address + storage.length * storage.Type.BYTES_PER_ELEMENT;
+    // The address before an array belongs to none, so its segment is untouched.
+    const before = segments.find(storage.address - 1);
+    while (segments.start(segments.next(before)) <= end) segments.absorbNext(before);
+  }
+
+  private heaviest(): number {
+    const { weights, written } = this;
+    let best = 1;
+    for (let home = 2; home < weights.length; home++) {
+      if ((weights[home] - weights[best] || written[home] - written[best]) > 0) best = home;
+    }
+    if (weights[best] > 0) return best - 1;
+    this.homelessTurn = (this.homelessTurn + 1) % this.policy.queues;
+    return (this.homelessTurn || this.policy.queues) - 1;
+  }
+
+  /**
+   * Each array is dealt round the nodes from the first, so that arrays which are cut alike lie alike. Ranges go in runs
+   * of at most one per worker of a node: neighbours mostly share a node, yet any stretch of the array that can occupy
+   * all workers is spread over all nodes. Tiles and blocks have neighbours in two directions, and go one by one.
+   */
+  private deal({ storage, rows, cols }: Region): number {
+    const { players } = this;
+    let deal = this.deals.get(storage);
+    if (!deal) {
+      const pieces = Math.ceil(storage.length / (rows * cols));
+      // An array with too few pieces to go round takes its turn with the others of its kind.
+      if (pieces < players.length) return players[this.firstTouchTurn++ % players.length];
+      const rounds = Math.ceil(pieces / this.policy.queueOfWorker.length);
+      const run = rows > 1 || this.tiled.has(storage) ? 1 : Math.max(1, pieces / (rounds * players.length));
+      deal = { run, dealt: 0 };
+      this.deals.set(storage, deal);
+    }
+    return players[Math.floor((deal.dealt++ + 0.5) / deal.run) % players.length];
+  }
+
+  private tally({ storage, start, rows, cols, stride }: Region): void {
+    const { segments, bytes } = this;
+    const size = storage.Type.BYTES_PER_ELEMENT;
+    const first = storage.address + start * size;
+    bytes.fill(0);
+    let visited = 0;
+    let key = '';
+    for (let row = 0; row < rows; row++) {
+      let from = first + row * stride * size;
+      const end = from + cols * size;
+      for (let segment = segments.find(from); from < end; segment = segments.next(segment)) {
+        const to = Math.min(end, segments.start(segments.next(segment)));
+        bytes[segments.fields[segment]] += to - from;
+        from = to;
+        if (++visited !== WIDE) continue;
+        key = `${first} ${rows} ${cols} ${stride}`;
+        const known = this.remembered.get(key);
+        if (!known) continue;
+        bytes.set(known);
+        return;
+      }
+    }
+    // A home never changes, so a tally with nothing untouched holds for good.
+    if (visited < WIDE || bytes[UNTOUCHED] > 0) return;
+    if (this.remembered.size === MOST_REMEMBERED) this.remembered.clear();
+    this.remembered.set(key, bytes.slice());
+  }
+
+  private settle({ storage, start, rows, cols, stride }: Region, queue: number): void {
+    const { segments } = this;
+    const size = storage.Type.BYTES_PER_ELEMENT;
+    for (let row = 0; row < rows && cols > 0; row++) {
+      const from = storage.address + (start + row * stride) * size;
+      const last = segments.cut(from + cols * size);
+      for (let segment = segments.cut(from); segment !== last; segment = segments.next(segment)) {
+        if (segments.fields[segment] === UNTOUCHED) segments.fields[segment] = queue + 1;
+      }
+    }
+  }
+}

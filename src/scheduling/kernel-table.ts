@@ -1,0 +1,105 @@
+import { ACCESS_KINDS, UNTRACKED } from '../graph/dependences.js';
+import { UsageError } from '../support/errors.js';
+import { show } from '../support/options.js';
+import type { AccessMode } from '../tasks/arg.js';
+import { type ElementType, elementTypeNamed } from '../tasks/elements.js';
+import { type AnyKernel, isKernel } from '../tasks/kernel.js';
+import type { ReductionOperator } from '../tasks/reduction.js';
+import { type Heap, sizeClassOf } from './heap.js';
+
+const MOST_KERNELS = 1 << 16;
+
+/** One declared argument. For a value, only `name`, `index` and `mode` mean anything. */
+export interface Parameter {
+  readonly name: string;
+  readonly index: number;
+  readonly mode: AccessMode | 'value';
+  /** How it orders tasks: see `ACCESS_KINDS`. */
+  readonly kind: number;
+  readonly Type: ElementType;
+  readonly elementSize: number;
+  readonly isList: boolean;
+  readonly operator: ReductionOperator | undefined;
+}
+
+/** What any thread can know of a kernel without loading its module. */
+export interface Signature {
+  readonly id: number;
+  readonly module: string;
+  readonly name: string;
+  readonly parameters: readonly Parameter[];
+  readonly reduces: boolean;
+  /** All of the above as text, which is equal for a kernel and its copy in another thread. */
+  readonly text: string;
+  /** The kernel itself, if this thread has spawned or loaded it. */
+  kernel: AnyKernel | undefined;
+}
+
+type Declaration = [name: string, mode: Parameter['mode'], type?: string, isList?: boolean, ReductionOperator?];
+
+export function signatureText({ module, name, args }: AnyKernel): string {
+  const declarations = Object.entries(args).map(([key, arg]): Declaration => {
+    if (arg.mode === 'value') return [key, arg.mode];
+    const isList = typeof arg.type !== 'function';
+    return [key, arg.mode, [arg.type].flat()[0].name, isList, arg.operator];
+  });
+  return JSON.stringify([module, name, declarations]);
+}
+
+function parseSignature(id: number, text: string): Signature {
+  const [module, name, declarations] = JSON.parse(text) as [string, string, Declaration[]];
+  const parameters = declarations.map(([key, mode, type, isList = false, operator], index): Parameter => {
+    const Type = elementTypeNamed(type) ?? Float64Array;
+    const kind = mode === 'value' ? UNTRACKED : ACCESS_KINDS[mode];
+    const elementSize = Type.BYTES_PER_ELEMENT;
+    return { name: key, index, mode, kind, Type, elementSize, isList, operator: operator ?? undefined };
+  });
+  const reduces = parameters.some(({ mode }) => mode === 'reduction');
+  return { id, module, name, parameters, reduces, text, kernel: undefined };
+}
+
+/** Numbers the kernels. Their signatures lie in the heap, so a kernel that one thread spawns is known to all. */
+export class KernelTable {
+  private readonly count: number;
+  private readonly entries: number;
+  private readonly byId: (Signature | undefined)[] = [];
+  private readonly byKernel = new Map<unknown, Signature>();
+
+  constructor(private readonly heap: Heap) {
+    this.count = heap.reserve(1);
+    this.entries = heap.reserve(MOST_KERNELS);
+  }
+
+  known(kernel: unknown): Signature | undefined {
+    return this.byKernel.get(kernel);
+  }
+
+  register(kernel: unknown): Signature {
+    if (!isKernel(kernel)) throw new UsageError(`spawn: expected a kernel made by defineKernel; got ${show(kernel)}`);
+    const { heap } = this;
+    const id = Atomics.add(heap.words, this.count, 1);
+    if (id >= MOST_KERNELS) throw new UsageError(`a runtime can run at most ${MOST_KERNELS} different kernels`);
+    const signature = parseSignature(id, signatureText(kernel));
+    const bytes = Buffer.from(signature.text);
+    const at = heap.allocate(sizeClassOf(2 + (bytes.length >> 2)), true);
+    heap.words[at] = bytes.length;
+    heap.bytes(at + 1, bytes.length).set(bytes);
+    Atomics.store(heap.words, this.entries + id, at);
+    signature.kernel = kernel;
+    this.byId[id] = signature;
+    this.byKernel.set(kernel, signature);
+    return signature;
+  }
+
+  get(id: number): Signature {
+    return this.byId[id] ?? this.read(id);
+  }
+
+  private read(id: number): Signature {
+    const { heap } = this;
+    const at = Atomics.load(heap.words, this.entries + id);
+    const signature = parseSignature(id, Buffer.from(heap.bytes(at + 1, heap.words[at])).toString());
+    this.byId[id] = signature;
+    return signature;
+  }
+}
