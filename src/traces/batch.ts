@@ -1,0 +1,44 @@
+export const READ = 0;
+export const WRITE = 1;
+export const REGISTER = 2;
+export const INVALIDATE = 3;
+/** Something that the program did apart from accessing memory; the address is an index into `marks`. */
+export const MARK = 4;
+/** In a text trace: every core waits here for the others. */
+export const BARRIER = 5;
+
+/** Small enough to stay in the host's cache between the reader and the machine. */
+const CAPACITY = 2048;
+
+/** A stretch of a trace, in columns. A reader fills the same batch again and again. */
+export class EventBatch {
+  length = 0;
+  readonly kinds = new Uint8Array(CAPACITY);
+  readonly cores = new Int32Array(CAPACITY);
+  readonly addresses = new Float64Array(CAPACITY);
+  readonly sizes = new Float64Array(CAPACITY);
+  readonly refs = new Int32Array(CAPACITY);
+
+  /** One line of text makes up to four events: a load and a store, each split in two. */
+  get hasRoom(): boolean {
+    return this.length <= CAPACITY - 4;
+  }
+
+  push(kind: number, core: number, address: number, size: number, ref: number): void {
+    const at = this.length++;
+    this.kinds[at] = kind;
+    this.cores[at] = core;
+    this.addresses[at] = address;
+    this.sizes[at] = size;
+    this.refs[at] = ref;
+  }
+}
+
+export interface EventReader {
+  readonly batch: EventBatch;
+  /** One more than the highest core seen so far. */
+  readonly cores: number;
+  /** Puts the next events, at least one, into `batch`; false at the end of the trace. */
+  next(): Promise<boolean>;
+  close(): Promise<void>;
+}

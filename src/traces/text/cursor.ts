@@ -1,0 +1,115 @@
+const LF = 10;
+const HASH = 35;
+const LOWER_CASE_BIT = 32;
+const LOWER_X = 120;
+const ZERO = 48;
+
+const HEX_VALUE = Int8Array.from({ length: 256 }, (_, byte) => {
+  const value = Number.parseInt(String.fromCharCode(byte), 16);
+  return Number.isNaN(value) ? -1 : value;
+});
+/** Spreadsheets part fields with commas or semicolons. */
+const IS_GAP = Uint8Array.from({ length: 256 }, (_, byte) => Number(' \t,;'.includes(String.fromCharCode(byte))));
+
+/** Reads the fields of a line straight from bytes. The buffer ends with LF, at which every loop here stops. */
+export class Cursor {
+  bytes: Buffer = Buffer.alloc(0);
+  at = 0;
+  /** The halves of the last hexadecimal number, as signed 32-bit words. */
+  high = 0;
+  low = 0;
+  /** What the line lacked, after a failure. */
+  expected = '';
+
+  start(bytes: Buffer): void {
+    this.bytes = bytes;
+    this.at = 0;
+  }
+
+  fail(expected: string): false {
+    this.expected = expected;
+    return false;
+  }
+
+  /** Passes the space between two fields; false if there is none. */
+  gap(): boolean {
+    const { bytes } = this;
+    const from = this.at;
+    let at = from;
+    while (IS_GAP[bytes[at]] === 1) at++;
+    this.at = at;
+    return at > from;
+  }
+
+  /** Passes this byte, if it comes next. */
+  take(byte: number): boolean {
+    if (this.bytes[this.at] !== byte) return false;
+    this.at++;
+    return true;
+  }
+
+  /** The code, in lower case, of a letter that stands alone, and the gap after it; 0 if there is none. */
+  letter(): number {
+    const byte = this.bytes[this.at];
+    if (byte === LF) return 0;
+    const after = this.bytes[this.at + 1];
+    if (IS_GAP[after] === 0 && after !== LF) return 0;
+    this.at++;
+    this.gap();
+    return byte | LOWER_CASE_BIT;
+  }
+
+  /** A number of up to nine digits; -1 if there is none. */
+  decimal(): number {
+    const { bytes } = this;
+    const from = this.at;
+    let at = from;
+    let value = 0;
+    for (let digit = bytes[at] - ZERO; digit >= 0 && digit <= 9; digit = bytes[++at] - ZERO) {
+      value = (value * 10 + digit) | 0;
+    }
+    this.at = at;
+    return at === from || at - from > 9 ? -1 : value;
+  }
+
+  /** Reads up to 64 bits into `high` and `low`. `0x` may come first, and padding after it. */
+  hex(): boolean {
+    const { bytes } = this;
+    let at = this.at;
+    if (bytes[at] === ZERO && (bytes[at + 1] | LOWER_CASE_BIT) === LOWER_X) {
+      at += 2;
+      while (IS_GAP[bytes[at]] === 1) at++;
+    }
+    const from = at;
+    let high = 0;
+    let low = 0;
+    let overflow = 0;
+    for (let digit = HEX_VALUE[bytes[at]]; digit >= 0; digit = HEX_VALUE[bytes[++at]]) {
+      overflow |= high >>> 28;
+      high = (high << 4) | (low >>> 28);
+      low = (low << 4) | digit;
+    }
+    this.at = at;
+    this.high = high;
+    this.low = low;
+    return at > from && overflow === 0;
+  }
+
+  /** Passes the end of the line, and a `#` comment before it; false, at the next field, if there is one. */
+  endOfLine(): boolean {
+    if (this.take(LF)) return true;
+    if (!this.gap()) return false;
+    if (this.bytes[this.at] !== HASH) return this.take(LF);
+    this.skipLine();
+    return true;
+  }
+
+  /** Whether a gap was just passed, so that a field, rather than the tail of a broken one, comes next. */
+  get afterGap(): boolean {
+    return IS_GAP[this.bytes[this.at - 1]] === 1;
+  }
+
+  skipLine(): void {
+    this.at = this.bytes.indexOf(LF, this.at) + 1;
+  }
+}

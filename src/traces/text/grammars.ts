@@ -1,0 +1,180 @@
+/** The line formats of text traces. */
+
+import { READ, WRITE } from '../batch.js';
+import type { Cursor } from './cursor.js';
+
+export const TEXT_FORMATS = ['course', 'lackey', 'din', 'xdin', 'pinatrace'] as const;
+export type TextFormat = (typeof TEXT_FORMATS)[number];
+
+/** What a line may do besides READ and WRITE. */
+export const MODIFY = 2;
+export const FETCH = 3;
+export const IGNORE = 4;
+
+const LARGEST_ACCESS = 65536;
+const [COMMA, COLON, R, W, I, L, S, M] = Buffer.from(',:rwilsm');
+
+const ADDRESS = 'a hexadecimal address of up to 64 bits';
+const SIZE = `size from 1 to ${LARGEST_ACCESS} bytes`;
+
+/** The fields of the line that was parsed last. A format leaves those that it lacks as they are. */
+export class Fields {
+  action = READ;
+  core = 0;
+  high = 0;
+  low = 0;
+  size = 1;
+  /** The instruction's address. */
+  codeHigh = 0;
+  codeLow = 0;
+  /** Lines on which text after the fields was passed over. */
+  remarks = 0;
+}
+
+export interface Dialect {
+  /** The action of each din label. */
+  readonly dinLabels: readonly number[];
+  /** Whether the user named the format. */
+  readonly named: boolean;
+}
+
+export interface Grammar {
+  readonly format: TextFormat;
+  readonly example: string;
+  readonly hasCores?: boolean;
+  readonly hasInstructions?: boolean;
+  /** A line above the data that matches is a broken access rather than a title. */
+  readonly resembles: RegExp;
+  /** Reads one line, from its first field through its LF. */
+  parse(cursor: Cursor, fields: Fields, dialect: Dialect): boolean;
+}
+
+function address(cursor: Cursor, fields: Fields): boolean {
+  if (!cursor.hex()) return cursor.fail(ADDRESS);
+  fields.high = cursor.high;
+  fields.low = cursor.low;
+  return true;
+}
+
+function readOrWrite(cursor: Cursor, fields: Fields): boolean {
+  const letter = cursor.letter();
+  fields.action = letter === W ? WRITE : READ;
+  return letter === R || letter === W || cursor.fail('r or w');
+}
+
+function size(fields: Fields, bytes: number): boolean {
+  fields.size = bytes;
+  return bytes >= 1 && bytes <= LARGEST_ACCESS;
+}
+
+function endAfterAddress(cursor: Cursor): boolean {
+  return cursor.endOfLine() || cursor.fail(cursor.afterGap ? 'nothing after the address' : ADDRESS);
+}
+
+const course: Grammar = {
+  format: 'course',
+  example: '1 r a1663dc4',
+  hasCores: true,
+  resembles: /^-?\d+[\s,;]+([a-z]\b|\S+[\s,;]+(0x)?[\da-f]+$)|^(\S+[\s,;]+)?[rw][\s,;]+(0x)?[\da-f]+$/i,
+  parse(cursor, fields) {
+    fields.core = cursor.decimal();
+    if (fields.core < 0 || !cursor.gap()) return cursor.fail('a core number');
+    return readOrWrite(cursor, fields) && address(cursor, fields) && endAfterAddress(cursor);
+  },
+};
+
+const LETTER_FIRST = /^[rw]([\s,;]|$)|^[a-z][\s,;]+(0x\s*)?[\da-f]+\b/i;
+
+const courseOneCore: Grammar = {
+  format: 'course',
+  example: 'r 0x5e7ddf60',
+  resembles: LETTER_FIRST,
+  parse: (cursor, fields) => readOrWrite(cursor, fields) && address(cursor, fields) && endAfterAddress(cursor),
+};
+
+const lackey: Grammar = {
+  format: 'lackey',
+  example: ' L 1fff000518,8',
+  hasInstructions: true,
+  resembles: /^[ilsm]\s+\S+$|^[a-z]\s+[\da-f]+,/i,
+  parse(cursor, fields) {
+    const letter = cursor.letter();
+    const action = letter === I ? FETCH : letter === L ? READ : letter === S ? WRITE : letter === M ? MODIFY : -1;
+    if (action < 0) return cursor.fail("L, S, M or I (valgrind's --log-file keeps the program's own output apart)");
+    fields.action = action;
+    if (!address(cursor, fields)) return false;
+    if (!cursor.take(COMMA)) return cursor.fail(`${ADDRESS}, then a comma and a size`);
+    cursor.gap();
+    if (action === FETCH) {
+      fields.codeHigh = fields.high;
+      fields.codeLow = fields.low;
+    }
+    return (size(fields, cursor.decimal()) && cursor.endOfLine()) || cursor.fail(`a decimal ${SIZE}`);
+  },
+};
+
+const din: Grammar = {
+  format: 'din',
+  example: '0 1a2b',
+  resembles: /^\d[\s,;]+\S+$/,
+  parse(cursor, fields, { dinLabels, named }) {
+    const label = cursor.decimal();
+    if (label < 0 || !cursor.gap()) return cursor.fail('a numeric label');
+    if (label >= dinLabels.length) {
+      return cursor.fail(`a label below ${dinLabels.length} (--din-labels can give meaning to more)`);
+    }
+    fields.action = dinLabels[label];
+    if (!address(cursor, fields)) return false;
+    if (cursor.endOfLine()) return true;
+    if (!cursor.afterGap) return cursor.fail(ADDRESS);
+    // Dinero ignores the rest of a line. Unasked, we do not: `0 1 a1663dc4` may well mean core, write, address.
+    if (!named) return cursor.fail('nothing after the address (--format din ignores the rest of a line)');
+    fields.remarks++;
+    cursor.skipLine();
+    return true;
+  },
+};
+
+const xdin: Grammar = {
+  format: 'xdin',
+  example: 'r 1a2b 4',
+  resembles: LETTER_FIRST,
+  parse(cursor, fields) {
+    // Dinero treats m, "miscellaneous", as a read.
+    const letter = cursor.letter();
+    const action = letter === R || letter === M ? READ : letter === W ? WRITE : letter === I ? FETCH : -1;
+    if (action < 0) return cursor.fail('r, w, i or m (copy-backs and invalidations are not simulated)');
+    fields.action = action;
+    if (!address(cursor, fields)) return false;
+    if (!cursor.gap()) return cursor.fail(`${ADDRESS}, then a size`);
+    const valid = cursor.hex() && cursor.high === 0 && size(fields, cursor.low) && cursor.endOfLine();
+    return valid || cursor.fail(`a hexadecimal ${SIZE}`);
+  },
+};
+
+const pinatrace: Grammar = {
+  format: 'pinatrace',
+  example: '0x40001ee0: R 0xbfffe798',
+  hasInstructions: true,
+  resembles: /^0x|:\s+[rw]\s/i,
+  parse(cursor, fields) {
+    if (!cursor.hex() || !cursor.take(COLON)) return cursor.fail("an instruction's address and a colon");
+    fields.codeHigh = cursor.high;
+    fields.codeLow = cursor.low;
+    fields.size = 1;
+    cursor.gap();
+    if (!readOrWrite(cursor, fields) || !address(cursor, fields)) return false;
+    if (cursor.endOfLine()) return true;
+    if (!cursor.afterGap) return cursor.fail(ADDRESS);
+    // The longer of Pin's two tools goes on with the size and the value.
+    if (!size(fields, cursor.decimal())) return cursor.fail(`a decimal ${SIZE}`);
+    if (cursor.endOfLine()) return true;
+    if (!cursor.afterGap) return cursor.fail(`a decimal ${SIZE}`);
+    fields.remarks++;
+    cursor.skipLine();
+    return true;
+  },
+};
+
+/** Where two fit equally well, the earlier wins. */
+export const GRAMMARS: readonly Grammar[] = [course, courseOneCore, lackey, din, xdin, pinatrace];
