@@ -1,0 +1,88 @@
+const WORD_BYTES = 4;
+/** A Map holds at most 2^24 keys, so lines are stored in groups. */
+const GROUP_LINES = 64;
+
+/**
+ * What a line holds when the machine checks itself: the version of each word, in place of its value. Caches and
+ * messages pass these along as they would pass data. With checking off, every payload is undefined.
+ */
+export class LineVersions {
+  /** True until a second place refers to this object; after that, a store has to copy it. */
+  unshared = true;
+
+  constructor(readonly words: Float64Array) {}
+}
+
+export type Payload = LineVersions | undefined;
+
+/** Marks a payload as leaving the cache that wrote it. */
+export function share(payload: Payload): Payload {
+  if (payload !== undefined) payload.unshared = false;
+  return payload;
+}
+
+/** The payload of every line of the address space. A line that was never set is at version 0. */
+export class VersionStore {
+  private readonly groups = new Map<number, Payload[]>();
+  private readonly initial: LineVersions;
+
+  constructor(lineSize: number) {
+    this.initial = new LineVersions(new Float64Array(Math.ceil(lineSize / WORD_BYTES)));
+    this.initial.unshared = false;
+  }
+
+  get(line: number): LineVersions {
+    return this.groups.get(Math.floor(line / GROUP_LINES))?.[line % GROUP_LINES] ?? this.initial;
+  }
+
+  set(line: number, payload: Payload): void {
+    const key = Math.floor(line / GROUP_LINES);
+    let group = this.groups.get(key);
+    if (group === undefined) {
+      group = new Array<Payload>(GROUP_LINES).fill(undefined);
+      this.groups.set(key, group);
+    }
+    group[line % GROUP_LINES] = payload;
+  }
+}
+
+/** Knows the newest version of every word, whatever the caches believe. Offsets and sizes are bytes within a line. */
+export class VersionChecker {
+  private readonly newest: VersionStore;
+  private stores = 0;
+
+  constructor(lineSize: number) {
+    this.newest = new VersionStore(lineSize);
+  }
+
+  isStale(line: number, held: Payload, offset: number, size: number): boolean {
+    const newest = this.newest.get(line);
+    if (held === newest) return false;
+    if (held === undefined) return true;
+    for (let word = firstWord(offset); word < endWord(offset, size); word++) {
+      if (held.words[word] !== newest.words[word]) return true;
+    }
+    return false;
+  }
+
+  /** Returns what the storing cache holds afterwards. */
+  store(line: number, held: Payload, offset: number, size: number): LineVersions {
+    const newest = this.newest.get(line);
+    const version = ++this.stores;
+    const updated = newest.unshared && held === newest ? newest : new LineVersions(newest.words.slice());
+    updated.words.fill(version, firstWord(offset), endWord(offset, size));
+    if (updated !== newest) this.newest.set(line, updated);
+    if (held === newest) return updated;
+    // The cache wrote into an old copy: its other words stay old.
+    const words = held?.words.slice() ?? new Float64Array(newest.words.length).fill(-1);
+    return new LineVersions(words.fill(version, firstWord(offset), endWord(offset, size)));
+  }
+}
+
+function firstWord(offset: number): number {
+  return Math.floor(offset / WORD_BYTES);
+}
+
+function endWord(offset: number, size: number): number {
+  return Math.ceil((offset + size) / WORD_BYTES);
+}

@@ -1,0 +1,202 @@
+import { z } from 'zod';
+import type { Topology } from '../../topology/topology.js';
+import { bandwidth, bytes, choice, count, countOr, cycles, policyName, real } from './fields.js';
+
+export const MAX_CORES = 2048;
+export const MAX_NODES = 1024;
+const MAX_WAYS = 4096;
+const MAX_ENTRIES = 2 ** 26;
+const GiB = 2 ** 30;
+const MAX_MEMORY = 2 ** 50;
+
+const ways = (initial: number) => count(1, MAX_WAYS).default(initial).describe('Ways in a set.');
+const replacement = () =>
+  choice(['lru', 'plru']).default('lru').describe('True LRU, or tree pseudo-LRU (at most 32 ways).');
+const cleanEvictions = (initial: 'silent' | 'notify') =>
+  choice(['silent', 'notify'])
+    .default(initial)
+    .describe('Whether a cache tells this directory when it drops a clean line.');
+
+const node = z.strictObject({
+  id: count(0, 2 ** 20),
+  cpus: z.array(count(0, 2 ** 20), { error: 'a list of CPU numbers' }),
+  memory: bytes(0, MAX_MEMORY),
+});
+
+/** Every key of a machine, apart from the options that policies declare for themselves. */
+export const machineSchema = z.strictObject({
+  name: z.string({ error: 'text' }).default('custom').describe('The name that reports show.'),
+  description: z.string({ error: 'text' }).default('').describe('What the machine is, and where its values come from.'),
+  cores: count(1, MAX_CORES).default(4).describe('Cores in the whole machine.'),
+  clock: real(0.001, 100).default(1).describe('GHz. Every latency is in cycles of this clock.'),
+  lineSize: bytes(1, 4096).default(64).describe('Bytes in a cache line; a power of two.'),
+  pageSize: bytes(1, GiB).default(4096).describe('Bytes in a page; a power of two.'),
+  protocol: choice(['msi', 'mesi', 'mesif'])
+    .default('mesi')
+    .describe('With several shared caches, the F state exists between them and each chip runs MESI.'),
+  flow: policyName().default('home-snoop').describe('Who sends which message in a transaction.'),
+  placement: policyName().default('first-touch').describe('Which node a page lives on.'),
+  sampling: countOr(1, 2 ** 24, ['auto'])
+    .default('auto')
+    .describe('At footprint fidelity, simulate one line in this many.'),
+  quantum: cycles()
+    .default(100)
+    .describe('How far a core may run ahead of the earliest other core; 0 gives strict time order.'),
+  core: z
+    .strictObject({
+      outstanding: count(1, 64)
+        .default(1)
+        .describe('Misses in flight at once. Stores and sequential loads overlap; other loads block.'),
+      flopsPerCycle: real(0.001, 1e6).default(2).describe('The rate for the arithmetic that a kernel declares.'),
+    })
+    .prefault({}),
+  l1: z
+    .strictObject({
+      size: bytes(1, GiB).default(32768).describe('The first-level data cache of each core.'),
+      ways: ways(8),
+      latency: cycles().default(1).describe('Cycles that every access costs the core.'),
+      replacement: replacement(),
+    })
+    .prefault({}),
+  l2: z
+    .strictObject({
+      size: bytes(0, GiB).default(0).describe('A private second level that includes the first; 0 for none.'),
+      ways: ways(8),
+      latency: cycles().default(10).describe('Cycles added to a first-level miss.'),
+      replacement: replacement(),
+    })
+    .prefault({}),
+  llc: z
+    .strictObject({
+      size: bytes(0, 4 * GiB)
+        .default(0)
+        .describe('The shared last-level cache of each socket; 0 for none.'),
+      ways: ways(8),
+      banks: countOr(1, MAX_CORES, ['auto']).default('auto').describe('Banks in a socket; auto is one a core.'),
+      latency: cycles().default(15).describe('Cycles for a look-up, in parallel with the directory.'),
+      replacement: replacement(),
+    })
+    .prefault({}),
+  tlb: z
+    .strictObject({
+      entries: count(0, 65536).default(0).describe('Entries in the data TLB of each core; 0 for no translation.'),
+      ways: countOr(1, MAX_WAYS, ['full']).default('full').describe('Ways in a set.'),
+      latency: real(0, 1e7).default(1).describe('Cycles for each page that raccd_register looks up.'),
+      missLatency: cycles().default(30).describe('Cycles for a page walk.'),
+    })
+    .prefault({}),
+  directory: z
+    .strictObject({
+      entries: countOr(1, MAX_ENTRIES, ['auto', 'unbounded'])
+        .default('auto')
+        .describe(
+          'Entries for each socket, or for each node where there is no shared cache. auto is one for each line of the shared cache (without one: of the private caches of a node), divided by the ratio.',
+        ),
+      ratio: count(1, 2 ** 20)
+        .default(1)
+        .describe('64 means 1:64: one entry for every 64 lines.'),
+      ways: ways(8),
+      replacement: replacement(),
+      latency: cycles().default(15).describe('Cycles for a look-up.'),
+      occupancy: real(0, 1e7).default(1).describe('Cycles for which a request keeps its bank or home busy.'),
+      sharers: policyName().default('full-map').describe('How an entry records who holds the line.'),
+      cleanEvictions: cleanEvictions('silent'),
+      tagBits: count(0, 64).default(42).describe('Tag bits in an entry, for the storage figure.'),
+    })
+    .prefault({}),
+  home: z
+    .strictObject({
+      latency: cycles().default(15).describe('Cycles for a look-up in the in-memory directory between sockets.'),
+      cleanEvictions: cleanEvictions('notify'),
+    })
+    .prefault({}),
+  switch: z
+    .strictObject({
+      entries: countOr(1, MAX_ENTRIES, ['auto'])
+        .default('auto')
+        .describe("Entries in each coherence switch's directory; auto is twice the lines that a module can cache."),
+      ways: ways(16),
+      latency: cycles().default(0).describe('Cycles for a switch to answer a snoop itself.'),
+      bandwidth: bandwidth().default('unlimited').describe('GB/s through one switch, in each direction.'),
+      linkBandwidth: bandwidth().default('unlimited').describe('GB/s from one switch to one other.'),
+    })
+    .prefault({}),
+  ncrt: z
+    .strictObject({
+      entries: count(0, 4096).default(32).describe('Ranges in the Non-Coherent Region Table of each core.'),
+      latency: cycles().default(1).describe('Cycles added to every private-cache miss.'),
+      flushLatency: cycles().default(1).describe('Cycles for each non-coherent line that is flushed.'),
+    })
+    .prefault({}),
+  chip: z
+    .strictObject({
+      kind: policyName().default('none').describe('The network between the cores and banks of a socket.'),
+      hopLatency: real(0, 1e7).default(2).describe('Cycles for one link and one router.'),
+    })
+    .prefault({}),
+  network: z
+    .strictObject({
+      kind: policyName().default('distance').describe('The network between nodes.'),
+      hopLatency: real(0, 1e7)
+        .default(10)
+        .describe('Cycles for one hop, one way; on `distance`, for each unit above local.'),
+      bandwidth: bandwidth().default('unlimited').describe('GB/s from one node to one other in its module.'),
+      controlSize: bytes(1, 1024).default(8).describe('A control message. A data message is this plus a line.'),
+    })
+    .prefault({}),
+  memory: z
+    .strictObject({
+      latency: cycles().default(100).describe('Cycles for an idle controller to read a line.'),
+      bandwidth: bandwidth()
+        .default('unlimited')
+        .describe("GB/s of each node's controller, reads and writes together."),
+      allocator: choice(['contiguous', 'fragmented'])
+        .default('contiguous')
+        .describe('Whether neighbouring virtual pages get neighbouring frames.'),
+    })
+    .prefault({}),
+  runtime: z
+    .strictObject({
+      create: cycles().default(500).describe('Cycles to create a task.'),
+      dependence: cycles().default(100).describe('Cycles more for each of its regions.'),
+      queue: cycles().default(100).describe('Cycles to put a task on a ready queue, or to take one off.'),
+      wake: cycles().default(50).describe('Cycles to release one successor.'),
+    })
+    .prefault({}),
+  numa: z
+    .strictObject({
+      nodes: count(1, MAX_NODES).default(1).describe('NUMA nodes; the cores are divided evenly over them.'),
+      memory: bytes(1, MAX_MEMORY).default(MAX_MEMORY).describe('Memory of each node.'),
+      near: count(10, 255).default(20).describe('The distance between two nodes of one module; local is 10.'),
+      far: count(10, 255).default(40).describe('The distance between modules.'),
+      nodesPerSocket: count(1, MAX_NODES).default(1).describe('Nodes that share one chip and its last-level cache.'),
+      nodesPerModule: countOr(1, MAX_NODES, ['all'])
+        .default('all')
+        .describe('Nodes behind one coherence switch; all means one module and no switch.'),
+    })
+    .prefault({}),
+  nodes: z
+    .array(node, { error: 'a list of { id, cpus, memory }' })
+    .min(1, { error: 'a list with at least one node' })
+    .max(MAX_NODES, { error: `a list of at most ${MAX_NODES} nodes` })
+    .optional()
+    .describe('The nodes one by one, in place of cores, numa.nodes and numa.memory.'),
+  distances: z
+    .array(z.array(count(1, 65535), { error: 'a row of distances' }), { error: 'a list of rows' })
+    .optional()
+    .describe('A row for each node, in place of numa.near and numa.far.'),
+});
+
+type Parsed = z.output<typeof machineSchema>;
+
+/** A resolved machine: plain JSON, every key present, sizes in bytes. */
+export type MachineConfig = Omit<Parsed, 'nodes' | 'distances'> & Topology;
+
+/** What a preset, a machine file or a user's object holds: any part of a configuration. Sizes may be text. */
+export type MachineDescription = { readonly extends?: string } & {
+  readonly [Key in keyof Parsed]?: Key extends 'nodes' | 'distances'
+    ? readonly unknown[]
+    : Parsed[Key] extends object
+      ? { readonly [Field in keyof Parsed[Key]]?: Parsed[Key][Field] | string }
+      : Parsed[Key] | string;
+} & { readonly [policySection: string]: unknown };

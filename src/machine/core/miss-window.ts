@@ -1,0 +1,72 @@
+import type { MachineContext } from '../context.js';
+
+/** Sequential streams that a core's prefetcher follows at once. */
+const STREAMS = 16;
+
+/**
+ * How long misses hold up their cores. A store waits in the store buffer, and a load that continues a sequential
+ * stream has been prefetched, so these overlap, up to `core.outstanding` at once. Any other load blocks.
+ */
+export class MissWindow {
+  private readonly size: number;
+  private readonly clocks: Float64Array;
+  /** For each core, when each of its miss registers is free again. */
+  private readonly freeAt: Float64Array;
+  /** For each core, the last line of each stream, plus two; and which stream to replace next. */
+  private readonly streams: Float64Array;
+  private readonly oldestStream: Uint8Array;
+
+  constructor({ config, clocks }: MachineContext) {
+    this.size = config.core.outstanding;
+    this.clocks = clocks;
+    this.freeAt = new Float64Array(config.cores * this.size);
+    this.streams = new Float64Array(config.cores * STREAMS).fill(-1);
+    this.oldestStream = new Uint8Array(config.cores);
+  }
+
+  /** Charges a miss that was issued at the core's present time and takes `cycles`. `line` is virtual. */
+  charge(core: number, line: number, write: boolean, cycles: number): void {
+    const { clocks, freeAt, size } = this;
+    if (size === 1 || !(write || this.continuesStream(core, line))) {
+      clocks[core] += cycles;
+      return;
+    }
+    // The miss takes the register that was free first, and the core goes on once any register is free again.
+    const end = (core + 1) * size;
+    let earliest = end - size;
+    let next = Number.POSITIVE_INFINITY;
+    for (let register = earliest + 1; register < end; register++) {
+      if (freeAt[register] < freeAt[earliest]) {
+        next = freeAt[earliest];
+        earliest = register;
+      } else if (freeAt[register] < next) {
+        next = freeAt[register];
+      }
+    }
+    freeAt[earliest] = clocks[core] + cycles;
+    clocks[core] = Math.max(clocks[core], Math.min(next, freeAt[earliest]));
+  }
+
+  /** When the core's last outstanding miss completes, or its present time if that is later. */
+  finishTime(core: number): number {
+    let time = this.clocks[core];
+    for (let register = core * this.size; register < (core + 1) * this.size; register++) {
+      time = Math.max(time, this.freeAt[register]);
+    }
+    return time;
+  }
+
+  private continuesStream(core: number, line: number): boolean {
+    const { streams } = this;
+    const first = core * STREAMS;
+    for (let stream = first; stream < first + STREAMS; stream++) {
+      if (Math.abs(streams[stream] - 2 - line) === 1) {
+        streams[stream] = line + 2;
+        return true;
+      }
+    }
+    streams[first + this.oldestStream[core]] = line + 2;
+    this.oldestStream[core] = (this.oldestStream[core] + 1) % STREAMS;
+    return false;
+  }
+}

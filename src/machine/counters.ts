@@ -1,0 +1,160 @@
+import { coveredLines } from './config/capacity.js';
+import { Ncrt } from './deactivation/ncrt.js';
+import { PrivatePages } from './deactivation/private-pages.js';
+import { AdaptiveStore } from './directory/adaptive-store.js';
+import type { DirectoryTally } from './directory/directory.js';
+import type { OccupancySample } from './directory/occupancy.js';
+import type { Hardware } from './hardware.js';
+import type { Traffic } from './network/messages.js';
+import type { CoreTally } from './protocol/private-caches.js';
+import type { SharedCacheTally } from './protocol/shared-cache.js';
+
+/** State bits in a directory entry, beside its tag and its sharers. */
+const STATE_BITS = 8;
+
+export type CoreCounters = { [Name in keyof CoreTally]: number };
+
+interface EntryCounters {
+  accesses: number;
+  allocations: number;
+  evictions: number;
+}
+
+export interface DirectoryCounters extends EntryCounters {
+  /** Entries in use: the mean over time, and the most at once. */
+  meanEntries: number;
+  peakEntries: number;
+  timeline: OccupancySample[];
+  bitsPerLine: number;
+  // Only for a finite directory.
+  capacity?: number;
+  occupancy?: number;
+  storageBytes?: number;
+  energy?: number;
+  // Only with adaptive reduction.
+  resizes?: number;
+}
+
+/** Everything that a machine counts. docs/counters.md defines each. A part that the machine lacks is left out. */
+export interface Counters {
+  cycles: number;
+  accesses: number;
+  cores: CoreCounters[];
+  l2?: { hits: number; misses: number };
+  llc?: { [Name in keyof SharedCacheTally]: number };
+  tlb?: { misses: number };
+  traffic: Traffic;
+  directory: DirectoryCounters;
+  homeDirectory?: { accesses: number; allocations: number };
+  switches?: EntryCounters & { filteredSnoops: number };
+  memory: {
+    local: number;
+    remote: number;
+    writes: number;
+    migrations: number;
+    /** Only on a machine with several nodes. `id` is the node's own. */
+    nodes?: { id: number; bytes: number }[];
+  };
+  raccd: { registers: number; invalidates: number; overflows: number; flushedLines: number };
+  /** Only when coherence is not `full`. */
+  deactivation?: {
+    coherentMisses: number;
+    nonCoherentMisses: number;
+    lines: number;
+    nonCoherentLines: number;
+    recalls: number;
+    /** Only under `pt`. */
+    sharedPages?: number;
+    flushedLines?: number;
+  };
+}
+
+export function readCounters(hardware: Hardware): Counters {
+  const { hierarchy, mmu, window, classifier, flushes } = hardware;
+  const { config } = hardware.context;
+  const { home, switches } = hierarchy;
+  const cycles = Math.round(Math.max(...hierarchy.cores.map((_, core) => window.finishTime(core))));
+  const cores = hierarchy.cores.map(({ tally }) => ({ ...tally }));
+  const ncrt = classifier instanceof Ncrt ? classifier : undefined;
+  return {
+    cycles,
+    accesses: sum(cores, (core) => core.reads + core.writes),
+    cores,
+    ...(config.l2.size > 0 && {
+      l2: { hits: sum(hierarchy.cores, (core) => core.l2Hits), misses: sum(hierarchy.cores, (core) => core.l2Misses) },
+    }),
+    ...(config.llc.size > 0 && { llc: { ...hierarchy.sharedCacheTally } }),
+    ...(mmu.translates && { tlb: { misses: mmu.misses } }),
+    traffic: hardware.network.traffic(),
+    directory: directoryCounters(hardware, cycles),
+    ...(home && {
+      homeDirectory: { accesses: home.directory.tally.accesses, allocations: home.directory.tally.allocations },
+    }),
+    ...(switches && { switches: { ...entryCounters(switches.tally), filteredSnoops: switches.filtered } }),
+    memory: memoryCounters(hardware),
+    raccd: {
+      registers: ncrt?.registers ?? 0,
+      invalidates: flushes.calls,
+      overflows: ncrt?.overflows ?? 0,
+      flushedLines: flushes.lines,
+    },
+    ...(classifier && {
+      deactivation: {
+        coherentMisses: classifier.coherentMisses,
+        nonCoherentMisses: classifier.nonCoherentMisses,
+        lines: classifier.lines,
+        nonCoherentLines: classifier.lines - classifier.coherentLines,
+        recalls: hierarchy.directoryTally.untracked,
+        ...(classifier instanceof PrivatePages && {
+          sharedPages: classifier.sharedPages,
+          flushedLines: classifier.flushedLines,
+        }),
+      },
+    }),
+  };
+}
+
+function sum<Item>(items: readonly Item[], valueFor: (item: Item) => number): number {
+  return items.reduce((total, item) => total + valueFor(item), 0);
+}
+
+function entryCounters({ accesses, allocations, evictions }: DirectoryTally): EntryCounters {
+  return { accesses, allocations, evictions };
+}
+
+function memoryCounters({ memory, pageTable, context: { config } }: Hardware): Counters['memory'] {
+  const nodes = config.nodes.map(({ id }, index) => ({ id, bytes: pageTable.pagesOnNode[index] * config.pageSize }));
+  const { local, remote, writes } = memory;
+  return { local, remote, writes, migrations: 0, ...(nodes.length > 1 && { nodes }) };
+}
+
+function directoryCounters({ hierarchy, occupancy, context }: Hardware, cycles: number): DirectoryCounters {
+  const { config, layout } = context;
+  const directories = hierarchy.controllers.map((controller) => controller.directory);
+  const always = {
+    ...entryCounters(hierarchy.directoryTally),
+    meanEntries: occupancy.mean(cycles),
+    peakEntries: occupancy.peak,
+    timeline: occupancy.series(cycles),
+    bitsPerLine: Math.max(...directories.map(({ sharers }) => sharers.bits)),
+  };
+  if (config.directory.entries === 'unbounded') return always;
+
+  const capacity = sum(directories, ({ store }) => store.limit);
+  const bits = sum(
+    directories,
+    ({ store, sharers }) => store.limit * (config.directory.tagBits + STATE_BITS + sharers.bits),
+  );
+  const adaptive = directories.flatMap(({ store }) => (store instanceof AdaptiveStore ? [store] : []));
+  const fullSize = coveredLines(config) * (config.llc.size > 0 ? directories.length : layout.nodes);
+  const accesses = adaptive.length > 0 ? sum(adaptive, (store) => store.weightedAccesses) : always.accesses;
+  return {
+    ...always,
+    capacity,
+    occupancy: always.meanEntries / capacity,
+    storageBytes: bits / 8,
+    // An access costs the square root of the capacity; the unit is one access to a directory of ratio 1:1.
+    energy: accesses * Math.sqrt(capacity / fullSize),
+    ...(adaptive.length > 0 && { resizes: sum(adaptive, (store) => store.resizes) }),
+  };
+}

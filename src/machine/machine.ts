@@ -1,0 +1,278 @@
+import { UsageError } from '../support/errors.js';
+import type { Topology } from '../topology/topology.js';
+import { EXCLUSIVE, MODIFIED, NONE } from './cache/line-state.js';
+import { VersionChecker } from './cache/versions.js';
+import type { MachineConfig } from './config/schema.js';
+import type { Moment } from './context.js';
+import { counterNamed } from './counter-names.js';
+import { type Counters, readCounters } from './counters.js';
+import { Ncrt } from './deactivation/ncrt.js';
+import { Hardware } from './hardware.js';
+import type { Mmu } from './memory/mmu.js';
+import type { AccessEvent, MachineObserver } from './observer.js';
+import type { MachineOptions } from './options.js';
+import type { PrivateCaches } from './protocol/private-caches.js';
+
+const MOST_FINDINGS = 100;
+const ADDRESS_LIMIT = 2 ** 53;
+
+/** A load that would have seen an old value in the simulated caches. */
+export interface StaleLoad {
+  kind: 'stale-load';
+  core: number;
+  address: number;
+  cycle: number;
+  /** What the driver had set as the machine's `task` and `site`; -1 if nothing. */
+  task: number;
+  site: number;
+}
+
+/** A simulated machine. Feed it accesses in time order: each is served whole, and advances its core's clock. */
+export class Machine {
+  /** With the names of any policies of your own. */
+  readonly config: MachineConfig;
+  readonly topology: Topology;
+  /** Each core's time, in cycles. A driver may advance it for work that is no access. */
+  readonly clocks: Float64Array;
+  /** Whether an observer or the checker has to see every access. */
+  readonly observed: boolean;
+  /** The first 100 stale loads; `staleLoads` counts them all. */
+  readonly findings: StaleLoad[] = [];
+  staleLoads = 0;
+  /** Labels for what runs now, set by the driver and read by findings and observers. */
+  task = NONE;
+  site = NONE;
+  /** @internal */
+  readonly hardware: Hardware;
+
+  private readonly cores: readonly PrivateCaches[];
+  private readonly mmu: Mmu;
+  private readonly moment: Moment;
+  private readonly ncrt: Ncrt | undefined;
+  private readonly observer: MachineObserver | undefined;
+  private readonly checker: VersionChecker | undefined;
+  private readonly lineSize: number;
+  private readonly linesPerByte: number;
+  private readonly hitCycles: number;
+  private readonly event: AccessEvent = {
+    core: 0,
+    address: 0,
+    size: 0,
+    write: false,
+    line: 0,
+    outcome: 'hit',
+    level: 'l1',
+    tlbMiss: false,
+    cycles: 0,
+  };
+
+  constructor(config: MachineConfig, options: MachineOptions = {}) {
+    const hardware = new Hardware(config, options);
+    const { context } = hardware;
+    this.hardware = hardware;
+    this.config = withPolicyNames(config, options);
+    this.topology = { nodes: config.nodes, distances: config.distances };
+    this.clocks = context.clocks;
+    this.cores = hardware.hierarchy.cores;
+    this.mmu = hardware.mmu;
+    this.moment = context.moment;
+    this.ncrt = hardware.classifier instanceof Ncrt ? hardware.classifier : undefined;
+    this.observer = context.observer;
+    this.checker = context.check ? new VersionChecker(config.lineSize) : undefined;
+    this.observed = this.observer !== undefined || this.checker !== undefined;
+    this.lineSize = config.lineSize;
+    this.linesPerByte = 1 / config.lineSize;
+    this.hitCycles = config.l1.latency;
+  }
+
+  /** The index in `topology.nodes` of a core's node. */
+  nodeOf(core: number): number {
+    return this.hardware.context.layout.nodeOfCore[core];
+  }
+
+  read(core: number, address: number, size = 1): boolean {
+    this.checkRange('read', core, address, size, 1);
+    return this.access(core, address, size, false);
+  }
+
+  write(core: number, address: number, size = 1): boolean {
+    this.checkRange('write', core, address, size, 1);
+    return this.access(core, address, size, true);
+  }
+
+  /**
+   * `read` or `write` without the check of their arguments. An access that spans lines counts once for each.
+   * Returns whether it was a plain hit in the first-level cache.
+   * @internal
+   */
+  access(core: number, address: number, size: number, write: boolean): boolean {
+    const line = Math.floor(address * this.linesPerByte);
+    if (this.observed || address + size > (line + 1) * this.lineSize)
+      return this.accessInPieces(core, address, size, write);
+    return this.accessLine(core, line, this.mmu.translate(core, line), write);
+  }
+
+  /**
+   * Accounts for accesses that the driver has proved to be first-level hits that change no state.
+   * @internal
+   */
+  repeatHits(core: number, reads: number, writes: number): void {
+    const { tally } = this.cores[core];
+    tally.reads += reads;
+    tally.writes += writes;
+    this.clocks[core] += (reads + writes) * this.hitCycles;
+  }
+
+  /** Waits for the core's overlapped misses. */
+  drain(core: number): void {
+    this.checkCore('drain', core);
+    this.clocks[core] = this.hardware.window.finishTime(core);
+  }
+
+  /** `raccd_register`: the whole lines of this range need no coherence on this core. Does nothing without an NCRT. */
+  raccdRegister(core: number, address: number, size: number): void {
+    this.checkRange('raccdRegister', core, address, size, 0);
+    this.observer?.registered?.(core, address, size);
+    this.moment.begin(core, this.clocks[core]);
+    this.ncrt?.register(core, address, size);
+  }
+
+  /** `raccd_invalidate`: flushes the core's non-coherent lines and empties its NCRT. Does nothing without an NCRT. */
+  raccdInvalidate(core: number): void {
+    this.checkCore('raccdInvalidate', core);
+    this.observer?.invalidated?.(core);
+    if (this.ncrt === undefined) return;
+    const { flushes, occupancy, hierarchy } = this.hardware;
+    flushes.calls++;
+    flushes.lines += this.cores[core].nonCoherentCount;
+    // Queues see arrivals in time order only if the flush joins them now, beside the misses that are still in flight.
+    this.moment.begin(core, this.clocks[core]);
+    const cycles = this.cores[core].flushNonCoherent();
+    this.clocks[core] += cycles + this.moment.wait;
+    this.drain(core);
+    this.ncrt.clear(core);
+    occupancy.update(this.moment.now, hierarchy.directoryTally.inUse);
+  }
+
+  counters(): Counters {
+    return readCounters(this.hardware);
+  }
+
+  /** One counter by its dotted name, such as `directory.accesses` or `cores.0.readMisses`. */
+  counter(name: string): number {
+    return counterNamed(this.counters(), name);
+  }
+
+  private accessLine(core: number, virtualLine: number, line: number, write: boolean): boolean {
+    const caches = this.cores[core];
+    const { l1, tally } = caches;
+    const set = l1.tags.setOf(line);
+    const slot = l1.tags.find(set, line);
+    this.clocks[core] += this.hitCycles;
+    if (write) tally.writes++;
+    else tally.reads++;
+    if (slot !== NONE) {
+      l1.tags.touch(set, slot);
+      if (!write || l1.states[slot] === MODIFIED) return true;
+      if (l1.states[slot] === EXCLUSIVE) {
+        l1.states[slot] = MODIFIED;
+        tally.silentUpgrades++;
+        return true;
+      }
+    }
+    this.transact(core, virtualLine, line, write, set, slot);
+    return false;
+  }
+
+  private transact(core: number, virtualLine: number, line: number, write: boolean, set: number, slot: number): void {
+    const { moment, hardware } = this;
+    const caches = this.cores[core];
+    moment.begin(core, this.clocks[core]);
+    const idle = slot === NONE ? caches.miss(set, line, write) : caches.upgrade(slot, line);
+    const cycles = idle + moment.wait;
+    hardware.window.charge(core, virtualLine, write, cycles);
+    hardware.occupancy.update(moment.now, hardware.hierarchy.directoryTally.inUse);
+    if (!this.observed) return;
+    this.event.outcome = slot === NONE ? 'miss' : 'upgrade';
+    this.event.level = slot === NONE ? moment.level : 'l1';
+    this.event.cycles += cycles;
+  }
+
+  private accessInPieces(core: number, address: number, size: number, write: boolean): boolean {
+    this.observer?.issued?.(core, address, size, write);
+    let hit = true;
+    for (let start = address; start < address + size; ) {
+      const line = Math.floor(start * this.linesPerByte);
+      const end = Math.min(address + size, (line + 1) * this.lineSize);
+      if (!this.accessPiece(core, line, start, end - start, write)) hit = false;
+      start = end;
+    }
+    return hit;
+  }
+
+  private accessPiece(core: number, virtualLine: number, address: number, size: number, write: boolean): boolean {
+    const { event, mmu } = this;
+    const before = this.clocks[core];
+    const tlbMisses = mmu.misses;
+    const line = mmu.translate(core, virtualLine);
+    event.outcome = 'hit';
+    event.level = 'l1';
+    event.cycles = this.clocks[core] - before + this.hitCycles;
+    const hit = this.accessLine(core, virtualLine, line, write);
+    if (this.checker !== undefined) this.checkVersions(this.checker, core, line, address, size, write);
+    if (this.observer?.accessed === undefined) return hit;
+    event.core = core;
+    event.address = address;
+    event.size = size;
+    event.write = write;
+    event.line = line;
+    event.tlbMiss = mmu.misses !== tlbMisses;
+    this.observer.accessed(event);
+    return hit;
+  }
+
+  private checkVersions(
+    checker: VersionChecker,
+    core: number,
+    line: number,
+    address: number,
+    size: number,
+    write: boolean,
+  ): void {
+    const { l1 } = this.cores[core];
+    const slot = l1.find(line);
+    const offset = address & (this.lineSize - 1);
+    if (write) {
+      l1.setPayload(slot, checker.store(line, l1.peekPayload(slot), offset, size));
+    } else if (checker.isStale(line, l1.peekPayload(slot), offset, size) && this.staleLoads++ < MOST_FINDINGS) {
+      const cycle = Math.round(this.clocks[core]);
+      this.findings.push({ kind: 'stale-load', core, address, cycle, task: this.task, site: this.site });
+    }
+  }
+
+  private checkCore(method: string, core: number): void {
+    if (Number.isInteger(core) && core >= 0 && core < this.cores.length) return;
+    throw new UsageError(`${method}: ${this.config.name} has no core ${core}; use 0 to ${this.cores.length - 1}.`);
+  }
+
+  private checkRange(method: string, core: number, address: number, size: number, leastSize: number): void {
+    this.checkCore(method, core);
+    if (!Number.isSafeInteger(size) || size < leastSize) {
+      throw new UsageError(`${method}: size ${size} is not a whole number of bytes from ${leastSize} up.`);
+    }
+    if (!Number.isSafeInteger(address) || address < 0 || address >= ADDRESS_LIMIT - size) {
+      throw new UsageError(
+        `${method}: address ${address} is not a whole number that keeps the range within 0 to 2^53.`,
+      );
+    }
+  }
+}
+
+function withPolicyNames(config: MachineConfig, { policies = {} }: MachineOptions): MachineConfig {
+  return {
+    ...config,
+    placement: policies.placement?.name ?? config.placement,
+    directory: { ...config.directory, sharers: policies.sharers?.name ?? config.directory.sharers },
+    network: { ...config.network, kind: policies.network?.name ?? config.network.kind },
+  };
+}

@@ -1,0 +1,18 @@
+import type { MachineConfig } from '../config/schema.js';
+import type { Policy } from '../policy.js';
+
+export interface GeometryContext {
+  readonly config: MachineConfig;
+  /** The end points: the cores of a chip, or the nodes of the machine. */
+  readonly stops: number;
+}
+
+/** The shape of a network. */
+export interface Geometry {
+  /** Links crossed from one stop to another. */
+  hops(from: number, to: number): number;
+  /** The one-way latency, in units of the network's hop latency; by default, the hops. */
+  length?(from: number, to: number): number;
+}
+
+export type NetworkPolicy = Policy<GeometryContext, Geometry>;

@@ -1,0 +1,39 @@
+import { EXCLUSIVE } from '../cache/line-state.js';
+import type { Payload } from '../cache/versions.js';
+import type { Memory } from '../memory/memory.js';
+import { DTC, DWB, HREQ } from '../network/messages.js';
+import type { Network } from '../network/network.js';
+import { type Request, UPGRADE, type Upstream } from './parties.js';
+
+/** Memory as the only shared cache of a machine sees it: there is nobody to be coherent with. */
+export class DirectMemory implements Upstream {
+  readonly granted = EXCLUSIVE;
+  payload: Payload = undefined;
+
+  constructor(
+    private readonly memory: Memory,
+    private readonly network: Network,
+    private readonly bankOf: (line: number) => number,
+  ) {}
+
+  request(_agent: number, line: number, request: Request): number {
+    if (request === UPGRADE) return 0;
+    const { memory, network } = this;
+    const bank = this.bankOf(line);
+    const node = memory.partitionOf(line);
+    const controller = memory.siteOf(line, node);
+    const cycles = network.send(HREQ, bank, controller) + memory.read(line, node) + network.send(DTC, controller, bank);
+    this.payload = memory.payload;
+    return cycles;
+  }
+
+  writeBack(_agent: number, line: number, payload: Payload): number {
+    const { memory } = this;
+    const node = memory.partitionOf(line);
+    return this.network.send(DWB, this.bankOf(line), memory.siteOf(line, node)) + memory.write(line, node, payload);
+  }
+
+  droppedClean(): void {
+    // Memory keeps no record of this cache.
+  }
+}

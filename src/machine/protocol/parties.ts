@@ -1,0 +1,50 @@
+import type { LineState } from '../cache/line-state.js';
+import type { Payload } from '../cache/versions.js';
+import type { LossCause } from '../observer.js';
+
+// The three requests.
+export const READ = 0;
+export const WRITE = 1;
+/** Asks for the right to write, without the data. */
+export const UPGRADE = 2;
+
+export type Request = number;
+
+/** A cache as its directory sees it: a core's private caches, or a whole socket. */
+export interface Agent {
+  readonly site: number;
+  /** Drops a line to `keep` (SHARED or INVALID) and returns the state that it had, INVALID if it was not there. */
+  snoop(line: number, keep: LineState, cause: LossCause): LineState;
+  /** What the last snoop found. */
+  readonly snoopPayload: Payload;
+  readonly snoopCycles: number;
+}
+
+/** What a cache sends its misses and evictions to. Methods return cycles on an idle machine. */
+export interface Upstream {
+  request(agent: number, line: number, request: Request): number;
+  /** What the last request brought. */
+  readonly granted: LineState;
+  readonly payload: Payload;
+  writeBack(agent: number, line: number, payload: Payload): number;
+  droppedClean(agent: number, line: number): void;
+}
+
+/** What stands behind a directory and holds the data: a shared cache, or memory. Methods return cycles. */
+export interface Backing {
+  /** Whether it is a cache, whose coherent lines keep their entries even when no agent holds them. */
+  readonly isCache: boolean;
+  /** Which of its separate directories a line belongs to: the home node, for memory. */
+  partitionOf(line: number): number;
+  siteOf(line: number, partition: number): number;
+  /** Makes sure that it holds the line, with the right to write if that is asked for. */
+  prepare(line: number, write: boolean): number;
+  /** After `prepare`: whether an agent may be given the line exclusively. */
+  readonly exclusive: boolean;
+  read(line: number, partition: number): number;
+  /** What the last read found. */
+  readonly payload: Payload;
+  write(line: number, partition: number, payload: Payload): number;
+  /** The directory has evicted the line's entry. */
+  drop(line: number): void;
+}

@@ -1,0 +1,169 @@
+import { CacheArray } from '../cache/cache-array.js';
+import { EXCLUSIVE, INVALID, type LineState, MODIFIED, NONE } from '../cache/line-state.js';
+import type { Payload } from '../cache/versions.js';
+import type { MachineContext, Moment } from '../context.js';
+import type { Sites } from '../network/sites.js';
+import type { LossCause } from '../observer.js';
+import { type Agent, type Backing, READ, UPGRADE, type Upstream, WRITE } from './parties.js';
+
+export class SharedCacheTally {
+  hits = 0;
+  misses = 0;
+  upgrades = 0;
+  evictions = 0;
+  writebacks = 0;
+  recalls = 0;
+}
+
+/** The directory in front of a shared cache. */
+interface Chip {
+  recall(line: number, keep: LineState, cause: LossCause): number;
+}
+
+/**
+ * A socket's last-level cache: the backing store of its cores, and one coherent agent towards the homes. It includes
+ * every coherent line of its cores. It knows nothing of their non-coherent lines, which may outlive its own copies.
+ */
+export class SharedCache implements Backing, Agent {
+  readonly isCache = true;
+  readonly site: number;
+  readonly lines: CacheArray;
+  exclusive = false;
+  payload: Payload = undefined;
+  snoopPayload: Payload = undefined;
+  snoopCycles = 0;
+  private chip!: Chip;
+  private readonly moment: Moment;
+  private readonly firstBank: number;
+  private readonly banks: number;
+  private readonly latency: number;
+  private readonly check: boolean;
+
+  constructor(
+    { config, layout, moment, check }: MachineContext,
+    sites: Sites,
+    socket: number,
+    private readonly upstream: Upstream,
+    /** Its number among the agents of `upstream`. */
+    private readonly index: number,
+    private readonly tally: SharedCacheTally,
+  ) {
+    this.site = sites.ofSocket(socket);
+    this.lines = new CacheArray(config.llc, config.lineSize, check);
+    this.moment = moment;
+    this.firstBank = sites.ofBank(socket, 0);
+    this.banks = layout.banks;
+    this.latency = config.llc.latency;
+    this.check = check;
+  }
+
+  /** The cache and the controller in front of it call each other, so one of them has to be told afterwards. */
+  serve(chip: Chip): void {
+    this.chip = chip;
+  }
+
+  partitionOf(): number {
+    return 0;
+  }
+
+  siteOf(line: number): number {
+    const { banks } = this;
+    return this.firstBank + ((banks & (banks - 1)) === 0 ? line & (banks - 1) : (line % banks) | 0);
+  }
+
+  prepare(line: number, write: boolean): number {
+    const { lines, upstream } = this;
+    const set = lines.tags.setOf(line);
+    let slot = lines.tags.find(set, line);
+    let cycles = 0;
+    if (slot === NONE) {
+      this.tally.misses++;
+      slot = this.makeRoom(set);
+      cycles = upstream.request(this.index, line, write ? WRITE : READ);
+      lines.install(set, slot, line, upstream.granted, 0);
+      lines.setPayload(slot, upstream.payload);
+    } else {
+      this.tally.hits++;
+      this.moment.level = 'llc';
+      lines.tags.touch(set, slot);
+      if (write && lines.states[slot] < EXCLUSIVE) {
+        cycles = this.regainOwnership(line);
+        lines.states[slot] = upstream.granted;
+      }
+    }
+    this.exclusive = lines.states[slot] >= EXCLUSIVE;
+    return cycles;
+  }
+
+  /** The look-up has already been paid for. */
+  read(line: number): number {
+    if (this.check) this.payload = this.lines.copyPayload(this.lines.find(line));
+    return 0;
+  }
+
+  write(line: number, _partition: number, payload: Payload): number {
+    const { lines } = this;
+    const set = lines.tags.setOf(line);
+    let slot = lines.tags.find(set, line);
+    let cycles = this.latency;
+    // Only a non-coherent line can come back to a cache that has lost it, or that never had the right to write it.
+    if (slot === NONE || lines.states[slot] < EXCLUSIVE) {
+      if (slot === NONE) slot = this.makeRoom(set);
+      cycles += this.regainOwnership(line);
+    }
+    lines.install(set, slot, line, MODIFIED, 0);
+    lines.setPayload(slot, payload);
+    return cycles;
+  }
+
+  drop(line: number): void {
+    const slot = this.lines.find(line);
+    if (slot === NONE) return;
+    this.tally.recalls++;
+    this.giveUp(slot, line);
+  }
+
+  snoop(line: number, keep: LineState, cause: LossCause): LineState {
+    const { lines } = this;
+    const slot = lines.find(line);
+    this.snoopCycles = this.latency;
+    if (slot === NONE) return INVALID;
+    this.snoopCycles += this.chip.recall(line, keep, cause);
+    const had = lines.states[slot];
+    this.snoopPayload = lines.copyPayload(slot);
+    if (keep !== INVALID) {
+      lines.states[slot] = keep;
+      return had;
+    }
+    if (cause === 'recall') this.tally.recalls++;
+    lines.remove(slot);
+    return had;
+  }
+
+  private regainOwnership(line: number): number {
+    this.tally.upgrades++;
+    return this.upstream.request(this.index, line, UPGRADE);
+  }
+
+  /** The eviction overlaps the fetch that needs the slot, so it adds no latency. */
+  private makeRoom(set: number): number {
+    const slot = this.lines.tags.victim(set);
+    if (this.lines.states[slot] === INVALID) return slot;
+    const line = this.lines.tags.keyAt(slot);
+    this.tally.evictions++;
+    this.chip.recall(line, INVALID, 'recall');
+    this.giveUp(slot, line);
+    return slot;
+  }
+
+  private giveUp(slot: number, line: number): void {
+    const { lines } = this;
+    if (lines.states[slot] === MODIFIED) {
+      this.tally.writebacks++;
+      this.upstream.writeBack(this.index, line, lines.copyPayload(slot));
+    } else {
+      this.upstream.droppedClean(this.index, line);
+    }
+    lines.remove(slot);
+  }
+}

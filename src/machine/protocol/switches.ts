@@ -1,0 +1,115 @@
+// The coherence switch (BCS) of each module. Caheny, Alvarez, Derradji, Valero, Moretó and Casas, "Reducing Cache
+// Coherence Traffic with a NUMA-Aware Runtime Approach", section 3.1.
+import { NONE } from '../cache/line-state.js';
+import { shapeFor, switchEntries } from '../config/capacity.js';
+import type { MachineContext } from '../context.js';
+import { Directory, DirectoryTally } from '../directory/directory.js';
+import { FixedStore } from '../directory/fixed-store.js';
+import { FullMap } from '../directory/sharers/full-map.js';
+import { HRSP, SNP } from '../network/messages.js';
+import type { Network } from '../network/network.js';
+
+interface Exporter {
+  recallExported(line: number, switchSite: number, exportedTo: (site: number) => boolean): number;
+}
+
+/**
+ * Each switch keeps a finite, inclusive directory, by module, of the lines that its memories have exported.
+ *
+ * To a home, everything beyond its switch is one agent. So it snoops the switch for every request from outside, and
+ * for any other that concerns an exported line; the switch passes the snoop on only to a module that holds the line,
+ * and otherwise answers it itself.
+ */
+export class Switches {
+  readonly tally = new DirectoryTally();
+  readonly directory: Directory;
+  /** Snoops that a switch answered itself. */
+  filtered = 0;
+  private readonly holders: FullMap;
+  private readonly moduleOf: Int32Array;
+  private readonly latency: number;
+
+  // The transaction between `begin` and `end`.
+  private home = NONE;
+  private requesterModule = NONE;
+  private entry = NONE;
+  private snooped = false;
+  private passedOn = false;
+
+  private readonly isExportedTo = (site: number): boolean => this.holders.has(this.entry, this.moduleOf[site]);
+
+  constructor(
+    { config, layout }: MachineContext,
+    private readonly network: Network,
+  ) {
+    const store = new FixedStore(shapeFor(switchEntries(config), config.switch.ways), 'lru', layout.modules);
+    this.holders = new FullMap(layout.modules);
+    this.directory = new Directory(store, this.holders, this.tally);
+    this.moduleOf = network.sites.module;
+    this.latency = config.switch.latency;
+  }
+
+  /** Opens a transaction, and makes room for its line if that is about to be exported. Returns cycles. */
+  begin(exporter: Exporter, line: number, home: number, requester: number): number {
+    const { directory } = this;
+    const module = this.moduleOf[home];
+    this.home = home;
+    this.requesterModule = this.moduleOf[requester];
+    this.snooped = this.requesterModule !== module;
+    this.passedOn = false;
+    this.entry = this.snooped ? directory.access(line, module) : directory.store.find(line, module);
+    if (!this.snooped || this.entry !== NONE) return 0;
+
+    let cycles = 0;
+    this.entry = directory.store.victim(line, module);
+    if (this.entry !== NONE) {
+      this.tally.evictions++;
+      const site = this.network.sites.ofSwitch(module);
+      cycles = exporter.recallExported(directory.store.lineOf(this.entry), site, this.isExportedTo);
+      directory.free(this.entry);
+    }
+    this.entry = directory.allocate(line, module);
+    return cycles;
+  }
+
+  /** Whether a snoop to `site` stops at the home's switch, because that module cannot hold the line. */
+  filters(site: number): boolean {
+    if (this.moduleOf[site] === this.moduleOf[this.home]) return false;
+    if (!this.snooped) this.tally.accesses++;
+    this.snooped = true;
+    if (this.entry === NONE || !this.isExportedTo(site)) return true;
+    this.passedOn = true;
+    return false;
+  }
+
+  /** Records who holds the line now, and answers the home's snoop if nobody else had to. Returns cycles. */
+  end(write: boolean): number {
+    const { entry, home, network } = this;
+    const module = this.moduleOf[home];
+    if (entry !== NONE) {
+      if (write) this.holders.clear(entry);
+      if (this.requesterModule !== module) this.holders.add(entry, this.requesterModule);
+      else if (write) this.directory.free(entry);
+    }
+    if (!this.snooped || this.passedOn) return 0;
+    this.filtered++;
+    network.send(SNP, home, network.sites.ofSwitch(module));
+    network.send(HRSP, network.sites.ofSwitch(module), home);
+    return this.latency;
+  }
+
+  /** The module of `site` has given up its last copy of a line. */
+  release(line: number, home: number, site: number): void {
+    if (this.moduleOf[site] === this.moduleOf[home]) return;
+    const entry = this.directory.access(line, this.moduleOf[home]);
+    if (entry === NONE) return;
+    this.holders.remove(entry, this.moduleOf[site]);
+    if (this.holders.isEmpty(entry)) this.directory.free(entry);
+  }
+
+  /** The home has recalled every copy of a line. */
+  forget(line: number, home: number): void {
+    const entry = this.directory.store.find(line, this.moduleOf[home]);
+    if (entry !== NONE) this.directory.free(entry);
+  }
+}
