@@ -22,9 +22,11 @@ export function parseDocument(text: string, name: string): Document {
   if (text.length > LARGEST_YAML) return { value: parseLargeJson(text, name), where: () => name };
   const lines = new LineCounter();
   const lineAt = (offset: number): number => lines.linePos(offset).line;
-  const documents = parseAllDocuments(text, { lineCounter: lines, prettyErrors: false, merge: true }).filter(
-    ({ contents, errors }) => errors.length > 0 || !(isScalar(contents) && contents.source === ''),
-  );
+  const documents = parseAllDocuments(tabsAsSpaces(text), {
+    lineCounter: lines,
+    prettyErrors: false,
+    merge: true,
+  }).filter(({ contents, errors }) => errors.length > 0 || !(isScalar(contents) && contents.source === ''));
   if (documents.length === 0) throw new UsageError(`${name} is empty`);
   for (const { errors, warnings } of documents) {
     const problem = errors[0] ?? warnings[0];
@@ -62,6 +64,11 @@ export function parseDocument(text: string, name: string): Document {
   };
 }
 
+/** YAML forbids indenting with tabs, but a file that indents with nothing else can mean only one thing. */
+function tabsAsSpaces(text: string): string {
+  return /^\t* +[^\s#]/m.test(text) ? text : text.replace(/^\t+/gm, (tabs) => '  '.repeat(tabs.length));
+}
+
 /** A dotted key such as `l1.size` stands for two steps of the path. */
 function offsetOf(node: unknown, path: readonly string[]): number | undefined {
   if (path.length === 0) return undefined;
@@ -71,9 +78,10 @@ function offsetOf(node: unknown, path: readonly string[]): number | undefined {
   }
   if (!isMap(node)) return undefined;
   for (let steps = path.length; steps > 0; steps--) {
-    const name = path.slice(0, steps).join('.');
+    const name = path.slice(0, steps).join('.').toLowerCase();
     for (const { key, value } of node.items) {
-      if (isScalar(key) && String(key.value) === name) return offsetOf(value, path.slice(steps)) ?? key.range?.[0];
+      if (isScalar(key) && String(key.value).toLowerCase() === name)
+        return offsetOf(value, path.slice(steps)) ?? key.range?.[0];
     }
   }
   return undefined;

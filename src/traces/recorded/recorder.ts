@@ -69,10 +69,6 @@ export class TraceRecorder implements ProgramObserver {
     this.mark(0, { type: 'taskwait', whole });
   }
 
-  hostWrite(address: number, size: number): void {
-    this.mark(0, { type: 'hostWrite', address, size });
-  }
-
   /** Completes the file. A second call does nothing. */
   close(): void {
     if (this.block.events > 0) this.writeBlock();

@@ -38,7 +38,6 @@ const mark = z.discriminatedUnion('type', [
   }),
   z.object({ type: z.literal('end') }),
   z.object({ type: z.literal('taskwait'), whole: z.boolean() }),
-  z.object({ type: z.literal('hostWrite'), address: whole, size: whole }),
 ]);
 
 /** `sites` holds those that the block is the first to use. */

@@ -1,0 +1,109 @@
+import { existsSync } from 'node:fs';
+import { basename, dirname, isAbsolute, join } from 'node:path';
+import { isUsageError, UsageError, unknownName } from '../../support/errors.js';
+import { inputName } from '../../support/input.js';
+import { readText } from '../../support/text.js';
+import { readHostHardware } from '../../topology/host-caches.js';
+import { looksLikeNumactl, parseNumactl } from '../../topology/numactl.js';
+import { resolveMachine } from '../config/resolve.js';
+import type { MachineConfig, MachineDescription } from '../config/schema.js';
+import { presets } from '../presets/registry.js';
+import type { Described } from './described.js';
+import { describeHardware } from './hardware.js';
+
+const LARGEST_FILE = 32 << 20;
+const LONGEST_CHAIN = 16;
+
+export interface LoadedMachine {
+  readonly config: MachineConfig;
+  /** A sentence for each thing that the source left open, or that was passed over. */
+  readonly assumptions: readonly string[];
+}
+
+/**
+ * Resolves a preset's name, `host`, an object of configuration keys, or the path of a machine file, a saved report,
+ * the output of `numactl --hardware` or hwloc XML. `set` holds dotted overrides.
+ */
+export async function loadMachine(
+  source?: string | object,
+  set?: Readonly<Record<string, unknown>>,
+): Promise<LoadedMachine> {
+  if (typeof source !== 'string' || isPreset(source)) {
+    return { config: resolveMachine(source as string | MachineDescription | undefined, set), assumptions: [] };
+  }
+  const described = await describe(source, 0);
+  const config = resolveDescribed(described, set);
+  const overridden = Object.keys(set ?? {});
+  const note =
+    described.assumptions.length > 0 && overridden.length > 0 ? [`Then applied your ${overridden.join(', ')}.`] : [];
+  return { config, assumptions: [...described.assumptions, ...note] };
+}
+
+function isPreset(name: string): boolean {
+  return presets.has(name.toLowerCase());
+}
+
+function isHost(name: string): boolean {
+  return name.toLowerCase() === 'host';
+}
+
+async function describe(source: string, depth: number): Promise<Described> {
+  if (isHost(source)) return describeHardware(readHostHardware(), 'host');
+  if (source !== '-' && !/[./\\]/.test(source) && !existsSync(source)) throw unknownMachine(source);
+  const file = inputName(source);
+  const text = await readText(source, LARGEST_FILE);
+  if (/<topology[\s>]|^\s*<\?xml/.test(text)) {
+    const { parseHwloc } = await import('../../topology/hwloc.js');
+    return describeHardware(parseHwloc(text, file), file);
+  }
+  if (looksLikeNumactl(text)) return describeHardware(parseNumactl(text, file), file);
+
+  const { parseMachineFile } = await import('./machine-file.js');
+  const own = parseMachineFile(text, file);
+  const { extends: typed, ...keys } = own.description;
+  const parent = typed !== undefined && isPreset(typed) ? typed.toLowerCase() : typed;
+  const named = {
+    name: basename(file),
+    description: `From ${basename(file)}${parent ? `, which extends ${parent}` : ''}.`,
+  };
+  if (parent === undefined || isPreset(parent)) return { ...own, description: { ...named, ...own.description } };
+
+  const where = own.where('extends');
+  if (depth === LONGEST_CHAIN)
+    throw new UsageError(`${where}: the files extend each other in a circle; end with a preset`);
+  const path = isHost(parent) || isAbsolute(parent) ? parent : join(dirname(source), parent);
+  if (!isHost(parent) && !existsSync(path)) throw new UsageError(`${where}: ${unknownMachine(parent).message}`);
+  const base = await describe(path, depth + 1);
+  const inherited = resolveDescribed(base, undefined);
+  try {
+    const description = { ...resolveMachine({ ...inherited }, { ...named, ...keys }) };
+    return { ...own, description, assumptions: [...base.assumptions, ...own.assumptions] };
+  } catch (error) {
+    throw located(error, own);
+  }
+}
+
+function unknownMachine(name: string): UsageError {
+  return unknownName('machine', name, [...presets.keys(), 'host'], 'Or give the path of a machine file.');
+}
+
+/** A fault that the file has by itself is given its line; one that comes from `set` is not. */
+function resolveDescribed(described: Described, set: Readonly<Record<string, unknown>> | undefined): MachineConfig {
+  try {
+    return resolveMachine(described.description, set);
+  } catch (error) {
+    try {
+      resolveMachine(described.description);
+    } catch (own) {
+      if ((own as Error).message === (error as Error).message) throw located(error, described);
+    }
+    throw error;
+  }
+}
+
+/** The resolver's messages open with the key at fault, or quote it. */
+function located(error: unknown, { where }: Described): unknown {
+  if (!isUsageError(error)) return error;
+  const match = /^unknown configuration key "([^"]*)"|^(?:unknown )?([\w.-]+)/.exec(error.message);
+  return new UsageError(`${where(match?.[1] ?? match?.[2] ?? '')}: ${error.message}`);
+}

@@ -1,0 +1,94 @@
+import { parseDocument } from '../../support/document.js';
+import { nearest, UsageError } from '../../support/errors.js';
+import { lineError, quote } from '../../support/text.js';
+import { configFields, isPlainObject } from '../config/keys.js';
+import type { Described } from './described.js';
+
+const VERSION = 1;
+const MOST_TITLE_LINES = 20;
+const DATA_LINE = /^\s*(["']?[\w$.-]+["']?\s*:(\s|$)|[{%]|---)/;
+
+/** Keys that describe the file rather than the machine; `homenode machines --json` writes the last. */
+const FILE_KEYS = ['extends', 'version', '$schema', 'assumptions'];
+const NODE_KEYS = ['id', 'cpus', 'memory'];
+const spellings = new Map(
+  [...FILE_KEYS, ...NODE_KEYS, ...configFields.keys()]
+    .flatMap((key) => key.split('.'))
+    .map((word) => [word.toLowerCase(), word]),
+);
+
+/** Reads a YAML or JSON machine file, or the machine in a saved report. */
+export function parseMachineFile(text: string, name: string): Described {
+  const assumptions: string[] = [];
+  const document = parseDocument(withoutTitle(text, name, assumptions), name);
+  const { value } = document;
+  if (!isPlainObject(value)) {
+    throw new UsageError(
+      `${name} is no machine: give YAML or JSON keys such as "extends: flat", the output of \`numactl --hardware\`, or hwloc XML`,
+    );
+  }
+  const checkVersion = (key: string, version: unknown): void => {
+    if (version === undefined || String(version) === String(VERSION)) return;
+    const wayOut = Number(version) > VERSION ? 'upgrade homenode' : `write ${key}: ${VERSION}`;
+    throw new UsageError(
+      `${document.where([key])}: this homenode reads ${key} ${VERSION}, not ${JSON.stringify(version)}; ${wayOut}`,
+    );
+  };
+
+  const isReport = 'schema' in value && isPlainObject(value.config);
+  if (isReport) checkVersion('schema', value.schema);
+  const machine = isReport ? (value.config as Record<string, unknown>).machine : value;
+  if (!isPlainObject(machine)) throw new UsageError(`${name} is the report of a run on threads, and holds no machine`);
+  const where = (key: string): string =>
+    document.where([...(isReport ? ['config', 'machine'] : []), ...key.split('.')]);
+
+  const { version, $schema, assumptions: _, ...description } = respell(machine, '', where) as Record<string, unknown>;
+  checkVersion('version', version);
+  if (description.extends !== undefined && typeof description.extends !== 'string') {
+    throw new UsageError(`${where('extends')}: extends must be the name of a preset, or the path of a file`);
+  }
+  if (
+    description.extends === undefined &&
+    !['nodes', 'l1', 'directory', 'runtime'].every((key) => key in description)
+  ) {
+    assumptions.push('The file extends no preset: assumed the default for every key that it leaves out.');
+  }
+  return { description, assumptions, where };
+}
+
+/** Blanks a title or a shell prompt above the first key, so that line numbers stay right. */
+function withoutTitle(text: string, name: string, assumptions: string[]): string {
+  const lines = text.split('\n');
+  const first = lines.findIndex((line) => DATA_LINE.test(line));
+  const titles = lines.slice(0, Math.max(first, 0)).flatMap((line, index) => (/^\s*(#|$)/.test(line) ? [] : index));
+  if (titles.length > MOST_TITLE_LINES || titles.some((index) => /^\s*(-|\[\s*$)/.test(lines[index]))) return text;
+  for (const index of titles) {
+    // `cores 8` or `l1.size=64KiB` is a key that lost its colon, and skipping it would give another machine.
+    const [, word] = /^\s*([\w.]+)(\s*[:=]\s*|\s+|$)[\w.-]*\s*$/.exec(lines[index]) ?? [];
+    const key = word && nearest(word, ['extends', ...configFields.keys()]);
+    if (
+      word &&
+      (spellings.has(word.toLowerCase()) ||
+        (key && Math.abs(key.length - word.length) <= 1 && word === word.toLowerCase()))
+    ) {
+      throw lineError(name, index + 1, `expected "key: value", but found ${quote(lines[index])}`);
+    }
+    assumptions.push(`Skipped line ${index + 1} as a title or prompt: ${quote(lines[index])}.`);
+    lines[index] = '';
+  }
+  return lines.join('\n');
+}
+
+/** Gives known keys their own letter case, and refuses a key that two spellings set. */
+function respell(value: unknown, path: string, where: (key: string) => string, seen = new Set<string>()): unknown {
+  if (Array.isArray(value)) return value.map((item, index) => respell(item, `${path}${index}.`, where, seen));
+  if (!isPlainObject(value)) return value;
+  return Object.fromEntries(
+    Object.entries(value).map(([typed, inner]) => {
+      const key = typed.replace(/[^.]+/g, (word) => spellings.get(word.toLowerCase()) ?? word);
+      if (seen.has(path + key)) throw new UsageError(`${where(path + key)}: ${path + key} is set twice; keep one`);
+      seen.add(path + key);
+      return [key, respell(inner, `${path}${key}.`, where, seen)];
+    }),
+  );
+}

@@ -1,0 +1,125 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { resolveMachine } from '../../../src/machine/config/resolve.js';
+import { loadMachine } from '../../../src/machine/files/load.js';
+import { presets } from '../../../src/machine/presets/registry.js';
+import { readHostTopology } from '../../../src/topology/host.js';
+import { damaged, resultOrRefusal } from '../../damage.js';
+import { scratchFile, scratchFolder } from '../../scratch.js';
+import { hasShared, sharedPath } from '../../shared.js';
+
+const samplePath = fileURLToPath(new URL('samples/version-1.yaml', import.meta.url));
+const sample = readFileSync(samplePath, 'utf8');
+const topologySample = (name) => readFileSync(new URL(`../../topology/samples/${name}`, import.meta.url), 'utf8');
+const load = (text, set?) => loadMachine(scratchFile('m', text), set);
+
+describe('machine files', () => {
+  test('a file extends a preset, and overrides go on top', async () => {
+    const { config, assumptions } = await loadMachine(samplePath, { 'l1.ways': '6' });
+    expect(config).toMatchObject({
+      name: 'two-nodes',
+      cores: 5,
+      l1: { size: 49152, ways: 6 },
+      directory: { entries: 'unbounded', latency: 20 },
+      nodes: [
+        { id: 0, memory: 2 ** 32 },
+        { id: 2, cpus: [2, 3, 4] },
+      ],
+    });
+    expect(assumptions).toEqual([]);
+  });
+
+  test.each([
+    ['in UTF-16 with CRLF', Buffer.from(`\uFEFF${sample.replaceAll('\n', '\r\n')}`, 'utf16le')],
+    ['in capitals', sample.toUpperCase().replace('TWO-NODES', 'two-nodes')],
+    ['indented with tabs', sample.replace(/^ {2}/gm, '\t')],
+    ['under a title and a prompt', `My machine\n[me@box ~]$ cat m.yaml\n${sample}`],
+  ])('a file saved %s gives the same machine', async (_, text) => {
+    expect((await load(text)).config).toEqual((await load(sample)).config);
+  });
+
+  test('a saved configuration, alone or in a report, gives the same machine', async () => {
+    for (const name of presets.keys()) {
+      const config = resolveMachine(name);
+      expect(await load(JSON.stringify({ ...config, assumptions: ['x'] }))).toEqual({ config, assumptions: [] });
+      expect((await load(JSON.stringify({ schema: 1, config: { machine: config } }))).config).toEqual(config);
+    }
+  });
+
+  test('a file extends another, beside itself', async () => {
+    const folder = scratchFolder({
+      numa: topologySample('numactl.txt'),
+      m: 'extends: numa\nllc.size: 10MiB',
+      loop: 'extends: loop',
+    });
+    expect((await loadMachine(join(folder, 'm'))).config).toMatchObject({ cores: 8, llc: { size: 10 << 20 } });
+    await expect(loadMachine(join(folder, 'loop'))).rejects.toThrow(/loop:1: .*circle/);
+  });
+
+  test.each([
+    [sample.replace('ways', 'wais'), /m:6: unknown configuration key "l1.wais"; did you mean "l1.ways"/],
+    [sample.replace('12', '7'), /m:5: l1.size: 48KiB is not a multiple of 7 ways/],
+    [sample.replace('memory: 0', 'memory: lots'), /m:10: nodes.1.memory/],
+    [sample.replace('version: 1', 'version: 2'), /m:1: .*not 2; upgrade/],
+    [sample.replace('flat', 'flta'), /m:2: unknown machine "flta"; did you mean "flat"/],
+    [`${sample}l1.ways: 4\n`, /l1.ways is set twice/],
+    ['cores=8\nextends: flat', /m:1: expected "key: value"/],
+    ['just some words', /is no machine/],
+  ])('fault %# is named with its line', async (text, message) => {
+    await expect(load(text)).rejects.toThrow(message);
+  });
+
+  test('a fault in the overrides or the name is not blamed on a file', async () => {
+    await expect(load(sample, { 'l1.ways': 7 })).rejects.toThrow(/^l1.size/);
+    await expect(loadMachine('bulion-s')).rejects.toThrow(/did you mean "bullion-s"/);
+    await expect(loadMachine('none.yaml')).rejects.toThrow(/no such file/);
+  });
+
+  test('a damaged file gives a machine or a clear error', async () => {
+    const samples = [sample, topologySample('numactl.txt'), topologySample('hwloc2.xml')];
+    await fc.assert(
+      fc.asyncProperty(fc.oneof(...samples.map(damaged)), async (bytes) => {
+        const loaded = await resultOrRefusal(() => load(bytes));
+        if (loaded) expect(resolveMachine(loaded.config)).toEqual(loaded.config);
+      }),
+      { numRuns: 200 },
+    );
+  });
+});
+
+describe('real computers', () => {
+  test('hwloc gives the caches too, and what was assumed is said', async () => {
+    const { config, assumptions } = await load(topologySample('hwloc2.xml'));
+    expect(config).toMatchObject({ cores: 8, l1: { size: 32768 }, l2: { size: 262144 }, llc: { size: 4e6, ways: 20 } });
+    expect(assumptions.join()).toMatch(/2 hardware threads.*20 ways for the L3.*latencies/);
+  });
+
+  test('a cache that spans two nodes makes them one socket', async () => {
+    const cache = (level, inside) =>
+      `<object type="L${level}Cache" depth="${level}" cache_size="${5120 * level}">${inside}</object>`;
+    const group = (id) =>
+      `<object type="Group"><object type="NUMANode" os_index="${id}"/>${cache(1, `<object type="PU" os_index="${id}"/>`)}</object>`;
+    const { config } = await load(`<topology version="2.0">${cache(3, group(0) + group(1))}</topology>`);
+    expect(config).toMatchObject({ numa: { nodes: 2, nodesPerSocket: 2 }, l2: { size: 0 }, llc: { size: 15360 } });
+  });
+
+  test('host has the CPUs that this process may use', async () => {
+    const cpus = ({ nodes }) => new Set(nodes.flatMap((node) => node.cpus));
+    expect(cpus((await loadMachine('host')).config)).toEqual(cpus(readHostTopology()));
+  });
+
+  test.skipIf(!hasShared).each([
+    ['two-socket-smt', { 0: 36, 1: 36 }, 21],
+    ['threadripper-memoryless', { 0: 12, 1: 12, 2: 12, 3: 12 }, 12],
+    ['power9-sparse-ids-wrapped', { 0: 64, 8: 64, 252: 0, 253: 0, 254: 0, 255: 0 }, 40],
+    ['xeon-hbm-cpuless', { 0: 104, 1: 104, 2: 0, 3: 0 }, 21],
+    ['epyc-cpu-compress', { 0: 16, 1: 16 }, 32],
+  ])('%s loads', async (name, cpusById, distance) => {
+    const { config } = await loadMachine(sharedPath(`topologies/${name}.txt`));
+    expect(Object.fromEntries(config.nodes.map(({ id, cpus }) => [id, cpus.length]))).toEqual(cpusById);
+    expect(config.distances[0][1]).toBe(distance);
+  });
+});
