@@ -53,7 +53,7 @@ export interface Backend extends Driver {
    * The same without leaving `spawn`, for a full window: blocks until `wakeHost`, or for a short while. Returns false if
    * waiting does not help now (a kernel has yet to be loaded, say); the window then widens.
    */
-  throttle(): boolean;
+  throttle(unfinished: number): boolean;
   /** Delivers the notes that other threads have sent so far. */
   flush?(): void;
   /** A `taskwait` is about to return to the program. */

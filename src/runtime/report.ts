@@ -1,3 +1,4 @@
+import type { HostReport } from '../backends/threads/placement.js';
 import type { Regime, StealSettings } from '../scheduling/policy.js';
 
 /** When and where each task ran. The columns are parallel, with a row for each task whose kernel ran, by rising id. */
@@ -21,21 +22,6 @@ export interface Timeline {
   readonly phase: readonly number[];
   /** With `graph: true`: the dependences, as task ids. */
   readonly edges?: { readonly from: readonly number[]; readonly to: readonly number[] };
-}
-
-/** What the threads back end really did about NUMA. */
-export interface HostReport {
-  /** The index of each worker's node. */
-  readonly workerNodes: readonly number[];
-  readonly queues: number;
-  /** The CPU that each worker is pinned to, or null. */
-  readonly pinned: readonly (number | null)[];
-  /** Who places the pages of arrays: the first thread to touch each, or the kernel, round the nodes. */
-  readonly pages: 'first-touch' | 'interleaved';
-  /** Workers that died and were replaced. */
-  readonly replaced: number;
-  /** What was asked for but not applied, and why. */
-  readonly notes: readonly string[];
 }
 
 export interface RunConfig {

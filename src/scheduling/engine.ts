@@ -3,6 +3,7 @@ import { ArgumentReader } from './argument-reader.js';
 import type { Driver, HostLink } from './driver.js';
 import { Exclusion } from './exclusion.js';
 import { packThrown } from './failure.js';
+import { FailureMarks, markOf } from './failure-marks.js';
 import { Heap } from './heap.js';
 import { JournalWriter } from './journal.js';
 import { KernelTable, type Signature } from './kernel-table.js';
@@ -20,15 +21,13 @@ export interface EngineSettings extends PolicySettings {
   readonly graph: boolean;
 }
 
-/** Of the failures that no `taskwait` has reported yet, only this many are described; the rest are counted. */
-const MOST_FAILURES_DESCRIBED = 32;
-
 /** A task's life from "ready" to "ended", on shared memory. Both back ends run on it, one instance in each thread. */
 export class Engine {
   readonly heap: Heap;
   readonly policy: Policy;
   readonly table: TaskTable;
   readonly status: Status;
+  readonly failures: FailureMarks;
   readonly kernels: KernelTable;
   readonly queues: ReadyQueues;
   readonly reader: ArgumentReader;
@@ -40,12 +39,13 @@ export class Engine {
   constructor(
     readonly settings: EngineSettings,
     readonly driver: Driver,
-    private readonly host: HostLink,
+    readonly host: HostLink,
   ) {
     this.heap = new Heap(settings.heap);
     this.policy = new Policy(settings);
     this.table = new TaskTable(this.heap);
     this.status = new Status(this.heap, settings.workerNodes.length);
+    this.failures = new FailureMarks(this.heap, this.table);
     this.kernels = new KernelTable(this.heap);
     this.queues = new ReadyQueues(this.heap, this.table, this.policy.queues);
     this.exclusion = new Exclusion(this.heap, this.table);
@@ -64,13 +64,13 @@ export class Engine {
 
   /** Marks the task as failed. It must still be finished. */
   fail(task: Task, error: unknown): void {
-    const { table, status } = this;
-    const number = status.newFailure();
-    if (number - status.reported <= MOST_FAILURES_DESCRIBED) {
+    const { table, failures } = this;
+    const number = failures.add();
+    if (failures.isDescribed(number)) {
       const kernel = this.kernels.get(table.kernel(task)).name;
       this.host.send({ failure: { number, task: table.id(task), kernel, thrown: packThrown(error) } });
     }
-    table.inherit(task, number);
+    failures.inherit(task, markOf(number));
   }
 
   /** The task's kernel has returned, or will not run: releases its children if it has any, and else its successors. */
@@ -96,7 +96,7 @@ export class Engine {
     const failure = table.failure(parent);
     for (let child = table.branch(parent); child !== NO_TASK; ) {
       const next = table.link(child);
-      if (failure !== 0) table.inherit(child, failure);
+      if (failure !== 0) this.failures.inherit(child, failure);
       if (table.satisfy(child, 1)) this.release(child);
       child = next;
     }
@@ -136,12 +136,12 @@ export class Engine {
       if (successor < 0) {
         if (table.satisfyCombining(-successor)) this.ending.push(successor);
       } else {
-        if (failure !== 0) table.inherit(successor, failure);
+        if (failure !== 0) this.failures.inherit(successor, failure);
         if (table.satisfy(successor, 1)) this.release(successor);
       }
     }
     if (parent !== NO_TASK) {
-      if (failure !== 0) table.inherit(parent, failure);
+      if (failure !== 0) this.failures.inherit(parent, failure);
       if (table.childEnded(parent) && this.workDone(parent)) this.ending.push(parent);
     }
     if (table.wasWatched(closed)) this.driver.wakeHost();

@@ -60,7 +60,8 @@ export class Executor {
     this.skipping[worker] = skip ? 1 : 0;
     if (skip) status.count(worker, COUNTERS.skipped, 1);
     else if (status.tracing) {
-      this.trace(queueOfLane(table.lane(task)) === policy.queueOfWorker[worker] ? STARTED : STOLEN, task, worker);
+      const queue = queueOfLane(table.lane(task));
+      this.trace(queue === policy.queueOfWorker[worker] ? STARTED : STOLEN + queue, task, worker);
     }
     return !skip;
   }
@@ -103,6 +104,7 @@ export class Executor {
   /** Releases the task's children or successors. Its handle means nothing afterwards. */
   finish(task: Task, worker: number): void {
     const { engine } = this;
+    engine.status.count(worker, COUNTERS.finished, 1);
     if (engine.status.tracing) {
       this.trace(this.skipping[worker] ? SKIPPED : engine.table.failure(task) === 0 ? ENDED : FAILED, task, worker);
     }

@@ -85,9 +85,11 @@ export class Homes {
     this.deals.delete(storage);
     const { segments } = this;
     const end = storage.address + storage.length * storage.Type.BYTES_PER_ELEMENT;
-    // The address before an array belongs to none, so its segment is untouched.
-    const before = segments.find(storage.address - 1);
-    while (segments.start(segments.next(before)) <= end) segments.absorbNext(before);
+    segments.cut(end);
+    const first = segments.cut(storage.address);
+    while (segments.start(segments.next(first)) < end) segments.absorbNext(first);
+    // Its addresses are never used again, so the segment before may as well cover them.
+    if (end > storage.address) segments.absorbNext(segments.find(storage.address - 1));
   }
 
   private heaviest(): number {

@@ -44,7 +44,7 @@ export class InFlight {
     return this.numbers[position];
   }
 
-  /** Failures up to `forgiven` no longer concern anybody. */
+  /** Failure marks up to `forgiven` no longer concern anybody. */
   sweep(forgiven: number): void {
     const { ring, numbers, table } = this;
     const mask = ring.length - 1;

@@ -4,12 +4,12 @@ export const SPAWNED = 0;
 export const DEPENDS = 1;
 /** The task was taken by a worker: its kernel, the worker, the time. */
 export const STARTED = 2;
-/** The same, when it came from another node's queue. */
-export const STOLEN = 3;
 /** The task's kernel returned, threw or was skipped: its kernel, the worker, the time. */
-export const ENDED = 4;
-export const FAILED = 5;
-export const SKIPPED = 6;
+export const ENDED = 3;
+export const FAILED = 4;
+export const SKIPPED = 5;
+/** Plus the index of a queue: as STARTED, for a task stolen from that queue. */
+export const STOLEN = 6;
 
 const RECORD_DOUBLES = 5;
 const PAGE_RECORDS = 4096;
@@ -52,6 +52,10 @@ export class JournalWriter {
 /** Reads every thread's records, each thread's in the order of writing. */
 export class JournalReader {
   private pages: Page[] = [];
+
+  get isOpen(): boolean {
+    return this.pages.length > 0;
+  }
 
   open(buffer: SharedArrayBuffer): void {
     this.pages.push(new Page(buffer));

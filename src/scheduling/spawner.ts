@@ -64,14 +64,21 @@ export class Spawner {
 
     const id = status.newTaskId();
     this.lastId = id >>> 0;
-    table.initialise(task, sizeClass, id, signature.id, parent, parent ? table.forgiven(parent) : status.reported);
+    table.initialise(
+      task,
+      sizeClass,
+      id,
+      signature.id,
+      parent,
+      parent ? table.forgiven(parent) : engine.failures.reported,
+    );
     table.place(task, this.laneFor(options?.node, parent), options?.priority ?? (parent ? table.priority(parent) : 0));
     writer.write(signature, task + HEADER_WORDS);
     this.discover();
     const edges = dependences.predecessors.size;
     status.count(row, COUNTERS.tasks, 1);
     status.count(row, COUNTERS.edges, edges);
-    if (engine.settings.records) this.record(signature, parent);
+    if (engine.settings.records || status.tracing) this.record(signature, parent);
     engine.driver.spawned?.(task, parent, edges);
     this.link(task, signature, sizeClass, parent ? 1 : 0);
     return task;
@@ -146,7 +153,7 @@ export class Spawner {
       if (outcome === UNFINISHED) {
         cell += CELL_WORDS;
       } else {
-        if (outcome !== 0) table.inherit(task, outcome);
+        if (outcome !== 0) engine.failures.inherit(task, outcome);
         ended++;
       }
     }

@@ -1,15 +1,13 @@
 import { type Heap, LINE } from './heap.js';
 
 /** What is counted for each worker. The host has a row too, after the workers'. */
-export const COUNTERS = { tasks: 0, edges: 1, steals: 2, skipped: 3 } as const;
+export const COUNTERS = { tasks: 0, edges: 1, steals: 2, skipped: 3, finished: 4 } as const;
 
 /** The few words that describe the run as a whole. */
 export class Status {
   private readonly words: Int32Array;
   private readonly doubles: Float64Array;
   private readonly tracingAt: number;
-  private readonly failuresAt: number;
-  private readonly reportedAt: number;
   private readonly nextIdAt: number;
   private readonly countersAt: number;
 
@@ -19,9 +17,7 @@ export class Status {
   ) {
     this.words = heap.words;
     this.doubles = heap.doubles;
-    this.tracingAt = heap.reserve(3);
-    this.failuresAt = this.tracingAt + 1;
-    this.reportedAt = this.tracingAt + 2;
+    this.tracingAt = heap.reserve(1);
     this.nextIdAt = heap.reserve(1);
     this.countersAt = heap.reserve((workers + 1) * LINE);
   }
@@ -35,22 +31,8 @@ export class Status {
     Atomics.store(this.words, this.tracingAt, on ? 1 : 0);
   }
 
-  /** The number of the latest failure. */
-  get failures(): number {
-    return Atomics.load(this.words, this.failuresAt);
-  }
-
-  /** The number of the latest failure that a `taskwait` has reported. */
-  get reported(): number {
-    return this.words[this.reportedAt];
-  }
-
-  set reported(failure: number) {
-    Atomics.store(this.words, this.reportedAt, failure);
-  }
-
-  newFailure(): number {
-    return Atomics.add(this.words, this.failuresAt, 1) + 1;
+  get nextTaskId(): number {
+    return Atomics.load(this.words, this.nextIdAt);
   }
 
   newTaskId(): number {

@@ -12,7 +12,7 @@ const PENDING = 1;
 /** The next task in whichever list holds this one: a queue, a lock's waiters, or a parent's unreleased children. */
 const LINK = 2;
 const KERNEL = 3;
-/** The number of the latest failure that this task suffered or inherited, or 0. */
+/** The mark (see `FailureMarks`) of the failures that this task suffered or inherited, or 0. */
 const FAILURE = 4;
 /** Failures up to this number were reported before the task was spawned, so it does not inherit them. */
 const FORGIVEN = 5;
@@ -132,14 +132,9 @@ export class TaskTable {
     return this.words[task + FORGIVEN];
   }
 
-  /** Passes a failure on to the task, unless it was reported before the task was spawned. */
-  inherit(task: Task, failure: number): void {
-    if (failure <= this.words[task + FORGIVEN]) return;
-    for (let seen = 0; seen < failure; ) {
-      const found = Atomics.compareExchange(this.words, task + FAILURE, seen, failure);
-      if (found === seen) return;
-      seen = found;
-    }
+  /** Changes the task's failure if it is still `expected`, and returns what it was. */
+  replaceFailure(task: Task, expected: number, failure: number): number {
+    return Atomics.compareExchange(this.words, task + FAILURE, expected, failure);
   }
 
   setPending(task: Task, count: number): void {

@@ -115,14 +115,14 @@ export function asRegion(value: unknown): Region | undefined {
   return value instanceof TiledMatrix ? value.array.whole : undefined;
 }
 
-/** Why `value` cannot be used as a region by `owner`; undefined if it can. */
-export function regionFault(value: unknown, owner: object): string | undefined {
+/** The region that `value` stands for, or the reason why `owner` cannot use it. */
+export function resolveRegion(value: unknown, owner: object): Region | string {
   const region = asRegion(value);
   if (!region) {
     const wayOut = ArrayBuffer.isView(value) ? '; pass the array itself and not its .data, or use rt.adopt' : '';
     return `expected an array of this runtime or a region of one; got ${show(value)}${wayOut}`;
   }
   const { storage } = region;
-  if (storage.owner === owner) return region.fault;
+  if (storage.owner === owner) return region.fault ?? region;
   return `array "${storage.name}" ${storage.owner ? 'belongs to another runtime' : 'was freed'}`;
 }

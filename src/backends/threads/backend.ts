@@ -1,0 +1,222 @@
+import type { Engine } from '../../scheduling/engine.js';
+import { Executor } from '../../scheduling/executor.js';
+import { spreadWorkers } from '../../scheduling/policy.js';
+import { COUNTERS } from '../../scheduling/status.js';
+import { NO_TASK, type Task } from '../../scheduling/task-table.js';
+import { checkWhole } from '../../support/options.js';
+import type { Storage } from '../../tasks/region.js';
+import { type HostTopology, readHostTopology } from '../../topology/host.js';
+import type { Topology } from '../../topology/topology.js';
+import type { Backend, BackendReport, CommonSettings } from '../backend.js';
+import { Control, HOST_AWAITING, HOST_BLOCKED, HOST_BUSY } from './control.js';
+import { Crew } from './crew.js';
+import { collectGarbage } from './garbage.js';
+import { clockSince, type SharedArray, type ToHost } from './messages.js';
+import { checkTopology, type ThreadOptions } from './options.js';
+import { type HostReport, Placement } from './placement.js';
+import { Sleep } from './sleep.js';
+
+const MOST_WORKERS = 1024;
+/** Milliseconds that running kernels get to return by themselves when the runtime closes. */
+const GRACE = 500;
+/** Garbage is collected whenever this much has been freed. Each array counts for at least 1/4096 of it. */
+const GARBAGE_BYTES = 2 ** 26;
+
+// A full window widens: up to WIDE tasks if a worker has nothing to do, up to VERY_WIDE if no task has ended for a moment,
+// and beyond that only after a long standstill, which may mean that the tasks wait for the program.
+const WIDE = 2 ** 16;
+const VERY_WIDE = 2 ** 20;
+const MOMENT = 100;
+const STANDSTILL = 10_000;
+
+/** Runs tasks on worker threads, which take them from shared memory. */
+export class ThreadsBackend implements Backend {
+  readonly topology: Topology;
+  readonly workerNodes: readonly number[];
+  readonly hasValues = true;
+  readonly timeUnit = 'microseconds';
+  readonly window: number;
+  private readonly epoch = process.hrtime.bigint();
+  readonly now = clockSince(this.epoch);
+  private readonly host: HostTopology = readHostTopology();
+  private readonly placement: Placement;
+  private readonly controlBuffer: SharedArrayBuffer;
+  private readonly control: Control;
+  private readonly sleepBuffer: SharedArrayBuffer;
+  private readonly arrays = new Map<number, SharedArray>();
+  private engine!: Engine;
+  private sleep!: Sleep;
+  private crew: Crew | undefined;
+  private waiting: { resolve(): void; reject(error: unknown): void } | undefined;
+  /** Why a dead worker could not be replaced. */
+  private broken: unknown;
+  private replaced = 0;
+  private garbage = 0;
+  private progress = { finished: -1, at: 0 };
+
+  constructor(private readonly options: CommonSettings & ThreadOptions) {
+    const given = options.topology === undefined ? undefined : checkTopology(options.topology);
+    this.topology = given ?? { nodes: this.host.nodes, distances: this.host.distances };
+    const workers =
+      options.workers ??
+      Math.min(MOST_WORKERS, given?.nodes.flatMap(({ cpus }) => cpus).length ?? this.host.parallelism);
+    checkWhole('workers', workers, 1, MOST_WORKERS);
+    const seats = spreadWorkers(this.topology, workers);
+    this.workerNodes = seats.map(({ node }) => node);
+    this.window = Math.max(4096, 256 * workers);
+    this.placement = new Placement(
+      this.topology,
+      this.host,
+      seats,
+      options.pin ?? (!given && this.host.nodes.length > 1),
+    );
+    this.controlBuffer = Control.allocate(workers);
+    this.control = new Control(this.controlBuffer);
+    this.sleepBuffer = Sleep.allocate(this.topology.nodes.length);
+  }
+
+  async attach(engine: Engine): Promise<void> {
+    this.engine = engine;
+    this.sleep = new Sleep(this.sleepBuffer, engine.policy);
+    this.crew = new Crew(this.workerNodes.length, this);
+    const starts = this.workerNodes.map((_, worker) => this.start(worker));
+    await Promise.all([...starts, this.placement.prepare(engine.policy)]);
+  }
+
+  queued(_task: Task, queue: number, stealable: boolean): void {
+    this.sleep.announce(queue, stealable);
+  }
+
+  wakeHost(): void {
+    this.control.ringHost();
+    this.stopWaiting()?.resolve();
+  }
+
+  addArray({ id, name, Type, length, address, buffer, byteOffset }: Storage, adopted: boolean): void {
+    const array = { id, name, type: Type.name, length, address, buffer, byteOffset };
+    if (buffer) this.placement.placePages(buffer, adopted);
+    this.arrays.set(id, array);
+    this.crew?.sendToAll({ array });
+  }
+
+  removeArray({ id, length, Type }: Storage): void {
+    this.arrays.delete(id);
+    this.crew?.sendToAll({ drop: id });
+    this.garbage += Math.max(length * Type.BYTES_PER_ELEMENT, GARBAGE_BYTES / 4096);
+    if (this.garbage < GARBAGE_BYTES) return;
+    this.garbage = 0;
+    this.crew?.sendToAll({ collect: true });
+    this.control.announceMail();
+    this.sleep.broadcast();
+    collectGarbage();
+  }
+
+  wait(): Promise<void> {
+    return new Promise((resolve, reject) => {
+      this.waiting = { resolve, reject };
+      this.control.hostState = HOST_AWAITING;
+      if (this.broken) this.stopWaiting()?.reject(this.broken);
+      else if (this.control.answerBell()) this.stopWaiting()?.resolve();
+      else this.crew?.hold(true);
+    });
+  }
+
+  throttle(unfinished: number): boolean {
+    const { control } = this;
+    const before = control.hostState;
+    control.hostState = HOST_BLOCKED;
+    // The caller sweeps all unfinished tasks after each call, so the more there are, the longer the wait.
+    control.blockUntilBell(Math.max(2, unfinished / 2048));
+    control.hostState = before;
+    const rang = control.answerBell();
+    // The bell may have been for a `taskwait` that is pending too.
+    if (rang) this.stopWaiting()?.resolve();
+    this.flush();
+
+    const finished = this.engine.status.total(COUNTERS.finished);
+    if (finished !== this.progress.finished) this.progress = { finished, at: performance.now() };
+    const stalled = performance.now() - this.progress.at;
+    const loading = this.workerNodes.some((_, worker) => control.isLoading(worker));
+    const widen =
+      stalled > STANDSTILL ||
+      (!loading && unfinished < VERY_WIDE && stalled > MOMENT) ||
+      (!loading && unfinished < WIDE && this.sleep.anyAsleep);
+    return !widen;
+  }
+
+  flush(): void {
+    this.crew?.flush();
+  }
+
+  receive(message: ToHost): void {
+    if ('stream' in message) process[message.stream].write(message.chunk);
+    else if ('wake' in message) this.stopWaiting()?.resolve();
+    else this.engine.host.send(message);
+  }
+
+  died(worker: number, cause: unknown): void {
+    const { control, engine } = this;
+    const task = control.current(worker);
+    control.setCurrent(worker, NO_TASK);
+    control.setLoading(worker, false);
+    if (control.stopping) return;
+    if (task !== NO_TASK) {
+      const { message = String(cause), code } = Object(cause);
+      engine.fail(task, Object.assign(new Error(`its worker died: ${message}`, { cause }), code && { code }));
+      new Executor(engine).finish(task, worker);
+    }
+    this.replaced++;
+    this.start(worker).catch((error) => {
+      if (control.stopping) return;
+      this.broken = error;
+      this.stopWaiting()?.reject(error);
+    });
+    for (const array of this.arrays.values()) this.crew?.send(worker, { array });
+  }
+
+  report(): BackendReport & { host: HostReport } {
+    const { topology, workerNodes, replaced } = this;
+    return {
+      config: { pin: this.placement.pins, ...(this.options.topology && { topology }) },
+      host: { workerNodes, queues: this.engine.policy.queues, replaced, ...this.placement.report() },
+    };
+  }
+
+  async close(): Promise<void> {
+    const { control } = this;
+    control.stop();
+    this.sleep?.broadcast();
+    const running = (): boolean => this.workerNodes.some((_, worker) => control.current(worker) !== NO_TASK);
+    for (const until = performance.now() + GRACE; running() && performance.now() < until; ) {
+      await new Promise((resolve) => setTimeout(resolve, 1));
+    }
+    await this.crew?.dismiss();
+    this.crew = undefined;
+    this.arrays.clear();
+    this.stopWaiting()?.resolve();
+  }
+
+  private async start(worker: number): Promise<void> {
+    const { pinProblem } = await (this.crew as Crew).start({
+      worker,
+      settings: this.engine.settings,
+      control: this.controlBuffer,
+      sleep: this.sleepBuffer,
+      cpu: this.placement.cpuFor(worker),
+      spareCpus: this.host.parallelism - this.workerNodes.length,
+      epoch: this.epoch,
+    });
+    this.placement.started(worker, pinProblem);
+  }
+
+  private stopWaiting(): ThreadsBackend['waiting'] {
+    const { waiting } = this;
+    if (!waiting) return undefined;
+    this.waiting = undefined;
+    this.control.hostState = HOST_BUSY;
+    // The caller will look at its tasks anyway.
+    this.control.answerBell();
+    this.crew?.hold(false);
+    return waiting;
+  }
+}

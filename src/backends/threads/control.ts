@@ -1,0 +1,91 @@
+import { LINE } from '../../scheduling/heap.js';
+import type { Task } from '../../scheduling/task-table.js';
+
+// The first line changes rarely, and every worker reads it between tasks.
+const STOPPING = 0;
+const MAIL = 1;
+const HOST_STATE = LINE;
+const HOST_BELL = LINE + 1;
+const WORKERS = 2 * LINE;
+
+// Each worker's line.
+const CURRENT = 0;
+const LOADING = 1;
+
+/** The program is running, is blocked in `spawn`, or awaits a `taskwait`. */
+export const HOST_BUSY = 0;
+export const HOST_BLOCKED = 1;
+export const HOST_AWAITING = 2;
+
+/** The shared words through which the host and its workers watch each other. */
+export class Control {
+  private readonly words: Int32Array;
+
+  static allocate(workers: number): SharedArrayBuffer {
+    return new SharedArrayBuffer(4 * (WORKERS + workers * LINE));
+  }
+
+  constructor(buffer: SharedArrayBuffer) {
+    this.words = new Int32Array(buffer);
+  }
+
+  get stopping(): boolean {
+    return this.words[STOPPING] !== 0;
+  }
+
+  /** Changes whenever the workers should read their mail, or stop. */
+  get mail(): number {
+    return this.words[MAIL];
+  }
+
+  stop(): void {
+    Atomics.store(this.words, STOPPING, 1);
+    this.announceMail();
+  }
+
+  announceMail(): void {
+    Atomics.add(this.words, MAIL, 1);
+  }
+
+  get hostState(): number {
+    return this.words[HOST_STATE];
+  }
+
+  set hostState(state: number) {
+    Atomics.store(this.words, HOST_STATE, state);
+  }
+
+  /** Returns the host's state just after the bell has rung. */
+  ringHost(): number {
+    Atomics.store(this.words, HOST_BELL, 1);
+    const state = Atomics.load(this.words, HOST_STATE);
+    if (state === HOST_BLOCKED) Atomics.notify(this.words, HOST_BELL);
+    return state;
+  }
+
+  /** Silences the bell; true if it had rung. */
+  answerBell(): boolean {
+    return Atomics.exchange(this.words, HOST_BELL, 0) !== 0;
+  }
+
+  blockUntilBell(milliseconds: number): void {
+    Atomics.wait(this.words, HOST_BELL, 0, milliseconds);
+  }
+
+  /** The task whose kernel the worker is in, which the host fails if the worker dies. */
+  current(worker: number): Task {
+    return Atomics.load(this.words, WORKERS + worker * LINE + CURRENT);
+  }
+
+  setCurrent(worker: number, task: Task): void {
+    this.words[WORKERS + worker * LINE + CURRENT] = task;
+  }
+
+  isLoading(worker: number): boolean {
+    return Atomics.load(this.words, WORKERS + worker * LINE + LOADING) !== 0;
+  }
+
+  setLoading(worker: number, loading: boolean): void {
+    Atomics.store(this.words, WORKERS + worker * LINE + LOADING, loading ? 1 : 0);
+  }
+}

@@ -1,0 +1,109 @@
+import { MessageChannel, type MessagePort, receiveMessageOnPort, type Worker } from 'node:worker_threads';
+import { Piscina } from 'piscina';
+import type { Assignment, Started, ToHost, ToWorker } from './messages.js';
+
+const ENTRY = new URL(import.meta.url.endsWith('.ts') ? './worker-from-source.mjs' : './worker.js', import.meta.url);
+
+export interface CrewListener {
+  receive(message: ToHost): void;
+  /** The worker's thread has ended by itself, and everything it sent has been received. */
+  died(worker: number, error: unknown): void;
+}
+
+/** The worker threads, which piscina starts, replaces and ends, and a message port to each. */
+export class Crew {
+  private readonly pool: Piscina;
+  private readonly ports: MessagePort[] = [];
+  /** The threads that have been given a worker's place. They never ask piscina for a second task. */
+  private readonly employed = new Set<number>();
+  private holding = false;
+  private dismissed = false;
+
+  constructor(
+    size: number,
+    private readonly listener: CrewListener,
+  ) {
+    this.pool = new Piscina({
+      filename: ENTRY.href,
+      minThreads: size,
+      maxThreads: size,
+      atomics: 'disabled',
+      recordTiming: false,
+      // Node refuses --input-type for a file, so a worker must not inherit it from `node -e`.
+      execArgv: process.execArgv.some((flag) => flag.startsWith('--input-type')) ? [] : undefined,
+      loadBalancer: (_, threads) => {
+        const thread = threads.find(({ id }) => !this.employed.has(id));
+        if (thread) this.employed.add(thread.id);
+        return thread ?? null;
+      },
+    });
+    // Each thread's own events say which worker it was.
+    this.pool.on('error', () => {});
+  }
+
+  /** Puts a fresh thread in the worker's place. Messages may be sent to it at once. */
+  async start(assignment: Omit<Assignment, 'port'>): Promise<Started> {
+    const { worker } = assignment;
+    const { port1, port2 } = new MessageChannel();
+    this.ports[worker]?.close();
+    this.ports[worker] = port1;
+    port1.on('message', (message) => this.listener.receive(message));
+    if (!this.holding) port1.unref();
+    const started: Started = await this.pool.run({ ...assignment, port: port2 }, { transferList: [port2] as never });
+    const thread = this.pool.threads.find(({ threadId }) => threadId === started.threadId);
+    if (thread) this.watch(thread, worker);
+    else setImmediate(() => this.bury(worker, new Error('it ended as soon as it had started')));
+    return started;
+  }
+
+  send(worker: number, message: ToWorker): void {
+    this.ports[worker].postMessage(message);
+  }
+
+  sendToAll(message: ToWorker): void {
+    for (const port of this.ports) port.postMessage(message);
+  }
+
+  /** Receives what has been sent so far, without the event loop. */
+  flush(): void {
+    for (const port of this.ports) {
+      for (let got = receiveMessageOnPort(port); got; got = receiveMessageOnPort(port))
+        this.listener.receive(got.message);
+    }
+  }
+
+  /** Whether the process stays alive for the workers' sake. */
+  hold(holding: boolean): void {
+    this.holding = holding;
+    for (const port of this.ports) {
+      if (holding) port.ref();
+      else port.unref();
+    }
+  }
+
+  /** Ends every thread, wherever it is. */
+  async dismiss(): Promise<void> {
+    this.dismissed = true;
+    this.flush();
+    // Piscina's threads do not keep the process alive, not even while they are being ended.
+    const keepAlive = setInterval(() => {}, 1000);
+    await this.pool.destroy();
+    clearInterval(keepAlive);
+    this.flush();
+    for (const port of this.ports) port.close();
+  }
+
+  private watch(thread: Worker, worker: number): void {
+    let cause: unknown;
+    thread.once('error', (error) => {
+      cause = error;
+    });
+    thread.once('exit', (code) => this.bury(worker, cause ?? new Error(`it exited with code ${code}`)));
+  }
+
+  private bury(worker: number, error: unknown): void {
+    if (this.dismissed) return;
+    this.flush();
+    this.listener.died(worker, error);
+  }
+}

@@ -1,0 +1,284 @@
+import type { Backend } from '../backends/backend.js';
+import type { TaskGraph } from '../graph/task-graph.js';
+import type { Note } from '../scheduling/driver.js';
+import { Engine } from '../scheduling/engine.js';
+import { createHeapBuffer } from '../scheduling/heap.js';
+import { Homes } from '../scheduling/homes.js';
+import type { InFlight } from '../scheduling/in-flight.js';
+import type { Signature } from '../scheduling/kernel-table.js';
+import { Spawner } from '../scheduling/spawner.js';
+import { COUNTERS } from '../scheduling/status.js';
+import { NO_TASK } from '../scheduling/task-table.js';
+import { UsageError } from '../support/errors.js';
+import { checkOptions, checkWhole } from '../support/options.js';
+import { type RegionLike, resolveRegion, type TaskArray, TiledMatrix } from '../tasks/array.js';
+import type { ElementType, TypedArray } from '../tasks/elements.js';
+import { isKernel, type SpawnOptions } from '../tasks/kernel.js';
+import { Arrays } from './arrays.js';
+import type { RuntimeEvents } from './events.js';
+import { Observer } from './observer.js';
+import type { CheckedOptions } from './options.js';
+import type { Report } from './report.js';
+import type { ArrayOptions, Runtime } from './runtime.js';
+import { Waits } from './waits.js';
+import { Window } from './window.js';
+
+/** The program's side of a run, on any back end. */
+export class TaskRuntime implements Runtime {
+  readonly backend: Runtime['backend'];
+  readonly workers: number;
+  readonly nodes: number;
+  readonly hasValues: boolean;
+  readonly #options: CheckedOptions;
+  readonly #backend: Backend;
+  readonly #engine: Engine;
+  readonly #homes: Homes | undefined;
+  readonly #spawner: Spawner;
+  readonly #inFlight: InFlight;
+  readonly #arrays: Arrays;
+  readonly #window: Window;
+  readonly #waits: Waits;
+  readonly #observer: Observer;
+  readonly #kernels = new Map<unknown, Signature>();
+  readonly #kernelNames = new Set<string>();
+  readonly #createdAt = performance.now();
+  #closedAt: number | undefined;
+  #phaseStart = 0;
+  /** Once closing has begun: what every call throws, and the end of the closing. */
+  #end: { reason: unknown; done: Promise<void> } | undefined;
+  readonly #abort = (): void => void this.#stop(this.#options.signal?.reason).catch(() => {});
+
+  private constructor(backend: Backend, options: CheckedOptions) {
+    const { topology, workerNodes, hasValues } = backend;
+    const { regime, steal, graph = false, timeline = false } = options;
+    this.backend = options.backend;
+    this.workers = workerNodes.length;
+    this.nodes = topology.nodes.length;
+    this.hasValues = hasValues;
+    this.#options = options;
+    this.#backend = backend;
+
+    const records = graph || timeline;
+    const settings = { regime, steal, topology, workerNodes, hasValues, graph, records, heap: createHeapBuffer() };
+    const engine = new Engine(settings, backend, {
+      storage: (id) => this.#arrays.storage(id),
+      send: (note) => this.#receive(note),
+    });
+    const homes = engine.policy.queues > 1 ? new Homes(engine.policy) : undefined;
+    const sweep = (): void => this.#sweep();
+    this.#engine = engine;
+    this.#homes = homes;
+    this.#spawner = new Spawner(engine, { resolve: (given) => resolveRegion(given, this.#arrays) }, homes);
+    const { inFlight } = this.#spawner;
+    this.#inFlight = inFlight;
+    this.#arrays = new Arrays(backend, { inFlight, homes, sweep });
+    this.#observer = new Observer(engine, timeline, () => backend.flush?.());
+    this.#window = new Window(engine, backend, inFlight, () => {
+      this.#observer.deliver();
+      this.#checkOpen();
+      sweep();
+    });
+    this.#waits = new Waits(engine, backend, {
+      inFlight,
+      sweep,
+      returning: (drained) => this.#returning(drained),
+      broke: (error) => void this.#stop(error).catch(() => {}),
+    });
+  }
+
+  static async start(backend: Backend, options: CheckedOptions): Promise<TaskRuntime> {
+    try {
+      const runtime = new TaskRuntime(backend, options);
+      await backend.attach(runtime.#engine);
+      options.signal?.throwIfAborted();
+      options.signal?.addEventListener('abort', runtime.#abort);
+      return runtime;
+    } catch (error) {
+      await backend.close().catch(() => {});
+      throw error;
+    }
+  }
+
+  array<E extends ElementType>(Type: E, length: number, options: ArrayOptions = {}): TaskArray<E['prototype']> {
+    this.#checkOpen();
+    checkOptions('rt.array', options, ['name']);
+    return this.#arrays.allocate('rt.array', Type, length, options.name);
+  }
+
+  adopt<T extends TypedArray>(data: T, options: ArrayOptions = {}): TaskArray<T> {
+    this.#checkOpen();
+    checkOptions('rt.adopt', options, ['name']);
+    return this.#arrays.adopt(data, options.name);
+  }
+
+  tiled<E extends ElementType>(
+    Type: E,
+    rows: number,
+    cols: number,
+    options: ArrayOptions & { readonly tile: number },
+  ): TiledMatrix<E['prototype']> {
+    this.#checkOpen();
+    checkOptions('rt.tiled', options, ['tile', 'name']);
+    checkWhole('rt.tiled: rows', rows, 0);
+    checkWhole('rt.tiled: cols', cols, 0);
+    checkWhole('rt.tiled: tile', options.tile, 1);
+    const array = this.#arrays.allocate<E['prototype']>('rt.tiled', Type, rows * cols, options.name);
+    this.#homes?.markTiled(array.whole.storage);
+    return new TiledMatrix(array, rows, cols, options.tile);
+  }
+
+  spawn(kernel: unknown, args: unknown, options?: SpawnOptions): number {
+    this.#checkOpen();
+    const signature = this.#kernels.get(kernel) ?? this.#register(kernel);
+    this.#window.admit();
+    this.#spawner.spawn(signature, args, options, NO_TASK, this.workers);
+    return this.#spawner.lastId;
+  }
+
+  async taskwait(regions?: RegionLike | readonly RegionLike[]): Promise<void> {
+    if (this.#end) {
+      await this.#end.done.catch(() => {});
+      throw this.#end.reason;
+    }
+    await this.#waits.add(regions === undefined ? undefined : this.#tasksOn([regions].flat()));
+  }
+
+  on<E extends keyof RuntimeEvents>(event: E, listener: RuntimeEvents[E]): this {
+    this.#observer.subscribe('on', event, listener);
+    return this;
+  }
+
+  once<E extends keyof RuntimeEvents>(event: E, listener: RuntimeEvents[E]): this {
+    this.#observer.subscribe('once', event, listener);
+    return this;
+  }
+
+  off<E extends keyof RuntimeEvents>(event: E, listener: RuntimeEvents[E]): this {
+    this.#observer.subscribe('off', event, listener);
+    return this;
+  }
+
+  progress(): { spawned: number; finished: number } {
+    const { status } = this.#engine;
+    const finished = status.total(COUNTERS.finished);
+    return { spawned: status.total(COUNTERS.tasks), finished };
+  }
+
+  graph(): TaskGraph {
+    const { history } = this.#observer;
+    if (!history || !this.#options.graph) {
+      throw new UsageError('rt.graph: the graph was not recorded; pass graph: true to createRuntime');
+    }
+    this.#observer.deliver();
+    return history.graph();
+  }
+
+  report(): Report {
+    const { status, failures } = this.#engine;
+    const { regime, steal, timeline } = this.#options;
+    const { config, ...own } = this.#backend.report();
+    this.#observer.deliver();
+    return {
+      schema: 1,
+      backend: this.backend,
+      config: { workers: this.workers, regime, steal: { ...steal }, ...config },
+      tasks: status.total(COUNTERS.tasks),
+      edges: status.total(COUNTERS.edges),
+      steals: status.total(COUNTERS.steals),
+      failed: failures.count,
+      skipped: status.total(COUNTERS.skipped),
+      seconds: ((this.#closedAt ?? performance.now()) - this.#createdAt) / 1000,
+      ...own,
+      ...(timeline && { timeline: this.#observer.history?.timeline(this.#backend.timeUnit) }),
+    };
+  }
+
+  close(): Promise<void> {
+    return this.#stop(
+      new UsageError('the runtime is closed; await rt.taskwait() before rt.close(), and use it no further'),
+    );
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  #checkOpen(): void {
+    if (this.#end) throw this.#end.reason;
+  }
+
+  #register(kernel: unknown): Signature {
+    // A worker finds a kernel by these two, and would run one of the namesakes for both.
+    const key = isKernel(kernel) ? `${kernel.module}\n${kernel.name}` : '';
+    if (isKernel(kernel) && this.#kernelNames.has(key)) {
+      throw new UsageError(
+        `${kernel.module} has two kernels called "${kernel.name}"; define each once, under its own name`,
+      );
+    }
+    const signature = this.#engine.kernels.register(kernel);
+    this.#backend.addKernel?.(signature);
+    this.#kernelNames.add(key);
+    this.#kernels.set(kernel, signature);
+    return signature;
+  }
+
+  /** The numbers of the last tasks on these regions, rising. All earlier ones end before them. */
+  #tasksOn(regions: readonly unknown[]): Float64Array {
+    const { dependences } = this.#spawner;
+    dependences.begin(-1);
+    for (const given of regions) {
+      const region = resolveRegion(given, this.#arrays);
+      if (typeof region === 'string') throw new UsageError(`rt.taskwait: ${region}`);
+      const { storage, start, rows, cols, stride } = region;
+      const size = storage.Type.BYTES_PER_ELEMENT;
+      for (let row = 0; row < rows && cols > 0; row++) {
+        const from = storage.address + (start + row * stride) * size;
+        dependences.probe(from, from + cols * size);
+      }
+    }
+    dependences.end();
+    return dependences.predecessors.items.slice(0, dependences.predecessors.size).sort();
+  }
+
+  #receive(note: Note): void {
+    if ('failure' in note) this.#waits.describe(note.failure);
+    else this.#observer.journal.open(note.journal);
+  }
+
+  #sweep(): void {
+    this.#inFlight.sweep(this.#waits.forgiven);
+    this.#arrays.releaseFreed();
+  }
+
+  #returning(drained: boolean): void {
+    const { failures } = this.#engine;
+    // A failure that is still to be reported must go on stopping its dependents.
+    if (drained && failures.count === failures.reported && this.#inFlight.next > this.#phaseStart) {
+      this.#phaseStart = this.#inFlight.next;
+      this.#spawner.forget();
+      this.#spawner.phase++;
+      this.#window.reset();
+    }
+    this.#backend.resumed?.();
+    this.#observer.deliver();
+    if (this.#inFlight.count === 0) this.#observer.emit('idle');
+  }
+
+  #stop(reason: unknown): Promise<void> {
+    if (!this.#end) {
+      this.#closedAt = performance.now();
+      this.#options.signal?.removeEventListener('abort', this.#abort);
+      this.#waits.suspend();
+      // Waiters learn of it only when no kernel can write to their arrays any more.
+      const done = this.#backend.close().finally(() => {
+        this.#observer.stop();
+        this.#arrays.close();
+        this.#spawner.forget();
+        this.#waits.rejectAll(reason);
+        this.#observer.emit('close');
+      });
+      this.#end = { reason, done };
+    }
+    return this.#end.done;
+  }
+}

@@ -1,0 +1,99 @@
+import type { Heap } from './heap.js';
+import type { Task, TaskTable } from './task-table.js';
+
+/** Of the failures that no `taskwait` has reported yet, only this many are described; the rest are counted. */
+const MOST_DESCRIBED = 32;
+const PARDONS = 1024;
+const SEVERAL = 1;
+
+/** A mark stands for the failures that hit a task: twice the latest one's number, plus SEVERAL if there are others. */
+export function markOf(number: number): number {
+  return 2 * number;
+}
+
+/** The highest mark that involves no failure after this one. */
+export function highestMark(number: number): number {
+  return markOf(number) + SEVERAL;
+}
+
+/** The failure's number, if the mark stands for just one. */
+export function onlyFailureIn(mark: number): number | undefined {
+  return mark & SEVERAL ? undefined : mark >> 1;
+}
+
+/** Numbers the failures from 1, and knows which of them a `taskwait` has reported, and when. */
+export class FailureMarks {
+  private readonly words: Int32Array;
+  private readonly countAt: number;
+  private readonly reportedAt: number;
+  /** For failures reported out of turn: pairs of the failure's number and the id of the next task at that moment. */
+  private readonly pardonsAt: number;
+
+  constructor(
+    heap: Heap,
+    private readonly table: TaskTable,
+  ) {
+    this.words = heap.words;
+    this.countAt = heap.reserve(2);
+    this.reportedAt = this.countAt + 1;
+    this.pardonsAt = heap.reserve(2 * PARDONS);
+  }
+
+  get count(): number {
+    return Atomics.load(this.words, this.countAt);
+  }
+
+  /** Every failure up to this one has been reported. */
+  get reported(): number {
+    return this.words[this.reportedAt];
+  }
+
+  add(): number {
+    return Atomics.add(this.words, this.countAt, 1) + 1;
+  }
+
+  isDescribed(number: number): boolean {
+    return number - this.reported <= MOST_DESCRIBED;
+  }
+
+  reportUpTo(number: number): void {
+    Atomics.store(this.words, this.reportedAt, Math.max(number, this.reported));
+  }
+
+  reportOne(number: number, nextTaskId: number): void {
+    const { words } = this;
+    const at = this.pardonAt(number);
+    if (words[at] === number) return;
+    Atomics.store(words, at + 1, nextTaskId);
+    Atomics.store(words, at, number);
+    while (words[this.pardonAt(this.reported + 1)] === this.reported + 1) this.reportUpTo(this.reported + 1);
+  }
+
+  /** False if the mark's failures had been reported at the moment when `reported` and the next task's id were these. */
+  concerns(mark: number, reported: number, taskId: number): boolean {
+    if (mark <= highestMark(reported)) return false;
+    const number = onlyFailureIn(mark);
+    if (number === undefined) return true;
+    const at = this.pardonAt(number);
+    return Atomics.load(this.words, at) !== number || ((taskId - this.words[at + 1]) | 0) < 0;
+  }
+
+  /** Passes failures on to the task, unless they were reported before it was spawned. */
+  inherit(task: Task, mark: number): void {
+    const { table } = this;
+    if (!this.concerns(mark, table.forgiven(task), table.id(task))) return;
+    for (let seen = 0; ; ) {
+      const found = table.replaceFailure(
+        task,
+        seen,
+        seen === 0 || seen === mark ? mark : Math.max(seen, mark) | SEVERAL,
+      );
+      if (found === seen) return;
+      seen = found;
+    }
+  }
+
+  private pardonAt(number: number): number {
+    return this.pardonsAt + 2 * (number % PARDONS);
+  }
+}
