@@ -1,0 +1,27 @@
+import { unknownName } from '../support/errors.js';
+import type { Workload } from './common/workload.js';
+
+/** One line per workload. A module loads only when its workload is asked for. */
+const WORKLOADS: Record<string, () => Promise<{ default: Workload }>> = {
+  cg: () => import('./cg.js'),
+  cholesky: () => import('./dense/cholesky.js'),
+  'gauss-seidel': () => import('./stencils/gauss-seidel.js'),
+  'integral-histogram': () => import('./integral-histogram.js'),
+  jacobi: () => import('./stencils/jacobi.js'),
+  jpeg: () => import('./jpeg/jpeg.js'),
+  kmeans: () => import('./kmeans.js'),
+  knn: () => import('./knn.js'),
+  md5: () => import('./md5.js'),
+  'pointer-chase': () => import('./probes/pointer-chase.js'),
+  'red-black': () => import('./stencils/red-black.js'),
+  smi: () => import('./dense/smi.js'),
+  stream: () => import('./probes/stream.js'),
+  streamcluster: () => import('./streamcluster/streamcluster.js'),
+};
+
+export const workloadNames: readonly string[] = Object.keys(WORKLOADS);
+
+export async function loadWorkload(name: string): Promise<Workload> {
+  if (!workloadNames.includes(name)) throw unknownName('workload', name, workloadNames);
+  return (await WORKLOADS[name]()).default;
+}
