@@ -1,0 +1,101 @@
+import type { Regime } from '../../../scheduling/policy.js';
+import type { Measurement, Point } from '../measure.js';
+import { MACHINE } from './traffic.js';
+
+export const ALL_THREADS = 288;
+
+/** NAFT's speed-up, then its change in DWB, DTC, control and total movement in percent. */
+export type Table3Row = readonly [speedUp: number, dwb: number, dtc: number, control: number, total: number];
+
+export interface Program {
+  title: string;
+  workload: string;
+  params: Record<string, unknown>;
+  /** What `quick` changes. */
+  smaller: Record<string, unknown>;
+  /** Whether the paper found most of the data in one module under DFT (section 6.4). */
+  concentrated: boolean;
+  table3: { dft: Table3Row; di: Table3Row };
+}
+
+export const PROGRAMS: readonly Program[] = [
+  {
+    title: 'Cholesky',
+    workload: 'cholesky',
+    params: { n: 59_136, tile: 768 },
+    smaller: { n: 59_136, tile: 1848 },
+    concentrated: true,
+    table3: { dft: [9.97, -94, -65, -63, -73], di: [2.66, -98, -89, -86, -91] },
+  },
+  {
+    title: 'SMI',
+    workload: 'smi',
+    params: { n: 59_136, tile: 768 },
+    smaller: { n: 59_136, tile: 1848 },
+    concentrated: true,
+    table3: { dft: [6.76, -32, -30, -34, -31], di: [1.81, -74, -76, -72, -75] },
+  },
+  {
+    title: 'Streamcluster',
+    workload: 'streamcluster',
+    params: {
+      n: 7_200_000,
+      chunk: 1_440_000,
+      dimensions: 128,
+      minCentres: 10,
+      maxCentres: 20,
+      candidates: 10,
+      block: 5000,
+    },
+    smaller: { n: 1_440_000, candidates: 0 },
+    concentrated: true,
+    table3: { dft: [3.14, 137, 63, -23, 26], di: [1.91, 233, -29, -27, -25] },
+  },
+  {
+    title: 'Jacobi',
+    workload: 'jacobi',
+    params: { n: 20_000, rows: 6400 * 800, block: 800, iterations: 3 },
+    smaller: { rows: 576 * 800, iterations: 2 },
+    concentrated: false,
+    table3: { dft: [4.46, -99, -99, -99, -99], di: [4.57, -99, -99, -99, -99] },
+  },
+  {
+    title: 'Integral histogram',
+    workload: 'integral-histogram',
+    params: { n: 65_536, block: 512, bins: 32 },
+    smaller: { n: 24_576 },
+    concentrated: true,
+    table3: { dft: [6.19, -99, -99, -99, -99], di: [3.15, -99, -99, -99, -99] },
+  },
+];
+
+/** The fewest threads at which the paper saw the data concentrate. */
+export const CONCENTRATES_FROM = 96;
+
+export interface Variant {
+  regime: Regime;
+  threads?: number;
+  params?: Record<string, unknown>;
+  coherence?: 'full' | 'raccd';
+  ratio?: number;
+}
+
+/** The measurement of a program in one variant. */
+export type Runs = (program: Program, variant: Variant) => Measurement;
+
+export function pointOf(program: Program, variant: Variant, quick: boolean): Point {
+  const { regime, threads = ALL_THREADS, coherence = 'full', ratio = 1 } = variant;
+  const init = regime === 'dft' && program.concentrated && threads >= CONCENTRATES_FROM ? 'serial' : 'tasks';
+  return {
+    workload: program.workload,
+    params: { ...program.params, ...(quick && program.smaller), init, ...variant.params },
+    options: {
+      machine: MACHINE,
+      fidelity: 'footprint',
+      regime,
+      workers: threads,
+      coherence,
+      set: { 'directory.ratio': ratio },
+    },
+  };
+}

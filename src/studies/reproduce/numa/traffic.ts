@@ -1,0 +1,44 @@
+/** The paper's measures, taken at the coherence switches over a run's computation. */
+import { resolveMachine } from '../../../machine/config/resolve.js';
+import { type Classes, MESSAGE_CLASSES, type MessageClassName } from '../../../machine/network/messages.js';
+import { cyclesOf, during, type Measurement } from '../measure.js';
+
+export const MACHINE = 'bullion-s';
+export const CONTROL: readonly MessageClassName[] = ['HREQ', 'SNP', 'HRSP', 'NDR'];
+
+type Direction = 'incoming' | 'outgoing';
+
+const bytesOf = (traffic: Classes, classes: readonly MessageClassName[]): number =>
+  classes.reduce((sum, name) => sum + traffic[name].bytes, 0);
+
+export function nanoseconds(run: Measurement): number {
+  return cyclesOf(run) / resolveMachine(MACHINE).clock;
+}
+
+/** Bytes through all switches; by default, of every class and in both directions. */
+export function movement(
+  run: Measurement,
+  classes: readonly MessageClassName[] = MESSAGE_CLASSES,
+  directions: readonly Direction[] = ['incoming', 'outgoing'],
+): number {
+  return during(run, ({ traffic }) =>
+    directions.reduce((sum, direction) => sum + bytesOf(traffic.interModule[direction], classes), 0),
+  );
+}
+
+/** GB/s through all switches, in both directions together. */
+export function bandwidth(run: Measurement): number {
+  return movement(run) / nanoseconds(run);
+}
+
+/** Each module's bytes in both directions, from the least to the most. */
+export function movementByModule(run: Measurement): number[] {
+  return run.after.traffic.modules
+    .map((_, module) =>
+      during(run, ({ traffic }) => {
+        const { incoming, outgoing } = traffic.modules[module];
+        return bytesOf(incoming, MESSAGE_CLASSES) + bytesOf(outgoing, MESSAGE_CLASSES);
+      }),
+    )
+    .sort((a, b) => a - b);
+}
