@@ -6,6 +6,9 @@ export const INVALIDATE = 3;
 export const MARK = 4;
 /** In a text trace: every core waits here for the others. */
 export const BARRIER = 5;
+/** In a text trace; the address is the lock's number. */
+export const LOCK = 6;
+export const UNLOCK = 7;
 
 /** Small enough to stay in the host's cache between the reader and the machine. */
 const CAPACITY = 2048;

@@ -1,5 +1,5 @@
 import { UsageError } from '../support/errors.js';
-import { BARRIER, EventBatch, type EventReader } from './batch.js';
+import { BARRIER, EventBatch, type EventReader, LOCK, UNLOCK } from './batch.js';
 
 export const ORDERS = ['interleaved', 'piped'] as const;
 export type Order = (typeof ORDERS)[number];
@@ -13,7 +13,8 @@ interface Lane {
 
 /**
  * Joins one file for each core into one order, as ccSIM does (Marathe, "Trace Based Performance Characterization and
- * Optimization"): `interleaved` takes one access from each core in turn; `piped` runs each core to its next barrier.
+ * Optimization"): `interleaved` takes one access from each core in turn; `piped` runs each core until it
+ * releases a lock or has to wait.
  */
 export class MergedReader implements EventReader {
   readonly batch = new EventBatch();
@@ -24,6 +25,9 @@ export class MergedReader implements EventReader {
   /** A file that ended since the last barrier. Idle cores, whose files are empty, do not count. */
   private ended: Lane | undefined;
   private readonly started = new Set<Lane>();
+  private readonly holders = new Map<number, Lane>();
+  /** In a row; a whole round of them is a deadlock. */
+  private blockedTurns = 0;
 
   constructor(
     private readonly readers: readonly Lane['reader'][],
@@ -56,18 +60,43 @@ export class MergedReader implements EventReader {
       const lane = running[this.turn];
       const from = lane.reader.batch;
       if (lane.at === from.length) return lane;
-      const at = lane.at++;
-      if (from.kinds[at] === BARRIER) this.waiting.push(...running.splice(this.turn, 1));
+      const { at } = lane;
+      const kind = from.kinds[at];
+      if (kind >= LOCK && !this.passLock(lane, kind, from.addresses[at])) {
+        this.turn++;
+        continue;
+      }
+      this.blockedTurns = 0;
+      lane.at++;
+      if (kind === BARRIER) this.waiting.push(...running.splice(this.turn, 1));
       else {
-        batch.push(from.kinds[at], lane.core, from.addresses[at], from.sizes[at], from.refs[at]);
-        this.turn += step;
+        batch.push(kind, lane.core, from.addresses[at], from.sizes[at], from.refs[at]);
+        this.turn += kind === UNLOCK ? 1 : step;
       }
     }
     return undefined;
   }
 
+  /** False while another core holds the lock. */
+  private passLock(lane: Lane, kind: number, id: number): boolean {
+    const holder = this.holders.get(id);
+    const lock = `lock ${id.toString(16)}`;
+    if (kind === UNLOCK) {
+      if (holder !== lane) throw new UsageError(`${lane.reader.name} releases ${lock}, which it does not hold`);
+      return this.holders.delete(id);
+    }
+    if (holder && ++this.blockedTurns > this.running.length) {
+      throw new UsageError(
+        `${lane.reader.name} waits for ${lock}, which ${holder.reader.name} never releases in this order`,
+      );
+    }
+    if (!holder) this.holders.set(id, lane);
+    return !holder;
+  }
+
   private async refill(lane: Lane): Promise<void> {
     lane.at = 0;
+    this.blockedTurns = 0;
     if (await lane.reader.next()) {
       this.started.add(lane);
       return;

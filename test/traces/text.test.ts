@@ -154,6 +154,18 @@ describe('one file for each core', () => {
     expect(order(await readAll(folder, { order: 'piped' }))).toBe('0:1 0:2 0:3 2:5 2:6 | 0:4 2:7');
   });
 
+  test.each(['interleaved', 'piped'])('a lock passes from core to core when %s', async (mode) => {
+    const section = 'lock 1\nr 8\nw 8\nunlock 1\n';
+    const { events } = await readAll(scratchFolder({ a: section + section, b: section + section }), { order: mode });
+    expect(events.map((event) => event[1]).join('')).toBe('0000111100001111');
+    await expect(readAll(scratchFolder({ a: 'lock 1\nr 8', b: section }), { order: mode })).rejects.toThrow(
+      /never releases/,
+    );
+    await expect(readAll(scratchFolder({ a: 'unlock 1\nr 8', b: '' }), { order: mode })).rejects.toThrow(
+      /does not hold/,
+    );
+  });
+
   test("a shell's order is undone, and any other is kept", async () => {
     const folder = scratchFolder({ p1: 'r 1', p10: 'r 3', p2: 'r 2' });
     const given = async (...names) => order(await readAll(names.map((name) => join(folder, name))));

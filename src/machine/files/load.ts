@@ -18,6 +18,8 @@ export interface LoadedMachine {
   readonly config: MachineConfig;
   /** A sentence for each thing that the source left open, or that was passed over. */
   readonly assumptions: readonly string[];
+  /** Whether the machine is `flat`, or extends it, and nothing has set its number of cores. */
+  readonly anyCores: boolean;
 }
 
 /**
@@ -29,14 +31,25 @@ export async function loadMachine(
   set?: Readonly<Record<string, unknown>>,
 ): Promise<LoadedMachine> {
   if (typeof source !== 'string' || isPreset(source)) {
-    return { config: resolveMachine(source as string | MachineDescription | undefined, set), assumptions: [] };
+    const base = source as string | MachineDescription | undefined;
+    return { config: resolveMachine(base, set), assumptions: [], anyCores: leavesCoresOpen(base, set) };
   }
   const described = await describe(source, 0);
   const config = resolveDescribed(described, set);
   const overridden = Object.keys(set ?? {});
   const note =
     described.assumptions.length > 0 && overridden.length > 0 ? [`Then applied your ${overridden.join(', ')}.`] : [];
-  return { config, assumptions: [...described.assumptions, ...note] };
+  return {
+    config,
+    assumptions: [...described.assumptions, ...note],
+    anyCores: leavesCoresOpen(described.description, set),
+  };
+}
+
+function leavesCoresOpen(base: string | MachineDescription = {}, set: Readonly<Record<string, unknown>> = {}): boolean {
+  const own: MachineDescription = typeof base === 'string' ? { extends: base } : base;
+  const isSet = (key: string): boolean => own[key] !== undefined || set[key] !== undefined;
+  return String(own.extends).toLowerCase() === 'flat' && !['cores', 'nodes'].some(isSet);
 }
 
 function isPreset(name: string): boolean {

@@ -3,13 +3,17 @@ import { type Dialect, Fields, GRAMMARS, type Grammar, type TextFormat } from '.
 
 const LINES_TRIED = 200;
 
-export type Aside = 'blank' | 'comment' | 'banner' | 'barrier';
+export type Aside = 'blank' | 'comment' | 'banner' | 'barrier' | 'lock';
+
+/** `lock 3` or `unlock 3`, after the core in a trace that names cores. */
+export const LOCK_LINE = /^(?:(\d{1,9})[\s,;]+)?(un)?lock[\s,;]+(?:0x)?([\da-f]{1,13})$/i;
 
 /** The kinds of line that any text trace may hold between its accesses. `text` is trimmed. */
 export function asideOf(text: string): Aside | undefined {
   if (/^[\s,;]*$/.test(text)) return 'blank';
   if (/^(#|\/\/)/.test(text)) return 'comment';
   if (/^(==\d+==|--\d+--|\*\*\d+\*\*|SB [\da-f]+$)/i.test(text)) return 'banner';
+  if (LOCK_LINE.test(text)) return 'lock';
   return /^barrier$/i.test(text) ? 'barrier' : undefined;
 }
 

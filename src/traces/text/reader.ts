@@ -1,10 +1,10 @@
 import type { UsageError } from '../../support/errors.js';
 import { type Chunks, peek } from '../../support/input.js';
 import { lineError, quote, wholeLines } from '../../support/text.js';
-import { BARRIER, EventBatch, type EventReader, READ, WRITE } from '../batch.js';
+import { BARRIER, EventBatch, type EventReader, LOCK, READ, UNLOCK, WRITE } from '../batch.js';
 import { type AddressSpace, KEPT_SEGMENTS, SEGMENT_BYTES } from './address-space.js';
 import { Cursor } from './cursor.js';
-import { asideOf, detectGrammar } from './detect.js';
+import { asideOf, detectGrammar, LOCK_LINE } from './detect.js';
 import { type Dialect, FETCH, Fields, GRAMMARS, type Grammar, MODIFY, type TextFormat } from './grammars.js';
 import type { Instructions } from './instructions.js';
 
@@ -152,6 +152,7 @@ export class TextReader implements EventReader {
     if (aside === 'comment') skipped.comments++;
     if (aside === 'banner') skipped.banners++;
     if (aside === 'barrier') this.batch.push(BARRIER, 0, 0, 0, 0);
+    if (aside === 'lock') this.lockLine(text);
     if (aside) return;
 
     const error = lineError(this.name, this.lines, this.faultOf(text));
@@ -164,6 +165,17 @@ export class TextReader implements EventReader {
       this.prompt = { error, dataLines: this.dataLines };
     }
     if (skipped.titles++ < 3) notes.push(`Skipped ${this.name}:${this.lines} as a title or prompt: ${quote(text)}.`);
+  }
+
+  private lockLine(text: string): void {
+    const [, core, release, id] = LOCK_LINE.exec(text) ?? [];
+    const example = this.grammar?.hasCores ? '1 lock 3' : 'lock 3';
+    if ((core !== undefined) !== Boolean(this.grammar?.hasCores)) {
+      throw lineError(this.name, this.lines, `in this trace a lock line looks like "${example}", not ${quote(text)}`);
+    }
+    const thread = Number(core ?? 0);
+    if (thread >= this.cores) this.newCore(thread);
+    this.batch.push(release ? UNLOCK : LOCK, thread, Number.parseInt(id, 16), 0, 0);
   }
 
   private faultOf(text: string): string {

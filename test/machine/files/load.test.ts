@@ -44,7 +44,11 @@ describe('machine files', () => {
   test('a saved configuration, alone or in a report, gives the same machine', async () => {
     for (const name of presets.keys()) {
       const config = resolveMachine(name);
-      expect(await load(JSON.stringify({ ...config, assumptions: ['x'] }))).toEqual({ config, assumptions: [] });
+      expect(await load(JSON.stringify({ ...config, assumptions: ['x'] }))).toEqual({
+        config,
+        assumptions: [],
+        anyCores: false,
+      });
       expect((await load(JSON.stringify({ schema: 1, config: { machine: config } }))).config).toEqual(config);
     }
   });
