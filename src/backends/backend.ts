@@ -41,8 +41,6 @@ export interface Backend extends Driver {
   addArray?(storage: Storage, adopted: boolean): void;
   /** The array was freed, and the tasks that could use it have ended. */
   removeArray?(storage: Storage): void;
-  /** The program has read the array's `.data`, and may write to it from now on. */
-  touchArray?(storage: Storage): void;
 
   /**
    * Runs tasks, or lets them run, and resolves after the next `wakeHost` or `close`; resolving early is harmless.
@@ -56,8 +54,8 @@ export interface Backend extends Driver {
   throttle(unfinished: number): boolean;
   /** Delivers the notes that other threads have sent so far. */
   flush?(): void;
-  /** A `taskwait` is about to return to the program. */
-  resumed?(): void;
+  /** A `taskwait` is about to return to the program. `whole`: it waited for all tasks, and none is left. */
+  resumed?(whole: boolean): void;
 
   report(): BackendReport;
   /** Drops the tasks that have not started, and frees every resource. `report` still works afterwards. */

@@ -81,10 +81,6 @@ export class Arrays {
     return new TaskArray(this.add(checkedName, Type, length, kept, byteOffset, true), this, view);
   }
 
-  touch(storage: Storage): void {
-    if (!this.closed) this.backend.touchArray?.(storage);
-  }
-
   free(storage: Storage): void {
     storage.owner = undefined;
     if (this.closed) {

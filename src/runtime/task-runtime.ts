@@ -259,7 +259,7 @@ export class TaskRuntime implements Runtime {
       this.#spawner.phase++;
       this.#window.reset();
     }
-    this.#backend.resumed?.();
+    this.#backend.resumed?.(drained);
     this.#observer.deliver();
     if (this.#inFlight.count === 0) this.#observer.emit('idle');
   }

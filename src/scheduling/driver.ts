@@ -7,6 +7,8 @@ export type Note = { readonly failure: Failure } | { readonly journal: SharedArr
 
 /** What the engine needs from the thread, or the simulator, that it runs in. */
 export interface Driver {
+  /** If true, the program's tasks keep one extra pending count, which the driver drops with `table.satisfy`. */
+  readonly holdsTasks?: boolean;
   /**
    * The task has joined a queue: wake one of that queue's workers, or if it is `stealable` one of `policy.thieves`.
    * On threads the task may already have been taken.
@@ -18,8 +20,6 @@ export interface Driver {
   now(worker: number): number;
   /** A task has been spawned, by the program or by the kernel of `parent`. It is not queued yet. */
   spawned?(task: Task, parent: Task, edges: number): void;
-  /** The task's private copies are being folded into its reduction regions, by the worker that called `finish`. */
-  combined?(task: Task): void;
 }
 
 /** The engine's link to the host's side of the runtime. */

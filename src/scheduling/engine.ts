@@ -124,10 +124,7 @@ export class Engine {
     const task = Math.abs(entry);
     const failure = table.failure(task);
     const parent = table.parent(task);
-    if (entry < 0 && failure === 0) {
-      this.reader.combineCopies(task, this.kernels.get(table.kernel(task)));
-      this.driver.combined?.(task);
-    }
+    if (entry < 0 && failure === 0) this.reader.combineCopies(task, this.kernels.get(table.kernel(task)));
     const closed = table.close(task, failure);
     for (let cell = table.firstCell(closed); cell !== 0; ) {
       // The cell lies in the successor, which may be gone as soon as it is satisfied.

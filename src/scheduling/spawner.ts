@@ -80,7 +80,7 @@ export class Spawner {
     status.count(row, COUNTERS.edges, edges);
     if (engine.settings.records || status.tracing) this.record(signature, parent);
     engine.driver.spawned?.(task, parent, edges);
-    this.link(task, signature, sizeClass, parent ? 1 : 0);
+    this.link(task, signature, sizeClass, parent || engine.driver.holdsTasks ? 1 : 0);
     return task;
   }
 

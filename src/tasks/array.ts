@@ -14,7 +14,7 @@ export class TaskArray<T extends TypedArray = TypedArray> {
   /** @internal */
   constructor(
     private readonly storage: Storage,
-    private readonly host: { free(storage: Storage): void; touch(storage: Storage): void },
+    private readonly host: { free(storage: Storage): void },
     adopted?: T,
   ) {
     this.name = storage.name;
@@ -32,7 +32,6 @@ export class TaskArray<T extends TypedArray = TypedArray> {
         `array "${name}" has no values at footprint fidelity; test rt.hasValues before using .data, or use exact fidelity`,
       );
     }
-    this.host.touch(this.storage);
     this.view ??= makeView(Type, buffer, byteOffset, length) as T;
     return this.view;
   }
