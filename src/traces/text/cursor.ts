@@ -11,6 +11,11 @@ const HEX_VALUE = Int8Array.from({ length: 256 }, (_, byte) => {
 /** Spreadsheets part fields with commas or semicolons. */
 const IS_GAP = Uint8Array.from({ length: 256 }, (_, byte) => Number(' \t,;'.includes(String.fromCharCode(byte))));
 
+/** A table for `Cursor.letter`, in both cases. A look-up spares the branch, which a random mix of r and w defeats. */
+export function letterTable(meanings: Readonly<Record<string, number>>): Int8Array {
+  return Int8Array.from({ length: 256 }, (_, byte) => meanings[String.fromCharCode(byte).toLowerCase()] ?? -1);
+}
+
 /** Reads the fields of a line straight from bytes. The buffer ends with LF, at which every loop here stops. */
 export class Cursor {
   bytes: Buffer = Buffer.alloc(0);
@@ -48,15 +53,12 @@ export class Cursor {
     return true;
   }
 
-  /** The code, in lower case, of a letter that stands alone, and the gap after it; 0 if there is none. */
-  letter(): number {
-    const byte = this.bytes[this.at];
-    if (byte === LF) return 0;
-    const after = this.bytes[this.at + 1];
-    if (IS_GAP[after] === 0 && after !== LF) return 0;
+  /** Passes a letter and the gap after it, and gives the letter's entry in `meanings`; -1 if it has none. */
+  letter(meanings: Int8Array): number {
+    const meaning = meanings[this.bytes[this.at]];
+    if (meaning < 0) return -1;
     this.at++;
-    this.gap();
-    return byte | LOWER_CASE_BIT;
+    return this.gap() || this.bytes[this.at] === LF ? meaning : -1;
   }
 
   /** A number of up to nine digits; -1 if there is none. */
@@ -81,18 +83,17 @@ export class Cursor {
       while (IS_GAP[bytes[at]] === 1) at++;
     }
     const from = at;
-    let high = 0;
     let low = 0;
-    let overflow = 0;
-    for (let digit = HEX_VALUE[bytes[at]]; digit >= 0; digit = HEX_VALUE[bytes[++at]]) {
-      overflow |= high >>> 28;
-      high = (high << 4) | (low >>> 28);
-      low = (low << 4) | digit;
+    for (let digit = HEX_VALUE[bytes[at]]; digit >= 0; digit = HEX_VALUE[bytes[++at]]) low = (low << 4) | digit;
+    let high = 0;
+    for (let upper = from; upper < at - 8; upper++) {
+      if (high >>> 28 !== 0) return false;
+      high = (high << 4) | HEX_VALUE[bytes[upper]];
     }
     this.at = at;
     this.high = high;
     this.low = low;
-    return at > from && overflow === 0;
+    return at > from;
   }
 
   /** Passes the end of the line, and a `#` comment before it; false, at the next field, if there is one. */

@@ -1,7 +1,7 @@
 /** The line formats of text traces. */
 
 import { READ, WRITE } from '../batch.js';
-import type { Cursor } from './cursor.js';
+import { type Cursor, letterTable } from './cursor.js';
 
 export const TEXT_FORMATS = ['course', 'lackey', 'din', 'xdin', 'pinatrace'] as const;
 export type TextFormat = (typeof TEXT_FORMATS)[number];
@@ -12,7 +12,11 @@ export const FETCH = 3;
 export const IGNORE = 4;
 
 const LARGEST_ACCESS = 65536;
-const [COMMA, COLON, R, W, I, L, S, M] = Buffer.from(',:rwilsm');
+const [COMMA, COLON] = Buffer.from(',:');
+const READ_OR_WRITE = letterTable({ r: READ, w: WRITE });
+const LACKEY_LETTERS = letterTable({ i: FETCH, l: READ, s: WRITE, m: MODIFY });
+/** Dinero treats m, "miscellaneous", as a read. */
+const XDIN_LETTERS = letterTable({ r: READ, w: WRITE, i: FETCH, m: READ });
 
 const ADDRESS = 'a hexadecimal address of up to 64 bits';
 const SIZE = `size from 1 to ${LARGEST_ACCESS} bytes`;
@@ -57,9 +61,8 @@ function address(cursor: Cursor, fields: Fields): boolean {
 }
 
 function readOrWrite(cursor: Cursor, fields: Fields): boolean {
-  const letter = cursor.letter();
-  fields.action = letter === W ? WRITE : READ;
-  return letter === R || letter === W || cursor.fail('r or w');
+  fields.action = cursor.letter(READ_OR_WRITE);
+  return fields.action >= 0 || cursor.fail('r or w');
 }
 
 function size(fields: Fields, bytes: number): boolean {
@@ -98,8 +101,7 @@ const lackey: Grammar = {
   hasInstructions: true,
   resembles: /^[ilsm]\s+\S+$|^[a-z]\s+[\da-f]+,/i,
   parse(cursor, fields) {
-    const letter = cursor.letter();
-    const action = letter === I ? FETCH : letter === L ? READ : letter === S ? WRITE : letter === M ? MODIFY : -1;
+    const action = cursor.letter(LACKEY_LETTERS);
     if (action < 0) return cursor.fail("L, S, M or I (valgrind's --log-file keeps the program's own output apart)");
     fields.action = action;
     if (!address(cursor, fields)) return false;
@@ -140,9 +142,7 @@ const xdin: Grammar = {
   example: 'r 1a2b 4',
   resembles: LETTER_FIRST,
   parse(cursor, fields) {
-    // Dinero treats m, "miscellaneous", as a read.
-    const letter = cursor.letter();
-    const action = letter === R || letter === M ? READ : letter === W ? WRITE : letter === I ? FETCH : -1;
+    const action = cursor.letter(XDIN_LETTERS);
     if (action < 0) return cursor.fail('r, w, i or m (copy-backs and invalidations are not simulated)');
     fields.action = action;
     if (!address(cursor, fields)) return false;
