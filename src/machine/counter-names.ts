@@ -15,7 +15,10 @@ function mapNumbers(value: unknown, name: string, change: (value: number, name: 
 
 /** The counters of a whole machine, from those of one that `shrinkMachine` made `factor` times smaller. */
 export function scaleCounters(counters: Counters, factor: number): Counters {
-  return mapNumbers(counters, '', (value, name) => (INTENSIVE.test(name) ? value : value * factor)) as Counters;
+  if (factor === 1) return counters;
+  return mapNumbers(counters, '', (value, name) =>
+    INTENSIVE.test(name) ? value : Math.round(value * factor),
+  ) as Counters;
 }
 
 /** One counter by its dotted name, such as `directory.accesses` or `cores.0.readMisses`. */

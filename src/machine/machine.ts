@@ -54,6 +54,7 @@ export class Machine {
   private readonly lineSize: number;
   private readonly linesPerByte: number;
   private readonly hitCycles: number;
+  private isPrefetched = false;
   private readonly event: AccessEvent = {
     core: 0,
     address: 0,
@@ -109,7 +110,21 @@ export class Machine {
     const line = Math.floor(address * this.linesPerByte);
     if (this.observed || address + size > (line + 1) * this.lineSize)
       return this.accessInPieces(core, address, size, write);
-    return this.accessLine(core, line, this.mmu.translate(core, line), write);
+    const { mmu } = this;
+    const { misses } = mmu;
+    return this.accessLine(core, line, mmu.translate(core, line), write) && mmu.misses === misses;
+  }
+
+  /**
+   * An access that stands for all those to one line. A load that `isPrefetched` overlaps with other misses even if the
+   * lines before it were not simulated.
+   * @internal
+   */
+  accessWholeLine(core: number, address: number, write: boolean, isPrefetched: boolean): boolean {
+    this.isPrefetched = isPrefetched;
+    const hit = this.access(core, address, 1, write);
+    this.isPrefetched = false;
+    return hit;
   }
 
   /**
@@ -190,7 +205,7 @@ export class Machine {
     moment.begin(core, this.clocks[core]);
     const idle = slot === NONE ? caches.miss(set, line, write) : caches.upgrade(slot, line);
     const cycles = idle + moment.wait;
-    hardware.window.charge(core, virtualLine, write, cycles);
+    hardware.window.charge(core, virtualLine, write || this.isPrefetched, cycles);
     hardware.occupancy.update(moment.now, hardware.hierarchy.directoryTally.inUse);
     if (!this.observed) return;
     this.event.outcome = slot === NONE ? 'miss' : 'upgrade';

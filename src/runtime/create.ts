@@ -14,6 +14,10 @@ export async function createRuntime(options: RuntimeOptions = {}): Promise<Runti
 }
 
 async function createBackend(options: CheckedOptions): Promise<Backend> {
+  if (options.backend === 'sim') {
+    const { createSimulatedBackend } = await import('../backends/simulated/backend.js');
+    return createSimulatedBackend(options);
+  }
   const { ThreadsBackend } = await import('../backends/threads/backend.js');
   return new ThreadsBackend(options);
 }

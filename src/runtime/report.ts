@@ -1,3 +1,4 @@
+import type { SimulatedReport } from '../backends/simulated/report.js';
 import type { HostReport } from '../backends/threads/placement.js';
 import type { Regime, StealSettings } from '../scheduling/policy.js';
 
@@ -55,4 +56,8 @@ export interface RunReport {
   readonly host?: HostReport;
 }
 
-export type Report = RunReport;
+/** What a simulated run reports. */
+export type SimulatedRunReport = RunReport & SimulatedReport;
+
+/** The simulated parts are there exactly when `backend` is `sim`. */
+export type Report = RunReport & Partial<Omit<SimulatedReport, 'config'>>;

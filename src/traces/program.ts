@@ -56,7 +56,14 @@ export interface ProgramObserver {
    * Each access of the task that started last, in program order, as its kernel makes it: before any of them reaches
    * the machine. `inView` is false for an index that the view does not have; such an access touches no memory.
    */
-  kernelAccess?(region: WatchedRegion, address: number, size: number, ref: number, inView: boolean): void;
+  kernelAccess?(
+    region: WatchedRegion,
+    address: number,
+    size: number,
+    ref: number,
+    inView: boolean,
+    atomic: boolean,
+  ): void;
   /** After the task's last access has reached the machine. Its children start later. */
   taskEnded?(task: WatchedTask, core: number): void;
   /** A `taskwait` has returned; `whole` unless it waited for some regions only. */

@@ -1,3 +1,6 @@
+import type { MachineObserver } from '../../machine/observer.js';
+import type { Coherence, Policies } from '../../machine/options.js';
+
 export const FIDELITIES = ['exact', 'footprint'] as const;
 export type Fidelity = (typeof FIDELITIES)[number];
 
@@ -8,7 +11,7 @@ export interface SimulationOptions {
   /** Overrides by dotted key, such as `{ 'l1.size': '64KiB' }`. */
   readonly set?: Readonly<Record<string, unknown>>;
   /** Default: `full`. */
-  readonly coherence?: 'full' | 'pt' | 'raccd' | 'raccd+adr';
+  readonly coherence?: Coherence;
   /** `exact` (the default) runs the kernels; `footprint` walks their declared regions and computes no values. */
   readonly fidelity?: Fidelity;
   /** Charges misses and traffic to kernels, arrays and source lines. */
@@ -16,9 +19,9 @@ export interface SimulationOptions {
   /** The path of a file that receives the run's accesses as a compressed trace. */
   readonly record?: string;
   /** Policies of your own, written against `homenode/machine`. */
-  readonly policies?: object;
+  readonly policies?: Policies;
   /** Observers of your own, written against `homenode/machine`. */
-  readonly observers?: readonly object[];
+  readonly observers?: readonly MachineObserver[];
 }
 
 export const SIMULATION_OPTIONS = [

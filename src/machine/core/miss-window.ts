@@ -25,9 +25,9 @@ export class MissWindow {
   }
 
   /** Charges a miss that was issued at the core's present time and takes `cycles`. `line` is virtual. */
-  charge(core: number, line: number, write: boolean, cycles: number): void {
+  charge(core: number, line: number, overlaps: boolean, cycles: number): void {
     const { clocks, freeAt, size } = this;
-    if (size === 1 || !(write || this.continuesStream(core, line))) {
+    if (size === 1 || !(overlaps || this.continuesStream(core, line))) {
       clocks[core] += cycles;
       return;
     }

@@ -34,6 +34,8 @@ class Routes {
 /** Carries every message of the machine: classifies it, routes it and charges its time. */
 export class Network {
   readonly sites: Sites;
+  /** A running total of what has crossed from one module to another. */
+  interModuleBytes = 0;
   private readonly modules: number;
   private readonly observer: MachineObserver | undefined;
   private readonly chip: Routes;
@@ -122,6 +124,7 @@ export class Network {
     }
     const route = this.countBetweenNodes(messageClass, sites.node[from], sites.node[to]);
     if (crosses) {
+      this.interModuleBytes += bytes;
       if (this.switchLinkCost > 0)
         this.switchLinks.use(fromModule * this.modules + toModule, bytes * this.switchLinkCost);
     } else if (this.nodeLinkCost > 0) {

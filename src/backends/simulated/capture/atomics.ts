@@ -39,8 +39,9 @@ function counted(name: string, reads: boolean, writes: boolean): Operation {
     const site = port.takeSite();
     const result = operation(port.data, index, ...rest);
     const element = Math.trunc(Number(index)) || 0;
-    if (reads) port.read(element, site);
-    if (writes) port.write(element, site);
+    const size = port.data.BYTES_PER_ELEMENT;
+    if (reads) port.accessBytes(element * size, size, false, site, true);
+    if (writes) port.accessBytes(element * size, size, true, site, true);
     if (mayPoll) notePoll(port, element);
     return result;
   };

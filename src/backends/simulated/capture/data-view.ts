@@ -14,7 +14,7 @@ export function countDataView(port: Port, view: DataView, site: number): DataVie
     const isWrite = name.startsWith('set');
     const value: Accessor = (offset, ...rest) => {
       const result = accessor.call(view, offset, ...rest);
-      bytes.accessBytes(Math.trunc(Number(offset)) || 0, size, isWrite, site);
+      bytes.accessBytes(Math.trunc(Number(offset)) || 0, size, isWrite, site, false);
       return result;
     };
     Object.defineProperty(view, name, { value });

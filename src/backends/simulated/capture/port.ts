@@ -8,7 +8,7 @@ export type Elements = Float64Array;
 /** Hears of what a kernel does with one of its regions, while it runs. */
 export interface RegionWatcher {
   /** If set, every access takes the slow path. `inView` is false for an index that the view does not have. */
-  readonly access?: (address: number, code: number, inView: boolean) => void;
+  readonly access?: (address: number, code: number, inView: boolean, atomic: boolean) => void;
   /** The kernel took the region's raw buffer, through which accesses cannot be counted. */
   escape(): void;
 }
@@ -74,10 +74,10 @@ export class Port {
     this.access(index, (site << SITE_SHIFT) | WRITE_BIT);
   }
 
-  /** An access of any size, by its offset in bytes, that is known to lie inside the view. */
-  accessBytes(offset: number, size: number, isWrite: boolean, site: number): void {
+  /** An access through a DataView or Atomics, by its offset in bytes, which is known to lie inside the view. */
+  accessBytes(offset: number, size: number, isWrite: boolean, site: number, atomic: boolean): void {
     const code = accessCode(site, isWrite, size);
-    this.watcher.access?.(this.address + offset, code, true);
+    this.watcher.access?.(this.address + offset, code, true, atomic);
     record(code, this.address + offset);
   }
 
@@ -91,7 +91,7 @@ export class Port {
     if (typeof key !== 'number') return this.view;
     const inView = Number.isInteger(key) && key >= 0 && key < this.data.length;
     const address = this.address + key * this.size;
-    this.watcher.access?.(address, code | this.sizeBits, inView);
+    this.watcher.access?.(address, code | this.sizeBits, inView, false);
     // JavaScript ignores an index out of range, so it touches no memory.
     if (inView) record(code | this.sizeBits, address);
     return this.data;

@@ -1,6 +1,7 @@
+import { existsSync, realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { runInThisContext } from 'node:vm';
 import { countingAtomics } from '../capture/atomics.js';
 import { INTRINSICS } from '../capture/intrinsics.js';
@@ -33,11 +34,17 @@ export class ModuleCopy {
     const nodeRequire = createRequire(this.file);
     const require = Object.assign((id: string) => adapt(nodeRequire(id)), nodeRequire);
     const run = runInThisContext(this.module.code, { filename: this.filename });
+    // As on a worker, a module that asks whether it is the script being run must hear no.
+    const script = process.argv[1];
+    const isScript = script !== undefined && existsSync(script) && realpathSync(script) === this.file;
+    if (isScript) process.argv[1] = fileURLToPath(import.meta.url);
     try {
       return await run(INTRINSICS, firstSite, load, metaOf, countingAtomics, require);
     } catch (error) {
       this.mendStack(error);
       throw error;
+    } finally {
+      if (isScript) process.argv[1] = script;
     }
   }
 

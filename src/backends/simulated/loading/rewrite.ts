@@ -1,7 +1,7 @@
 import { SourceMap } from 'node:module';
 import { type AnyNode, type Identifier, type ImportDeclaration, type Literal, parse } from 'acorn';
 import MagicString from 'magic-string';
-import type { Site } from '../../../analysis/hooks.js';
+import type { Site } from '../../../traces/program.js';
 import { type Bundle, bundle, type SourcePosition } from './bundle.js';
 import { ACCESS_PRELUDE, rewriteAccesses } from './rewrite-accesses.js';
 import { forEachChild } from './syntax.js';

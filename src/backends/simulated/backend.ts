@@ -1,0 +1,190 @@
+import { setImmediate } from 'node:timers/promises';
+import type { MachineConfig } from '../../machine/config/schema.js';
+import { shrinkMachine } from '../../machine/config/shrink.js';
+import { scaleCounters } from '../../machine/counter-names.js';
+import { Machine } from '../../machine/machine.js';
+import type { Engine } from '../../scheduling/engine.js';
+import { Executor } from '../../scheduling/executor.js';
+import type { Signature } from '../../scheduling/kernel-table.js';
+import { spreadWorkers } from '../../scheduling/policy.js';
+import { NO_TASK, type Task } from '../../scheduling/task-table.js';
+import type { Storage } from '../../tasks/region.js';
+import type { Topology } from '../../topology/topology.js';
+import type { Backend } from '../backend.js';
+import { Simulation } from './engine/simulation.js';
+import { ExactSource } from './exact/exact-source.js';
+import { FootprintSource } from './footprint/footprint-source.js';
+import { SamplingPlan } from './footprint/sampling-plan.js';
+import { Instruments } from './instruments.js';
+import { assertNotLoadingKernels, KernelLibrary } from './loading/kernel-library.js';
+import type { SimulatedReport } from './report.js';
+import { type Settings, type SimulatedOptions, settingsFor } from './settings.js';
+import { Watchers } from './watchers.js';
+
+/** Milliseconds of the host's time between turns of its event loop. */
+const SLICE = 40;
+
+export async function createSimulatedBackend(options: SimulatedOptions): Promise<Backend> {
+  assertNotLoadingKernels();
+  return new SimulatedBackend(await settingsFor(options));
+}
+
+/** Runs tasks on the cores of a simulated machine. Simulated time passes only while the program waits. */
+class SimulatedBackend implements Backend {
+  readonly topology: Topology;
+  readonly workerNodes: readonly number[];
+  readonly hasValues: boolean;
+  readonly pageSize: number;
+  readonly timeUnit = 'cycles';
+  readonly window = 2 ** 19;
+  readonly holdsTasks = true;
+  private readonly cores: readonly number[];
+  private readonly plan: SamplingPlan | undefined;
+  private readonly watchers = new Watchers();
+  private readonly library = new KernelLibrary((text) => this.watchers.note(text));
+  // Set by `attach`.
+  private engine!: Engine;
+  private machine!: Machine;
+  /** Of the whole machine, with the names of the user's own policies. */
+  private config!: MachineConfig;
+  private instruments: Instruments | undefined;
+  /** Built when the first task is due, since the sampling depends on the arrays and on the tasks spawned till then. */
+  private simulation: Simulation | undefined;
+  private readonly firstTasks: Task[] = [];
+  private footprint: FootprintSource | undefined;
+  private arrayBytes = 0;
+  private sliceEnd = 0;
+  private isClosed = false;
+
+  constructor(private readonly settings: Settings) {
+    const { machine, workers, fidelity } = settings;
+    const { nodes, distances } = machine;
+    this.topology = { nodes, distances };
+    const seats = spreadWorkers(this.topology, workers);
+    const coreOfCpu = new Map(nodes.flatMap(({ cpus }) => cpus).map((cpu, core) => [cpu, core]));
+    this.workerNodes = seats.map(({ node }) => node);
+    this.cores = seats.map(({ cpu }) => coreOfCpu.get(cpu) as number);
+    this.hasValues = fidelity === 'exact';
+    this.pageSize = machine.pageSize;
+    this.plan = this.hasValues ? undefined : new SamplingPlan(settings);
+    for (const assumption of settings.assumptions) this.watchers.note(assumption);
+  }
+
+  async attach(engine: Engine): Promise<void> {
+    this.engine = engine;
+    this.instruments = await Instruments.create({
+      settings: this.settings,
+      interleave: engine.policy.interleavedNodes(),
+      watchers: this.watchers,
+      machine: () => this.machine,
+      siteOf: (id) => this.library.sites[id],
+    });
+    this.machine = this.buildMachine(1);
+    this.config = this.machine.config;
+  }
+
+  addKernel(signature: Signature): void {
+    if (this.hasValues) this.library.request(signature);
+  }
+
+  addArray(storage: Storage): void {
+    const bytes = this.arrayBytes + storage.length * storage.Type.BYTES_PER_ELEMENT;
+    if (this.footprint) this.plan?.checkSize(bytes, this.footprint.factor);
+    this.arrayBytes = bytes;
+    this.watchers.arrayCreated(storage);
+  }
+
+  spawned(task: Task, parent: Task): void {
+    if (this.simulation) this.simulation.spawned(task, parent);
+    else this.firstTasks.push(task);
+  }
+
+  queued(task: Task, queue: number, stealable: boolean): void {
+    this.simulation?.queued(task, queue, stealable);
+  }
+
+  wakeHost(): void {
+    this.simulation?.wakeHost();
+  }
+
+  now(worker: number): number {
+    return this.simulation?.now(worker) ?? 0;
+  }
+
+  async wait(): Promise<void> {
+    do {
+      // A program that waits in a tight loop must not starve timers and signals either.
+      if (performance.now() > this.sliceEnd) {
+        await setImmediate();
+        this.sliceEnd = performance.now() + SLICE;
+      }
+      while (!this.library.isComplete) await this.library.load();
+    } while (!this.isClosed && !this.started().run(this.sliceEnd));
+  }
+
+  // Kernels are loaded only while the program waits, so what this answers does not depend on the host's speed.
+  throttle(): boolean {
+    return this.library.isComplete && this.started().run(Number.POSITIVE_INFINITY);
+  }
+
+  resumed(drained: boolean): void {
+    this.watchers.taskwait(drained);
+  }
+
+  report(): SimulatedReport {
+    const { coherence, fidelity, check, seed } = this.settings;
+    const { factor = 1, overflows = 0, error } = this.footprint ?? {};
+    const counters = scaleCounters(this.machine.counters(), factor);
+    counters.raccd.overflows += overflows;
+    return {
+      config: { machine: structuredClone(this.config), coherence, fidelity, check, seed },
+      ...counters,
+      ...(!this.hasValues && { sampling: { factor, ...(error && { error: error.estimate() }) } }),
+      ...(this.instruments as Instruments).report(),
+      notes: [...this.watchers.notes],
+    };
+  }
+
+  async close(): Promise<void> {
+    this.isClosed = true;
+    this.simulation?.wakeHost();
+    this.instruments?.close();
+  }
+
+  private buildMachine(factor: number): Machine {
+    const { machine, coherence, check, seed, policies, observers = [] } = this.settings;
+    return new Machine(shrinkMachine(machine, factor), {
+      coherence,
+      check,
+      seed,
+      policies,
+      interleave: this.engine.policy.interleavedNodes(),
+      observers: [...observers, ...(this.instruments?.machineObservers ?? [])],
+    });
+  }
+
+  private started(): Simulation {
+    if (this.simulation) return this.simulation;
+    const { engine, watchers, cores, plan } = this;
+    const executor = new Executor(engine);
+    this.footprint = plan && this.startFootprint(plan, executor);
+    const { machine } = this;
+    const source = this.footprint ?? new ExactSource(machine, executor, this.library, watchers);
+    const deactivates = this.settings.coherence.startsWith('raccd');
+    this.simulation = new Simulation({ engine, executor, machine, source, watchers, cores, deactivates });
+    for (const task of this.firstTasks.splice(0)) this.simulation.spawned(task, NO_TASK);
+    return this.simulation;
+  }
+
+  private startFootprint(plan: SamplingPlan, executor: Executor): FootprintSource {
+    const { machine, seed } = this.settings;
+    const regions = this.firstTasks.flatMap((task) =>
+      executor.regions(task).map(({ rows, cols, elementSize }) => rows * cols * elementSize),
+    );
+    const program = { bytes: this.arrayBytes, regionBytes: Float64Array.from(regions) };
+    const factor = plan.choose(program, (text) => this.watchers.note(text));
+    plan.checkSize(this.arrayBytes, factor);
+    if (factor > 1) this.machine = this.buildMachine(factor);
+    return new FootprintSource(this.machine, executor, this.watchers, { factor, seed, l1Size: machine.l1.size });
+  }
+}

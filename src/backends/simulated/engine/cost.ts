@@ -1,0 +1,35 @@
+import type { Executor } from '../../../scheduling/executor.js';
+import type { Task } from '../../../scheduling/task-table.js';
+import { UsageError, unknownName } from '../../../support/errors.js';
+import { checkOptions, show } from '../../../support/options.js';
+import type { KernelCost } from '../../../tasks/kernel.js';
+
+export type Cost = Required<KernelCost>;
+
+const NO_COST: Cost = { flops: 0, passes: {}, dependent: false };
+
+function checkAmount(what: string, value: unknown): void {
+  if (Number.isFinite(value) && (value as number) >= 0) return;
+  throw new UsageError(`cost: ${what} must be a number, 0 or more; got ${show(value)}`);
+}
+
+/** What the task's kernel says about itself, checked. */
+export function costOf(executor: Executor, task: Task): Cost {
+  const { kernel, parameters } = executor.signature(task);
+  if (!kernel?.cost) return NO_COST;
+  const given = kernel.cost(executor.costArguments(task));
+  checkOptions('cost', given, Object.keys(NO_COST));
+  const { flops = 0, passes = {}, dependent = false } = given;
+  checkAmount('flops', flops);
+  if (typeof dependent !== 'boolean')
+    throw new UsageError(`cost: dependent must be true or false; got ${show(dependent)}`);
+  if (typeof passes !== 'object' || passes === null) {
+    throw new UsageError(`cost: passes must give a number for each argument, such as { x: 2 }; got ${show(passes)}`);
+  }
+  for (const name in passes) {
+    const regions = parameters.filter(({ mode }) => mode !== 'value').map((parameter) => parameter.name);
+    if (!regions.includes(name)) throw unknownName('region argument in cost.passes', name, regions);
+    checkAmount(`passes.${name}`, passes[name]);
+  }
+  return { flops, passes, dependent };
+}

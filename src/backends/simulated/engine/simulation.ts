@@ -1,0 +1,177 @@
+import type { Machine } from '../../../machine/machine.js';
+import type { Engine } from '../../../scheduling/engine.js';
+import type { Executor } from '../../../scheduling/executor.js';
+import { queueOfLane } from '../../../scheduling/ready-queues.js';
+import { NO_TASK, type Task } from '../../../scheduling/task-table.js';
+import type { Watchers } from '../watchers.js';
+import { type Cost, costOf } from './cost.js';
+import { exclusiveRegions, forEachRow } from './registration.js';
+import { type Descriptor, RuntimeWork, type Steps } from './runtime-work.js';
+import type { TaskSource } from './task-source.js';
+import { Turns } from './turns.js';
+
+/** The worker that is also the program's thread: it creates the program's tasks before it runs any. */
+const MAIN = 0;
+
+export interface SimulationParts {
+  readonly engine: Engine;
+  readonly executor: Executor;
+  readonly machine: Machine;
+  readonly source: TaskSource;
+  readonly watchers: Watchers;
+  /** The core of each worker. */
+  readonly cores: readonly number[];
+  /** Whether tasks issue the two RaCCD instructions. */
+  readonly deactivates: boolean;
+}
+
+interface Queued {
+  readonly descriptor: Descriptor;
+  readonly queue: number;
+  readonly stealable: boolean;
+}
+
+/** The life of the virtual workers, on the same engine that real ones use. */
+export class Simulation {
+  private readonly executor: Executor;
+  private readonly turns: Turns;
+  private readonly work: RuntimeWork;
+  private readonly descriptors = new Map<Task, Descriptor>();
+  /** The program's tasks from `nextUnborn` on have been spawned, but not yet created in simulated time. */
+  private unborn: Task[] = [];
+  private nextUnborn = 0;
+  /** What the engine has reported during the present call into it. */
+  private children: Task[] = [];
+  private queuedTasks: Queued[] = [];
+
+  constructor(private readonly parts: SimulationParts) {
+    const { engine, machine, source, cores } = parts;
+    const stealDelay = (engine.settings.steal.delay * 1000 * machine.config.clock) / source.factor;
+    this.executor = parts.executor;
+    this.work = new RuntimeWork(machine, source.factor);
+    this.turns = new Turns(machine, engine.policy, cores, stealDelay, (worker) => this.live(worker));
+  }
+
+  /** Runs until the host is to be woken (true), or until `deadline` on the host's own clock. */
+  run(deadline: number): boolean {
+    if (this.nextUnborn < this.unborn.length) this.turns.wakeForHost(MAIN);
+    return this.turns.run(deadline);
+  }
+
+  wakeHost(): void {
+    this.turns.pause();
+  }
+
+  now(worker: number): number {
+    const { machine, cores, source } = this.parts;
+    return Math.round(machine.clocks[cores[worker]] * source.factor);
+  }
+
+  spawned(task: Task, parent: Task): void {
+    (parent === NO_TASK ? this.unborn : this.children).push(task);
+  }
+
+  queued(task: Task, queue: number, stealable: boolean): void {
+    this.queuedTasks.push({ descriptor: this.descriptorOf(task), queue, stealable });
+  }
+
+  private *live(worker: number): Steps<never> {
+    const { executor, turns } = this;
+    for (;;) {
+      if (worker === MAIN && this.nextUnborn < this.unborn.length) {
+        turns.resume(worker);
+        yield* this.createForProgram();
+        continue;
+      }
+      let task = executor.take(worker);
+      if (task === NO_TASK && turns.maySteal(worker)) task = executor.steal(worker);
+      if (task === NO_TASK) {
+        yield turns.sleep(worker);
+        continue;
+      }
+      turns.resume(worker);
+      yield* this.perform(task, worker);
+    }
+  }
+
+  private *createForProgram(): Steps {
+    const { engine, cores } = this.parts;
+    const task = this.unborn[this.nextUnborn++];
+    if (2 * this.nextUnborn >= this.unborn.length) {
+      this.unborn = this.unborn.slice(this.nextUnborn);
+      this.nextUnborn = 0;
+    }
+    yield* this.create(task, cores[MAIN]);
+    if (engine.table.satisfy(task, 1)) engine.release(task);
+    yield* this.announce(cores[MAIN], false);
+  }
+
+  private *create(task: Task, core: number): Steps {
+    const { executor } = this;
+    this.descriptors.set(task, yield* this.work.create(core, executor.signature(task), executor.regions(task).length));
+  }
+
+  private *perform(task: Task, worker: number): Steps {
+    const { executor, work } = this;
+    const { engine, cores } = this.parts;
+    const core = cores[worker];
+    const descriptor = this.descriptorOf(task);
+    yield* work.useQueue(core, queueOfLane(engine.table.lane(task)), descriptor);
+    yield* work.readArguments(core, descriptor);
+    if (executor.start(task, worker)) yield* this.runKernel(task, worker);
+    yield* work.retire(core, descriptor);
+    this.descriptors.delete(task);
+    executor.finish(task, worker);
+    // The host hears of the end before any more time passes.
+    const announcing = this.announce(core, true);
+    if (this.turns.isPaused) yield;
+    yield* announcing;
+  }
+
+  private *runKernel(task: Task, worker: number): Steps {
+    const { engine, source, watchers, cores, deactivates } = this.parts;
+    const cost = this.costOrFailure(task);
+    if (!cost) return;
+    const core = cores[worker];
+    const regions = this.executor.regions(task);
+    const watched = watchers.taskStarted(engine, task, regions, core);
+    if (deactivates) {
+      for (const region of exclusiveRegions(regions)) {
+        forEachRow(region, (address, bytes) => source.register(core, address, bytes));
+      }
+    }
+    const player = source.start({ task, id: engine.table.id(task), worker, core, regions, cost, watched });
+    const children = this.children.splice(0);
+    yield this.turns.play(worker, player);
+    source.end(core, deactivates);
+    if (watched) watchers.taskEnded(watched, core);
+    yield;
+    for (const child of children) yield* this.create(child, core);
+  }
+
+  private costOrFailure(task: Task): Cost | undefined {
+    try {
+      return costOf(this.executor, task);
+    } catch (error) {
+      this.parts.engine.fail(task, error);
+      return undefined;
+    }
+  }
+
+  /** Pays for the tasks that the engine has just queued, and wakes a worker for each. */
+  private announce(core: number, areSuccessors: boolean): Steps {
+    return this.announceEach(this.queuedTasks.splice(0), core, areSuccessors);
+  }
+
+  private *announceEach(tasks: Queued[], core: number, areSuccessors: boolean): Steps {
+    for (const { descriptor, queue, stealable } of tasks) {
+      if (areSuccessors) yield* this.work.wake(core, descriptor);
+      yield* this.work.useQueue(core, queue, descriptor);
+      this.turns.wakeFor(queue, stealable);
+    }
+  }
+
+  private descriptorOf(task: Task): Descriptor {
+    return this.descriptors.get(task) as Descriptor;
+  }
+}

@@ -1,0 +1,33 @@
+import type { TaskRegion } from '../../../scheduling/argument-reader.js';
+import type { Task } from '../../../scheduling/task-table.js';
+import type { WatchedTask } from '../../../traces/program.js';
+import type { Cost } from './cost.js';
+
+/** A task on its core. */
+export interface Job {
+  readonly task: Task;
+  readonly id: number;
+  readonly worker: number;
+  readonly core: number;
+  readonly regions: readonly TaskRegion[];
+  readonly cost: Cost;
+  /** Present if anybody observes the program. */
+  readonly watched: WatchedTask | undefined;
+}
+
+/** Feeds one task's accesses to the machine, a turn at a time. */
+export interface Player {
+  /** Goes on until the core's clock has passed `limit`; true once nothing is left. */
+  play(limit: number): boolean;
+}
+
+/** Where a task's accesses come from. */
+export interface TaskSource {
+  /** One line in this many is simulated, so the machine's time runs this much faster than the one it stands for. */
+  readonly factor: number;
+  /** `raccd_register` for a range of the runtime's address space. */
+  register(core: number, address: number, bytes: number): void;
+  start(job: Job): Player;
+  /** After the last access: waits for the core's misses, and issues `raccd_invalidate` if `deactivates`. */
+  end(core: number, deactivates: boolean): void;
+}

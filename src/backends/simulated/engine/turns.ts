@@ -1,0 +1,150 @@
+import type { Machine } from '../../../machine/machine.js';
+import type { Policy } from '../../../scheduling/policy.js';
+import type { Steps } from './runtime-work.js';
+import type { Player } from './task-source.js';
+import { TurnHeap } from './turn-heap.js';
+
+/** No turn is longer than this many cycles, so that a lone core does not keep the host's event loop waiting. */
+const LONGEST_TURN = 2 ** 14;
+const TURNS_BETWEEN_LOOKS = 64;
+
+const AWAKE = 0;
+/** Idle, with a turn due when it may begin to steal. */
+const DOZING = 1;
+/** Idle, until a task is queued. */
+const ASLEEP = 2;
+
+/**
+ * Gives each turn to the worker that is earliest in simulated time. A worker that plays a task's accesses may run a
+ * quantum past the next one; every other step is taken in strict time order.
+ *
+ * An idle worker's clock stands still, and looking for work costs it nothing, as if it polled a line in its own cache.
+ */
+export class Turns {
+  isPaused = false;
+  private readonly heap: TurnHeap;
+  private readonly clocks: Float64Array;
+  private readonly quantum: number;
+  private readonly cores: Int32Array;
+  private readonly lives: Steps<never>[];
+  private readonly players: (Player | undefined)[];
+  private readonly states: Uint8Array;
+  /** The idle workers of each queue, longest idle first. */
+  private readonly idle: Set<number>[];
+  /** The time of the latest step. */
+  private now = 0;
+
+  constructor(
+    machine: Machine,
+    private readonly policy: Policy,
+    cores: readonly number[],
+    private readonly stealDelay: number,
+    live: (worker: number) => Steps<never>,
+  ) {
+    this.heap = new TurnHeap(cores.length);
+    this.clocks = machine.clocks;
+    this.quantum = machine.config.quantum;
+    this.cores = Int32Array.from(cores);
+    this.lives = cores.map((_, worker) => live(worker));
+    this.players = cores.map(() => undefined);
+    this.states = new Uint8Array(cores.length);
+    this.idle = policy.queueNodes.map(() => new Set());
+    for (const worker of cores.keys()) this.heap.add(worker, 0);
+  }
+
+  /** Runs until `pause` is called (true), or until `deadline` on the host's own clock. */
+  run(deadline: number): boolean {
+    this.isPaused = false;
+    while (this.heap.size > 0) {
+      if (this.playSome()) this.step();
+      if (this.isPaused) return true;
+      if (performance.now() > deadline) return false;
+    }
+    throw new Error('the simulation has unfinished tasks, but no worker has anything to do');
+  }
+
+  pause(): void {
+    this.isPaused = true;
+  }
+
+  /** The worker's next step comes when the player has finished. */
+  play(worker: number, player: Player): undefined {
+    this.players[worker] = player;
+  }
+
+  maySteal(worker: number): boolean {
+    return this.now >= this.stealTime(worker);
+  }
+
+  /** The worker has found something to do. */
+  resume(worker: number): void {
+    const core = this.cores[worker];
+    this.clocks[core] = Math.max(this.clocks[core], this.now);
+  }
+
+  sleep(worker: number): undefined {
+    const queue = this.policy.queueOfWorker[worker];
+    this.states[worker] = this.policy.victims[queue].length > 0 && !this.maySteal(worker) ? DOZING : ASLEEP;
+    this.idle[queue].add(worker);
+  }
+
+  /** A task has joined the queue. A thief that is still dozing will find it by itself. */
+  wakeFor(queue: number, stealable: boolean): void {
+    const [own] = this.idle[queue];
+    const worker = own ?? (stealable ? this.sleepingThief(queue) : undefined);
+    if (worker !== undefined) this.wake(worker, this.now);
+  }
+
+  /** The program has spawned tasks since the last step, for the worker to create. */
+  wakeForHost(worker: number): void {
+    if (this.states[worker] !== AWAKE) this.wake(worker, this.now);
+  }
+
+  /** Gives turns to players; true if it stopped because the earliest worker has none. */
+  private playSome(): boolean {
+    const { heap, players, clocks, cores, quantum } = this;
+    for (let turn = 0; turn < TURNS_BETWEEN_LOOKS; turn++) {
+      const worker = heap.first;
+      const player = players[worker];
+      if (player === undefined) return true;
+      const others = heap.secondTime + quantum;
+      const longest = heap.firstTime + LONGEST_TURN;
+      if (player.play(Math.min(others, longest))) players[worker] = undefined;
+      heap.delayFirst(clocks[cores[worker]]);
+    }
+    return false;
+  }
+
+  private step(): void {
+    const { heap, states } = this;
+    const worker = heap.first;
+    this.now = heap.firstTime;
+    if (states[worker] === DOZING) this.markAwake(worker);
+    // Whoever it wakes gets the same time, and so stays behind it in the heap.
+    this.lives[worker].next();
+    if (states[worker] === ASLEEP) heap.removeFirst();
+    else heap.delayFirst(states[worker] === DOZING ? this.stealTime(worker) : this.clocks[this.cores[worker]]);
+  }
+
+  private stealTime(worker: number): number {
+    return this.clocks[this.cores[worker]] + this.stealDelay;
+  }
+
+  private sleepingThief(queue: number): number | undefined {
+    for (const thieves of this.policy.thieves[queue]) {
+      for (const worker of this.idle[thieves]) if (this.states[worker] === ASLEEP) return worker;
+    }
+    return undefined;
+  }
+
+  private wake(worker: number, time: number): void {
+    if (this.states[worker] === ASLEEP) this.heap.add(worker, time);
+    else this.heap.hasten(worker, time);
+    this.markAwake(worker);
+  }
+
+  private markAwake(worker: number): void {
+    this.states[worker] = AWAKE;
+    this.idle[this.policy.queueOfWorker[worker]].delete(worker);
+  }
+}

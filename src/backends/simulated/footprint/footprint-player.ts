@@ -1,0 +1,88 @@
+import type { Machine } from '../../../machine/machine.js';
+import type { Player } from '../engine/task-source.js';
+import { accessCode, refOf, UNKNOWN_SITE } from '../stream/access-code.js';
+import type { SamplingError } from './sampling-error.js';
+import type { Sweep } from './sweep.js';
+
+const READ_REF = refOf(accessCode(UNKNOWN_SITE, false, 1));
+const WRITE_REF = refOf(accessCode(UNKNOWN_SITE, true, 1));
+
+/** What a task does besides visiting lines, in the time and counts of the shrunk machine. */
+export interface Remainder {
+  /** The accesses to a line after the first, which hit. */
+  readonly reads: number;
+  readonly writes: number;
+  readonly cycles: number;
+}
+
+/** Walks a task's arguments side by side, each at its own pace, so that all end together, as in a streaming kernel. */
+export class FootprintPlayer implements Player {
+  private readonly visits: number;
+  private readonly lineSize: number;
+  private readonly cyclesPerVisit: number;
+  private done = 0;
+  /** The sweep whose line has been read and has yet to be written. */
+  private writing: Sweep | undefined;
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly job: { readonly id: number; readonly core: number; readonly isDependent: boolean },
+    private readonly sweeps: readonly Sweep[],
+    private readonly remainder: Remainder,
+    private readonly error: SamplingError | undefined,
+  ) {
+    this.visits = sweeps.reduce((sum, { visits }) => sum + visits, 0);
+    this.lineSize = machine.config.lineSize;
+    this.cyclesPerVisit = (remainder.cycles + this.hitCycles()) / Math.max(1, this.visits);
+  }
+
+  play(limit: number): boolean {
+    const { machine } = this;
+    const { clocks } = machine;
+    const { core, id } = this.job;
+    machine.task = id;
+    while (this.done < this.visits) {
+      if (clocks[core] > limit) return false;
+      let sweep = this.writing;
+      if (sweep === undefined) {
+        sweep = this.mostBehind();
+        sweep.advance();
+        if (sweep.reads) this.access(sweep, false);
+      }
+      // The read may have blocked, and the store comes only then.
+      this.writing = sweep.writes && clocks[core] > limit ? sweep : undefined;
+      if (this.writing) return false;
+      if (sweep.writes) this.access(sweep, true);
+      clocks[core] += this.cyclesPerVisit;
+      this.done++;
+    }
+    // The hits' time has been spread over the visits.
+    const end = clocks[core] + (this.visits === 0 ? this.cyclesPerVisit : 0);
+    machine.repeatHits(core, this.remainder.reads, this.remainder.writes);
+    clocks[core] = end;
+    return true;
+  }
+
+  private hitCycles(): number {
+    return (this.remainder.reads + this.remainder.writes) * this.machine.config.l1.latency;
+  }
+
+  private mostBehind(): Sweep {
+    const { sweeps } = this;
+    let chosen = sweeps[0];
+    for (let i = 1; i < sweeps.length; i++) {
+      const other = sweeps[i];
+      if ((other.done + 0.5) * chosen.visits < (chosen.done + 0.5) * other.visits) chosen = other;
+    }
+    return chosen;
+  }
+
+  private access({ line, isSequential }: Sweep, write: boolean): void {
+    const { machine } = this;
+    const { core, isDependent } = this.job;
+    machine.site = write ? WRITE_REF : READ_REF;
+    if (machine.accessWholeLine(core, line * this.lineSize, write, isSequential && !isDependent)) return;
+    if (isDependent) machine.drain(core);
+    this.error?.missed(line);
+  }
+}

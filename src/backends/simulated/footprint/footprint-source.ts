@@ -1,0 +1,130 @@
+import type { Machine } from '../../../machine/machine.js';
+import type { TaskRegion } from '../../../scheduling/argument-reader.js';
+import type { Executor } from '../../../scheduling/executor.js';
+import { Random } from '../../../support/random.js';
+import type { Job, Player, TaskSource } from '../engine/task-source.js';
+import type { Watchers } from '../watchers.js';
+import { FootprintPlayer } from './footprint-player.js';
+import { LineSample } from './line-sample.js';
+import { SamplingError } from './sampling-error.js';
+import { Sweep } from './sweep.js';
+
+export interface FootprintSettings {
+  readonly factor: number;
+  readonly seed: number;
+  /** The first-level cache of the machine that the shrunk one stands for. */
+  readonly l1Size: number;
+}
+
+/** Footprint fidelity: no kernel runs, and a task touches each line of its declared regions. */
+export class FootprintSource implements TaskSource {
+  readonly factor: number;
+  readonly error: SamplingError | undefined;
+  /** Ranges that the real machine's NCRT would have had no room for. They never reach the shrunk one. */
+  overflows = 0;
+  private readonly sample: LineSample;
+  private readonly random: Random;
+  private readonly lineSize: number;
+  /** For each core, the NCRT entries that its task would have taken, and where the last one ends. */
+  private readonly entries: Int32Array;
+  private readonly entryEnds: Float64Array;
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly executor: Executor,
+    private readonly watchers: Watchers,
+    private readonly settings: FootprintSettings,
+  ) {
+    const { lineSize, cores } = machine.config;
+    this.factor = settings.factor;
+    this.error = this.factor > 1 ? new SamplingError(machine) : undefined;
+    this.sample = new LineSample(this.factor, lineSize, settings.seed);
+    this.random = new Random(settings.seed);
+    this.lineSize = lineSize;
+    this.entries = new Int32Array(cores);
+    this.entryEnds = new Float64Array(cores);
+  }
+
+  register(core: number, address: number, bytes: number): void {
+    const { machine, lineSize, sample } = this;
+    if (this.factor === 1) {
+      machine.raccdRegister(core, address, bytes);
+      return;
+    }
+    // A range takes an entry whether or not it holds a sample, so the table is filled by the real lines.
+    const first = Math.ceil(address / lineSize);
+    const end = Math.floor((address + bytes) / lineSize);
+    const fits = first < end && this.takeEntry(core, first, end);
+    const start = sample.firstFrom(first);
+    machine.raccdRegister(core, start * lineSize, fits ? (sample.firstFrom(end) - start) * lineSize : 0);
+  }
+
+  start({ task, id, core, regions, cost }: Job): Player {
+    const { lineSize, factor } = this;
+    this.noteBlindSpots(task, regions);
+    const sweeps: Sweep[] = [];
+    let reads = 0;
+    let writes = 0;
+    for (const argument of byArgument(regions)) {
+      const { name } = argument[0];
+      const sweep = new Sweep(argument, this.sample, lineSize);
+      const passes = Object.hasOwn(cost.passes, name) ? cost.passes[name] : 1;
+      // What fits well within the first-level cache stays there; a shrunk cache is too coarse to show that.
+      const walked = sweep.realLines * lineSize <= this.settings.l1Size / 2 ? Math.min(passes, 1) : passes;
+      sweep.visits = this.whole(sweep.samples * walked);
+      const hits = Math.max(0, this.whole(sweep.elements * passes) - this.whole(sweep.realLines * walked)) / factor;
+      if (sweep.reads) reads += hits;
+      if (sweep.writes) writes += hits;
+      if (sweep.visits > 0) sweeps.push(sweep);
+    }
+    const cycles = cost.flops / this.machine.config.core.flopsPerCycle / factor;
+    const job = { id, core, isDependent: cost.dependent };
+    return new FootprintPlayer(this.machine, job, sweeps, { reads, writes, cycles }, this.error);
+  }
+
+  end(core: number, deactivates: boolean): void {
+    const { machine, factor } = this;
+    const before = machine.clocks[core];
+    if (deactivates) machine.raccdInvalidate(core);
+    machine.drain(core);
+    // This wait comes once a task, not once a line, so it must not be multiplied.
+    if (factor > 1) machine.clocks[core] = before + (machine.clocks[core] - before) / factor;
+    this.entries[core] = 0;
+  }
+
+  /** Rounds up without sampling, and otherwise at random, which keeps the mean. */
+  private whole(count: number): number {
+    return this.factor === 1 ? Math.ceil(count) : Math.floor(count + this.random.next());
+  }
+
+  private takeEntry(core: number, first: number, end: number): boolean {
+    const extendsLast = this.entries[core] > 0 && this.entryEnds[core] === first;
+    if (!extendsLast && this.entries[core] === this.machine.config.ncrt.entries) {
+      this.overflows++;
+      return false;
+    }
+    if (!extendsLast) this.entries[core]++;
+    this.entryEnds[core] = end;
+    return true;
+  }
+
+  private noteBlindSpots(task: number, regions: readonly TaskRegion[]): void {
+    const { name, kernel } = this.executor.signature(task);
+    if (kernel && kernel.run.length > 1) {
+      this.watchers.note(`Kernel "${name}" does not run at footprint fidelity, so it spawns no children.`);
+    }
+    for (const region of regions) {
+      if (region.mode !== 'untracked') continue;
+      this.watchers.note(`Footprint fidelity takes kernel "${name}" only to read its untracked "${region.name}".`);
+    }
+  }
+}
+
+function byArgument(regions: readonly TaskRegion[]): TaskRegion[][] {
+  const lists: TaskRegion[][] = [];
+  for (const region of regions) {
+    if (lists.at(-1)?.[0].name === region.name) lists.at(-1)?.push(region);
+    else lists.push([region]);
+  }
+  return lists;
+}

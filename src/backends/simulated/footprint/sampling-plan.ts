@@ -1,0 +1,95 @@
+import { directoryEntries, switchEntries } from '../../../machine/config/capacity.js';
+import { Layout } from '../../../machine/config/layout.js';
+import type { MachineConfig } from '../../../machine/config/schema.js';
+import { UsageError } from '../../../support/errors.js';
+import { formatBytes } from '../../../support/units.js';
+import type { Settings } from '../settings.js';
+
+const WATCHING_OPTIONS = ['profile', 'record', 'observers'] as const;
+
+// What `sampling: auto` keeps, in sampled lines.
+const DATA_SAMPLES = 2 ** 17;
+const REGION_SAMPLES = 32;
+/** In each shared cache and directory; where there is no shared cache, a quarter of it in each private one. */
+const CAPACITY_SAMPLES = 256;
+/** With more than this, `auto` samples more thinly than those rules allow. */
+const MANY_SAMPLES = 2 ** 25;
+const MOST_SAMPLES = 2 ** 29;
+
+/** What is known of a program when its first task is about to start. */
+export interface Program {
+  /** Of all its arrays. */
+  readonly bytes: number;
+  /** The size of each region of each task. */
+  readonly regionBytes: Float64Array;
+}
+
+/** Chooses K, the number of lines that each simulated line stands for. */
+export class SamplingPlan {
+  /** Why every line has to be simulated, if it has. */
+  private readonly obstacle: string | undefined;
+
+  private readonly config: MachineConfig;
+
+  constructor(settings: Settings) {
+    this.config = settings.machine;
+    const { placement, memory, sampling } = settings.machine;
+    const watcher = WATCHING_OPTIONS.find((name) => settings[name]);
+    if (watcher) this.obstacle = `the option ${watcher}`;
+    else if (settings.policies?.placement) this.obstacle = 'a placement policy of your own';
+    else if (placement !== 'first-touch' && placement !== 'interleave') this.obstacle = `placement=${placement}`;
+    else if (memory.allocator !== 'contiguous') this.obstacle = `memory.allocator=${memory.allocator}`;
+    if (this.obstacle && sampling !== 'auto' && sampling > 1) {
+      throw new UsageError(
+        `${this.obstacle} needs every line, so it cannot go with sampling=${sampling}; use sampling=1.`,
+      );
+    }
+  }
+
+  choose({ bytes, regionBytes }: Program, note: (text: string) => void): number {
+    const { sampling, lineSize } = this.config;
+    if (this.obstacle) return 1;
+    const lines = bytes / lineSize;
+    const faithful = Math.min(this.capacityLimit(), typical(regionBytes) / lineSize / REGION_SAMPLES);
+    const automatic = Math.max(
+      1,
+      Math.floor(Math.min(lines / DATA_SAMPLES, faithful)),
+      Math.ceil(lines / MANY_SAMPLES),
+    );
+    const factor = sampling === 'auto' ? automatic : sampling;
+    if (factor > Math.max(1, 2 * faithful)) {
+      note(
+        `Sampling one line in ${factor} leaves few lines in each cache, directory or region; the results are rough.`,
+      );
+    }
+    return factor;
+  }
+
+  /** Refuses data that would take hours. */
+  checkSize(bytes: number, factor: number): void {
+    const needed = Math.ceil(bytes / this.config.lineSize / MOST_SAMPLES);
+    if (factor >= needed) return;
+    const wayOut = this.obstacle
+      ? `${this.obstacle} rules sampling out, so use a smaller problem`
+      : `set sampling to at least ${needed}, or leave it at auto and allocate every array before the first taskwait`;
+    throw new UsageError(`${formatBytes(bytes)} of arrays is too much to simulate one line in ${factor}; ${wayOut}.`);
+  }
+
+  private capacityLimit(): number {
+    const { config } = this;
+    const { l1, l2, llc, lineSize } = config;
+    const cache = (llc.size > 0 ? llc.size : 4 * Math.max(l1.size, l2.size)) / lineSize;
+    const switches = new Layout(config).modules > 1 ? switchEntries(config) : Number.POSITIVE_INFINITY;
+    return Math.min(cache, directoryEntries(config), switches) / CAPACITY_SAMPLES;
+  }
+}
+
+/** The size of the region that the median byte lies in. */
+function typical(sizes: Float64Array): number {
+  let left = sizes.reduce((sum, size) => sum + size, 0) / 2;
+  for (const size of sizes.toSorted()) {
+    left -= size;
+    if (left <= 0 && size > 0) return size;
+  }
+  return Number.POSITIVE_INFINITY;
+}

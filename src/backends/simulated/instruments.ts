@@ -1,0 +1,73 @@
+import type { Machine } from '../../machine/machine.js';
+import type { MachineObserver } from '../../machine/observer.js';
+import type { Site, WatchedTask } from '../../traces/program.js';
+import type { TraceRecorder } from '../../traces/recorded/recorder.js';
+import type { SimulatedReport, StaleLoadFinding } from './report.js';
+import type { Settings } from './settings.js';
+import type { Watchers } from './watchers.js';
+
+export interface InstrumentContext {
+  readonly settings: Settings;
+  readonly interleave: readonly number[] | undefined;
+  readonly watchers: Watchers;
+  machine(): Machine;
+  siteOf(id: number): Site | undefined;
+}
+
+/** What `check`, `profile` and `record` add to a run. Each is loaded only if it is asked for. */
+export class Instruments {
+  readonly machineObservers: MachineObserver[] = [];
+  private recorder: TraceRecorder | undefined;
+  private readonly staleLoads: StaleLoadFinding[] = [];
+
+  private constructor(private readonly context: InstrumentContext) {}
+
+  static async create(context: InstrumentContext): Promise<Instruments> {
+    const instruments = new Instruments(context);
+    await instruments.open();
+    return instruments;
+  }
+
+  report(): Pick<SimulatedReport, 'findings'> {
+    this.nameStaleLoads(undefined);
+    return { findings: [...this.staleLoads] };
+  }
+
+  close(): void {
+    this.recorder?.close();
+  }
+
+  private async open(): Promise<void> {
+    const { settings, interleave, watchers, siteOf } = this.context;
+    const { machine, coherence, check, record } = settings;
+    const refs = { currentRef: () => this.context.machine().site, siteOf };
+    if (check) watchers.add({ taskEnded: (task) => this.nameStaleLoads(task) });
+    if (record !== undefined) {
+      const { TraceRecorder } = await import('../../traces/recorded/recorder.js');
+      const run = { machine: machine.name, cores: machine.cores, nodes: machine.nodes.length, coherence, interleave };
+      this.recorder = new TraceRecorder(record, run, refs);
+      this.machineObservers.push(this.recorder);
+      watchers.add(this.recorder);
+    }
+  }
+
+  /** Takes over the machine's new findings, and names those of a task that has just ended. */
+  private nameStaleLoads(task: WatchedTask | undefined): void {
+    const { staleLoads } = this;
+    staleLoads.push(...this.context.machine().findings.slice(staleLoads.length));
+    for (const [index, finding] of staleLoads.entries()) {
+      if (finding.task !== task?.id) continue;
+      const { address } = finding;
+      const array = task.regions.find(
+        ({ array }) => address >= array.address && address < array.address + array.bytes,
+      )?.array;
+      const site = this.context.siteOf(finding.site >> 1);
+      staleLoads[index] = {
+        ...finding,
+        kernel: task.kernel,
+        ...(array && { array: array.name }),
+        ...(site && { file: site.file, line: site.line, column: site.column }),
+      };
+    }
+  }
+}

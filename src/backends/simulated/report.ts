@@ -1,0 +1,35 @@
+import type { DeclarationFinding } from '../../analysis/checks/finding.js';
+import type { MachineConfig } from '../../machine/config/schema.js';
+import type { Counters } from '../../machine/counters.js';
+import type { StaleLoad } from '../../machine/machine.js';
+import type { Coherence } from '../../machine/options.js';
+import type { SamplingErrors } from './footprint/sampling-error.js';
+import type { Fidelity } from './options.js';
+
+export interface SimulatedConfig {
+  readonly machine: MachineConfig;
+  readonly coherence: Coherence;
+  readonly fidelity: Fidelity;
+  readonly check: boolean;
+  readonly seed: number;
+}
+
+/** A stale load, with the kernel and source line that made it where those are known. */
+export interface StaleLoadFinding extends StaleLoad {
+  readonly kernel?: string;
+  readonly array?: string;
+  readonly file?: string;
+  readonly line?: number;
+  readonly column?: number;
+}
+
+/** The simulated back end's part of a report. */
+export interface SimulatedReport extends Counters {
+  readonly config: SimulatedConfig;
+  /** At footprint fidelity: one line in `factor` was simulated. There is no `error` if that is every line. */
+  readonly sampling?: { readonly factor: number; readonly error?: SamplingErrors };
+  /** Empty without `check`. */
+  readonly findings: readonly (DeclarationFinding | StaleLoadFinding)[];
+  /** Sentences that qualify the figures: what was assumed about the machine, and what could not be counted. */
+  readonly notes: readonly string[];
+}

@@ -1,0 +1,72 @@
+import type { MachineConfig } from '../../machine/config/schema.js';
+import { loadMachine } from '../../machine/files/load.js';
+import { COHERENCE_MODES } from '../../machine/options.js';
+import { UsageError, unknownName } from '../../support/errors.js';
+import { show } from '../../support/options.js';
+import type { CommonSettings } from '../backend.js';
+import { FIDELITIES, type SimulationOptions } from './options.js';
+import type { SimulatedConfig } from './report.js';
+
+export type SimulatedOptions = SimulationOptions &
+  CommonSettings & { readonly check?: boolean; readonly seed?: number };
+
+/** The options, checked and with their defaults filled in. */
+export interface Settings
+  extends SimulatedConfig,
+    Pick<SimulationOptions, 'profile' | 'record' | 'policies' | 'observers'> {
+  readonly workers: number;
+  readonly assumptions: readonly string[];
+}
+
+const isObject = (value: unknown): boolean => typeof value === 'object' && value !== null && !Array.isArray(value);
+
+const SHAPES: [keyof SimulationOptions, string, (value: unknown) => boolean][] = [
+  ['machine', "a preset's name, a file's path or an object", (value) => typeof value === 'string' || isObject(value)],
+  ['set', "an object such as { 'l1.size': '64KiB' }", isObject],
+  ['profile', 'true or false', (value) => typeof value === 'boolean'],
+  ['record', 'the path of the trace to write', (value) => typeof value === 'string' && value !== ''],
+  ['policies', 'an object such as { placement: myPolicy }', isObject],
+  ['observers', 'a list of observers', (value) => Array.isArray(value) && value.every(isObject)],
+];
+
+export async function settingsFor(options: SimulatedOptions): Promise<Settings> {
+  const {
+    coherence = 'full',
+    fidelity = 'exact',
+    check = false,
+    seed = 1,
+    profile,
+    record,
+    policies,
+    observers,
+  } = options;
+  if (!COHERENCE_MODES.includes(coherence)) throw unknownName('coherence mode', coherence, COHERENCE_MODES);
+  if (!FIDELITIES.includes(fidelity)) throw unknownName('fidelity', fidelity, FIDELITIES);
+  for (const [name, expected, fits] of SHAPES) {
+    const value = options[name];
+    if (value !== undefined && !fits(value)) throw new UsageError(`${name} must be ${expected}; got ${show(value)}`);
+  }
+  const { config: machine, assumptions } = await loadMachine(options.machine, options.set);
+  const { workers = machine.cores } = options;
+  checkFit(machine, workers, fidelity, options.regime);
+  return { machine, coherence, fidelity, check, seed, workers, assumptions, profile, record, policies, observers };
+}
+
+function checkFit(
+  { name, cores, sampling, placement }: MachineConfig,
+  workers: number,
+  fidelity: string,
+  regime: string,
+): void {
+  if (workers > cores) {
+    throw new UsageError(`${workers} workers do not fit the ${cores} cores of ${name}; use fewer, or set cores.`);
+  }
+  if (fidelity === 'exact' && sampling !== 'auto' && sampling > 1) {
+    throw new UsageError(`sampling=${sampling} needs footprint fidelity; exact fidelity simulates every access.`);
+  }
+  if (regime === 'naft' && placement === 'interleave') {
+    throw new UsageError(
+      'regime naft queues tasks where their data was first touched, which placement=interleave undoes; use regime di.',
+    );
+  }
+}
