@@ -1,0 +1,97 @@
+import { expect, test } from 'vitest';
+import { createMachine } from '../../src/machine/index.js';
+
+const PAGE = 4096;
+
+function sweep(machine, core, bytes, start = 0) {
+  for (let address = start; address < start + bytes; address += 64) machine.read(core, address);
+}
+
+test('adjacent frames share one NCRT entry; scattered ones fill the table, and the rest stays coherent', () => {
+  const run = (allocator) => {
+    const machine = createMachine({ coherence: 'raccd', set: { 'ncrt.entries': 4, 'memory.allocator': allocator } });
+    machine.raccdRegister(0, 0, 10 * PAGE);
+    sweep(machine, 0, 10 * PAGE);
+    return [machine.counter('raccd.overflows'), machine.counter('deactivation.coherentMisses')];
+  };
+  expect(run('contiguous')).toEqual([0, 0]);
+  expect(run('fragmented')).toEqual([1, 6 * 64]);
+});
+
+test('only the whole lines of a region are registered', () => {
+  const machine = createMachine({ coherence: 'raccd' });
+  machine.raccdRegister(0, 8, 3 * 64);
+  sweep(machine, 0, 4 * 64);
+  expect(machine.counters().deactivation).toMatchObject({ nonCoherentMisses: 2, coherentMisses: 2 });
+});
+
+test('raccd_invalidate takes longer the more lines it flushes', () => {
+  const cycles = (lines) => {
+    const machine = createMachine({ coherence: 'raccd' });
+    machine.raccdRegister(0, 0, lines * 64);
+    sweep(machine, 0, lines * 64);
+    machine.drain(0);
+    const before = machine.clocks[0];
+    machine.raccdInvalidate(0);
+    return machine.clocks[0] - before;
+  };
+  expect([cycles(0), cycles(10), cycles(100)]).toEqual([0, 10, 100]);
+});
+
+test('under PT a page is private until a second core touches it, and shared from then on', () => {
+  const machine = createMachine({ coherence: 'pt', check: true });
+  machine.write(0, 0);
+  machine.write(0, 64);
+  machine.write(0, PAGE);
+  expect(machine.counter('directory.accesses')).toBe(0);
+  machine.read(1, 64);
+  expect(machine.read(0, 0)).toBe(false);
+  expect(machine.read(0, PAGE)).toBe(true);
+  expect(machine.counters()).toMatchObject({
+    directory: { accesses: 2 },
+    tlb: { misses: 4 },
+    deactivation: { sharedPages: 1, flushedLines: 2, lines: 3, nonCoherentLines: 1 },
+  });
+  expect(machine.findings).toEqual([]);
+});
+
+test('directory storage is that of Table III of the RaCCD paper', () => {
+  const kilobytes = (ratio) =>
+    createMachine({ set: { 'directory.ratio': ratio } }).counter('directory.storageBytes') / 1024;
+  expect([1, 2, 4, 8, 16, 64, 256].map(kilobytes)).toEqual([4224, 2112, 1056, 528, 264, 66, 16.5]);
+});
+
+test('an access to a directory of a quarter the size costs half the energy', () => {
+  const machine = createMachine({ set: { 'directory.ratio': 4 } });
+  sweep(machine, 0, 10 * 64);
+  expect(machine.counter('directory.energy')).toBe(5);
+});
+
+test('an adaptive directory doubles at 80% and halves at 20%', () => {
+  // 16 banks of one 8-way set make the smallest size 128 entries.
+  const machine = createMachine({ coherence: 'raccd+adr' });
+  const { store } = machine.hardware.hierarchy.controllers[0].directory;
+  sweep(machine, 0, 103 * 64);
+  expect(store.capacity).toBe(128);
+  machine.read(1, 0);
+  expect(store.capacity).toBe(256);
+  machine.raccdRegister(2, 0, 51 * 64);
+  sweep(machine, 2, 51 * 64);
+  machine.read(3, 102 * 64);
+  expect(store.capacity).toBe(256);
+  machine.raccdRegister(2, 51 * 64, 64);
+  machine.read(2, 51 * 64);
+  machine.read(4, 102 * 64);
+  expect(store.capacity).toBe(128);
+  expect(machine.counters().directory).toMatchObject({ resizes: 2, evictions: 0 });
+  expect(machine.counter('directory.energy')).toBeLessThan(machine.counter('directory.accesses') / 4);
+});
+
+test('occupancy is the mean over time', () => {
+  const machine = createMachine({ machine: 'flat', set: { 'directory.entries': 8, 'l1.latency': 0 } });
+  machine.read(0, 0);
+  machine.clocks[0] = 1000;
+  machine.read(0, 64);
+  machine.clocks[0] = 4000;
+  expect(machine.counters().directory).toMatchObject({ meanEntries: 1.75, peakEntries: 2, occupancy: 1.75 / 8 });
+});
