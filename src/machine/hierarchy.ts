@@ -1,3 +1,4 @@
+import { INVALID, type LineState } from './cache/line-state.js';
 import { directoryEntries, shapeFor } from './config/capacity.js';
 import type { MachineContext } from './context.js';
 import type { Classifier } from './deactivation/classifier.js';
@@ -58,6 +59,21 @@ export class Hierarchy {
     else
       for (const [socket, cores] of layout.coresOfSocket.entries())
         if (cores.length > 0) this.buildSocket(socket, cores);
+  }
+
+  /**
+   * Takes a physical line out of every cache (`keep` INVALID) or leaves only clean copies (SHARED), so that memory holds
+   * its newest data. Non-coherent copies always go. Call it between transactions, while the line still has its old home.
+   */
+  recall(line: number, keep: LineState): number {
+    let flush = 0;
+    if (this.options.classifier !== undefined) {
+      for (const core of this.cores)
+        if (core.nonCoherentCount > 0) flush = Math.max(flush, core.flushIfNonCoherent(line));
+    }
+    const cycles = flush + (this.home ?? this.controllers[0]).recall(line, keep, 'recall');
+    if (this.home !== undefined || this.sharedCaches.length === 0) return cycles;
+    return cycles + (keep === INVALID ? this.sharedCaches[0].drop(line) : this.sharedCaches[0].clean(line));
   }
 
   private memorySites(): number[] {

@@ -13,6 +13,11 @@ export interface Geometry {
   hops(from: number, to: number): number;
   /** The one-way latency, in units of the network's hop latency; by default, the hops. */
   length?(from: number, to: number): number;
+  /**
+   * The links on the way, one for each hop, each by a number of its own. A multicast crosses a link once for all the
+   * targets behind it; without this, no two targets share a link.
+   */
+  links?(from: number, to: number): number[];
 }
 
 export type NetworkPolicy = Policy<GeometryContext, Geometry>;

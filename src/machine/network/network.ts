@@ -111,6 +111,18 @@ export class Network {
     return this.send(DTC, from, to);
   }
 
+  /** The links that a message between two sites would cross. */
+  hops(from: number, to: number): number {
+    const { sites, chip, between } = this;
+    if (this.onOneChip(from, to)) return chip.hops[sites.stop[from] * chip.stops + sites.stop[to]];
+    return between.hops[sites.node[from] * between.stops + sites.node[to]];
+  }
+
+  private onOneChip(from: number, to: number): boolean {
+    const { socket } = this.sites;
+    return socket[from] === socket[to] && socket[from] >= 0;
+  }
+
   private sendOffChip(messageClass: number, from: number, to: number): number {
     const { sites } = this;
     const bytes = this.sizes[messageClass];

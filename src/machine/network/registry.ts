@@ -1,10 +1,14 @@
 import { Seam } from '../policy.js';
 import { distance } from './distance.js';
+import type { NetworkPolicy } from './geometry.js';
+import { hypercube } from './hypercube.js';
 import { mesh } from './mesh.js';
+import { multistage } from './multistage.js';
 import { none } from './none.js';
 import { ring } from './ring.js';
+import { tree } from './tree.js';
 
-const shapes = [mesh, ring];
+const shapes: NetworkPolicy[] = [mesh, ring, hypercube, multistage, tree];
 
 export const chipNetworks = new Seam('chip.kind', [none, ...shapes]);
 export const nodeNetworks = new Seam('network.kind', [distance, ...shapes]);

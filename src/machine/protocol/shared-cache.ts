@@ -116,11 +116,21 @@ export class SharedCache implements Backing, Agent {
     return cycles;
   }
 
-  drop(line: number): void {
+  drop(line: number): number {
     const slot = this.lines.find(line);
-    if (slot === NONE) return;
+    if (slot === NONE) return 0;
     this.tally.recalls++;
-    this.giveUp(slot, line);
+    return this.giveUp(slot, line);
+  }
+
+  /** Writes a modified line back and keeps it. Only for the sole shared cache of a machine, which no home tracks. */
+  clean(line: number): number {
+    const { lines } = this;
+    const slot = lines.find(line);
+    if (slot === NONE || lines.states[slot] !== MODIFIED) return 0;
+    this.tally.writebacks++;
+    lines.states[slot] = EXCLUSIVE;
+    return this.upstream.writeBack(this.index, line, lines.copyPayload(slot));
   }
 
   snoop(line: number, keep: LineState, cause: LossCause): LineState {
@@ -156,14 +166,16 @@ export class SharedCache implements Backing, Agent {
     return slot;
   }
 
-  private giveUp(slot: number, line: number): void {
+  private giveUp(slot: number, line: number): number {
     const { lines } = this;
+    let cycles = 0;
     if (lines.states[slot] === MODIFIED) {
       this.tally.writebacks++;
-      this.upstream.writeBack(this.index, line, lines.copyPayload(slot));
+      cycles = this.upstream.writeBack(this.index, line, lines.copyPayload(slot));
     } else {
       this.upstream.droppedClean(this.index, line);
     }
     lines.remove(slot);
+    return cycles;
   }
 }
