@@ -1,5 +1,6 @@
 /** The one place that decodes users' text files: gzip, byte-order marks, UTF-16, and CRLF or CR line ends. */
 
+import { stripVTControlCharacters } from 'node:util';
 import { UsageError } from './errors.js';
 import { type Chunks, type Input, inputName, peek, readBytes } from './input.js';
 import { formatBytes } from './units.js';
@@ -18,6 +19,16 @@ export function lineError(name: string, line: number, cause: string): UsageError
 export function quote(text: string): string {
   const trimmed = text.trim();
   return JSON.stringify(trimmed.length > 60 ? `${trimmed.slice(0, 57)}...` : trimmed);
+}
+
+/**
+ * Undoes what copying from a web page, a chat or a terminal does to text: no-break spaces, colour codes, code fences,
+ * and the byte-order marks of joined files. Every line keeps its number.
+ */
+export function unpaste(text: string): string {
+  return stripVTControlCharacters(text)
+    .replace(/[\u00A0\u202F]/g, ' ')
+    .replace(/\uFEFF|^ *```\w* *$/gm, '');
 }
 
 /** The whole text, with LF line ends. Bytes that are not UTF-8 become U+FFFD. */
@@ -89,11 +100,12 @@ function detectEncoding(head: Buffer, name: string): { encoding: string; markByt
   if (start.startsWith('efbbbf')) return { encoding: 'utf-8', markBytes: 3 };
   if (start.startsWith('fffe')) return { encoding: 'utf-16le', markBytes: 2 };
   if (start.startsWith('feff')) return { encoding: 'utf-16be', markBytes: 2 };
-  if (!head.includes(0)) return { encoding: 'utf-8', markBytes: 0 };
 
   // Mostly ASCII text in UTF-16 without a mark has a zero in every other byte.
   const zeros = [0, 0];
   for (let i = 0; i < head.length; i++) if (head[i] === 0) zeros[i & 1]++;
+  // A stray zero is left for the reader, which can name its line.
+  if (zeros[0] + zeros[1] <= Math.max(1, head.length / 16)) return { encoding: 'utf-8', markBytes: 0 };
   if (zeros[1] > head.length / 3 && zeros[0] < head.length / 16) return { encoding: 'utf-16le', markBytes: 0 };
   if (zeros[0] > head.length / 3 && zeros[1] < head.length / 16) return { encoding: 'utf-16be', markBytes: 0 };
   throw new UsageError(`${name} holds binary data, not text; is it the right file?`);

@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { expect, test } from 'vitest';
 import { readHostTopology } from '../../src/topology/host.js';
+import { readHostHardware } from '../../src/topology/host-caches.js';
 import { scratchFolder } from '../scratch.js';
 
 const twoNodes = {
@@ -74,4 +75,28 @@ test('falls back to one node without sysfs, and says so', () => {
   expect(distances).toEqual([[10]]);
   expect(parallelism).toBe(availableParallelism());
   expect(assumptions).toEqual([expect.stringContaining('assumed one node')]);
+});
+
+test('reads the data caches, once for each instance', () => {
+  const cache = (cpu, index, fields) =>
+    Object.entries(fields).map(([file, value]) => [
+      `sys/devices/system/cpu/cpu${cpu}/cache/index${index}/${file}`,
+      `${value}\n`,
+    ]);
+  const caches = [0, 1, 2, 3, 4, 5, 6, 7].flatMap((cpu) => [
+    ...cache(cpu, 0, { level: 1, type: 'Instruction', size: '64K', shared_cpu_list: cpu }),
+    ...cache(cpu, 1, { level: 1, type: 'Data', size: '48K', ways_of_associativity: 12, shared_cpu_list: cpu }),
+    ...cache(cpu, 2, {
+      level: 2,
+      type: 'Unified',
+      size: '4096K',
+      coherency_line_size: 64,
+      shared_cpu_list: cpu < 4 ? '0-3' : '4-7',
+    }),
+  ]);
+  const read = readHostHardware(scratchFolder({ ...twoNodes, ...Object.fromEntries(caches) }));
+  expect(read.caches.map((level) => ({ ...level, instances: level.instances.length }))).toEqual([
+    { level: 1, size: 49152, ways: 12, instances: 8 },
+    { level: 2, size: 4 << 20, lineSize: 64, instances: 2 },
+  ]);
 });

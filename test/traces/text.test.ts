@@ -21,6 +21,8 @@ const printers = [
 const savers = [
   (text) => text,
   (text) => text.toUpperCase(),
+  (text) => text.replaceAll(',', '\t'),
+  (text) => `\`\`\`\n\u001b[32m${text.replaceAll(' ', '\u00A0')}\u001b[0m\n\`\`\`\n`,
   (text) => text.toLowerCase().replaceAll(' ', '\t'),
   (text) => text.replaceAll('\n', ' \r\n\r\n'),
   (text) => `Trace 1 of run 7\nme@box:~$ cat trace\n${text}\nme@box:~$ `,
@@ -73,6 +75,11 @@ test('lackey: M is a load and a store, instructions name the refs, and what is s
   expect(trace.notes).toEqual(['Skipped <stream>:1 as a title or prompt: "$ valgrind x".']);
 });
 
+test('letters that lackey and extended din share are told apart by the comma', async () => {
+  expect((await read('M 20,10')).events.map((event) => event[3])).toEqual([10, 10]);
+  expect((await read('m 20 10')).events.map((event) => event[3])).toEqual([16]);
+});
+
 test('din labels can be given another meaning', async () => {
   const kinds = async (options) => (await read('0 10\n1 20\n2 30\n', options)).events.map((e) => [e[0], e[2]]);
   expect(await kinds({})).toEqual([
@@ -104,6 +111,8 @@ test('64-bit addresses stay distinct, and in the same set', async () => {
 
 test.each([
   ['0 r 10\n0 x 20\n', /:2: expected r or w in "0 x 20"/],
+  ['0 r 10\n0 r 2\u00000\n', /:2: expected a hexadecimal address/],
+  ['l 0x1fffff50 3\n', /:1: .*a comma and a size/],
   ['0 r zz\n0 r 20\n', /:1: expected a hexadecimal address/],
   ['0 r 10\n0 r 20g\n', /:2: expected a hexadecimal address/],
   ['0 r 10\n-1 r 20\n', /:2: expected a core number/],

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join } from 'node:path';
 import { isUsageError, UsageError, unknownName } from '../../support/errors.js';
 import { inputName } from '../../support/input.js';
-import { readText } from '../../support/text.js';
+import { readText, unpaste } from '../../support/text.js';
 import { readHostHardware } from '../../topology/host-caches.js';
 import { looksLikeNumactl, parseNumactl } from '../../topology/numactl.js';
 import { resolveMachine } from '../config/resolve.js';
@@ -64,7 +64,7 @@ async function describe(source: string, depth: number): Promise<Described> {
   if (isHost(source)) return describeHardware(readHostHardware(), 'host');
   if (source !== '-' && !/[./\\]/.test(source) && !existsSync(source)) throw unknownMachine(source);
   const file = inputName(source);
-  const text = await readText(source, LARGEST_FILE);
+  const text = unpaste(await readText(source, LARGEST_FILE));
   if (/<topology[\s>]|^\s*<\?xml/.test(text)) {
     const { parseHwloc } = await import('../../topology/hwloc.js');
     return describeHardware(parseHwloc(text, file), file);
@@ -73,13 +73,14 @@ async function describe(source: string, depth: number): Promise<Described> {
 
   const { parseMachineFile } = await import('./machine-file.js');
   const own = parseMachineFile(text, file);
-  const { extends: typed, ...keys } = own.description;
+  const { extends: given, ...keys } = own.description;
+  const typed = given?.trim();
   const parent = typed !== undefined && isPreset(typed) ? typed.toLowerCase() : typed;
   const named = {
     name: basename(file),
     description: `From ${basename(file)}${parent ? `, which extends ${parent}` : ''}.`,
   };
-  if (parent === undefined || isPreset(parent)) return { ...own, description: { ...named, ...own.description } };
+  if (parent === undefined || isPreset(parent)) return { ...own, description: { ...named, ...keys, extends: parent } };
 
   const where = own.where('extends');
   if (depth === LONGEST_CHAIN)

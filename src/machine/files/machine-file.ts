@@ -44,7 +44,7 @@ export function parseMachineFile(text: string, name: string): Described {
 
   const { version, $schema, assumptions: _, ...description } = respell(machine, '', where) as Record<string, unknown>;
   checkVersion('version', version);
-  if (description.extends !== undefined && typeof description.extends !== 'string') {
+  if (description.extends !== undefined && (typeof description.extends !== 'string' || !description.extends.trim())) {
     throw new UsageError(`${where('extends')}: extends must be the name of a preset, or the path of a file`);
   }
   if (

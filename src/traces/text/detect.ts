@@ -1,3 +1,4 @@
+import { unpaste } from '../../support/text.js';
 import { Cursor } from './cursor.js';
 import { type Dialect, Fields, GRAMMARS, type Grammar, type TextFormat } from './grammars.js';
 
@@ -22,8 +23,7 @@ export function asideOf(text: string): Aside | undefined {
  * none comes near. `head` holds whole lines.
  */
 export function detectGrammar(head: Buffer, dialect: Dialect, format?: TextFormat): Grammar | undefined {
-  const lines = head
-    .toString()
+  const lines = unpaste(head.toString())
     .split('\n')
     .map((line) => line.trim())
     .filter((line) => !asideOf(line))
@@ -32,7 +32,7 @@ export function detectGrammar(head: Buffer, dialect: Dialect, format?: TextForma
   const fields = new Fields();
   const score = (grammar: Grammar, line: string): number => {
     cursor.start(Buffer.from(`${line}\n`));
-    return grammar.parse(cursor, fields, dialect) ? LINES_TRIED + 1 : Number(grammar.resembles.test(line));
+    return (grammar.parse(cursor, fields, dialect) ? LINES_TRIED + 1 : 0) + Number(grammar.resembles.test(line));
   };
   const [best] = GRAMMARS.filter((grammar) => format === undefined || grammar.format === format)
     .map((grammar) => ({ grammar, total: lines.reduce((sum, line) => sum + score(grammar, line), 0) }))

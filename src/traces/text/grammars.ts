@@ -12,7 +12,7 @@ export const FETCH = 3;
 export const IGNORE = 4;
 
 const LARGEST_ACCESS = 65536;
-const [COMMA, COLON] = Buffer.from(',:');
+const [BLANK, COLON] = Buffer.from(' :');
 const READ_OR_WRITE = letterTable({ r: READ, w: WRITE });
 const LACKEY_LETTERS = letterTable({ i: FETCH, l: READ, s: WRITE, m: MODIFY });
 /** Dinero treats m, "miscellaneous", as a read. */
@@ -78,7 +78,8 @@ const course: Grammar = {
   format: 'course',
   example: '1 r a1663dc4',
   hasCores: true,
-  resembles: /^-?\d+[\s,;]+([a-z]\b|\S+[\s,;]+(0x)?[\da-f]+$)|^(\S+[\s,;]+)?[rw][\s,;]+(0x)?[\da-f]+$/i,
+  resembles:
+    /^-?\d+[\s,;]+([a-z]\b|(\S{1,3}|read|write)[\s,;]+(0x)?[\da-f]+$)|^(\S+[\s,;]+)?[rw][\s,;]+(0x)?[\da-f]+$/i,
   parse(cursor, fields) {
     fields.core = cursor.decimal();
     if (fields.core < 0 || !cursor.gap()) return cursor.fail('a core number');
@@ -86,7 +87,7 @@ const course: Grammar = {
   },
 };
 
-const LETTER_FIRST = /^[rw]([\s,;]|$)|^[a-z][\s,;]+(0x\s*)?[\da-f]+\b/i;
+const LETTER_FIRST = /^[rw]([\s,;]|$)|^[a-z][\s,;]+(0x\s*)?[\da-f]+([\s,;]+[\da-f]+)?$/i;
 
 const courseOneCore: Grammar = {
   format: 'course',
@@ -99,14 +100,15 @@ const lackey: Grammar = {
   format: 'lackey',
   example: ' L 1fff000518,8',
   hasInstructions: true,
-  resembles: /^[ilsm]\s+\S+$|^[a-z]\s+[\da-f]+,/i,
+  resembles: /^[ilsm]\s+\S+$|^[a-z]\s+[\da-f]+,|^[ls]\s+[\da-f]+\s/i,
   parse(cursor, fields) {
     const action = cursor.letter(LACKEY_LETTERS);
     if (action < 0) return cursor.fail("L, S, M or I (valgrind's --log-file keeps the program's own output apart)");
     fields.action = action;
     if (!address(cursor, fields)) return false;
-    if (!cursor.take(COMMA)) return cursor.fail(`${ADDRESS}, then a comma and a size`);
-    cursor.gap();
+    // Blanks alone will not do: some courses write `l 1fffff50 3`, with a count of instructions for the last field.
+    while (cursor.take(BLANK));
+    if (!cursor.gap()) return cursor.fail(`${ADDRESS}, then a comma and a size`);
     if (action === FETCH) {
       fields.codeHigh = fields.high;
       fields.codeLow = fields.low;

@@ -1,6 +1,6 @@
 import type { UsageError } from '../../support/errors.js';
 import { type Chunks, peek } from '../../support/input.js';
-import { lineError, quote, wholeLines } from '../../support/text.js';
+import { lineError, quote, unpaste, wholeLines } from '../../support/text.js';
 import { BARRIER, EventBatch, type EventReader, LOCK, READ, UNLOCK, WRITE } from '../batch.js';
 import { type AddressSpace, KEPT_SEGMENTS, SEGMENT_BYTES } from './address-space.js';
 import { Cursor } from './cursor.js';
@@ -45,6 +45,7 @@ export class TextReader implements EventReader {
   private coreLimit = 2 ** 30;
   private beyondLimit = '';
   private readonly cursor = new Cursor();
+  private readonly spare = new Cursor();
   private readonly fields = new Fields();
   /** Counts go past 2^31, so they are doubles from the start. */
   private lines = -0;
@@ -103,10 +104,7 @@ export class TextReader implements EventReader {
       const start = cursor.at;
       this.lines++;
       cursor.gap();
-      if (grammar === undefined || !grammar.parse(cursor, fields, dialect)) {
-        this.otherLine(start);
-        continue;
-      }
+      if ((grammar === undefined || !grammar.parse(cursor, fields, dialect)) && !this.secondLook(start)) continue;
       this.dataLines++;
       const { action } = fields;
       if (fields.core >= this.cores) this.newCore(fields.core);
@@ -141,13 +139,22 @@ export class TextReader implements EventReader {
     this.cores = core + 1;
   }
 
-  private otherLine(start: number): void {
-    const { cursor, grammar } = this;
-    const { skipped, notes } = this.context;
+  /** For a line that did not parse as it stands. True if it does once it is tidied. */
+  private secondLook(start: number): boolean {
+    const { cursor, spare, fields, grammar } = this;
     cursor.at = start;
     cursor.skipLine();
-    if (cursor.at === start + 1) return;
-    const text = cursor.bytes.toString('utf8', start, cursor.at).trim();
+    if (cursor.at === start + 1) return false;
+    const text = unpaste(cursor.bytes.toString('utf8', start, cursor.at)).trim();
+    spare.start(Buffer.from(`${text}\n`));
+    if (grammar?.parse(spare, fields, this.context.dialect)) return true;
+    this.otherLine(text);
+    return false;
+  }
+
+  private otherLine(text: string): void {
+    const { grammar } = this;
+    const { skipped, notes } = this.context;
     const aside = asideOf(text);
     if (aside === 'comment') skipped.comments++;
     if (aside === 'banner') skipped.banners++;
@@ -184,6 +191,6 @@ export class TextReader implements EventReader {
       const examples = GRAMMARS.map(({ example }) => quote(example)).join(', ');
       return `${quote(text)} is in no known trace format; lines look like ${examples}`;
     }
-    return `expected ${this.cursor.expected} in ${quote(text)}; a ${grammar.format} line looks like ${quote(grammar.example)}`;
+    return `expected ${this.spare.expected} in ${quote(text)}; ${grammar.format} lines look like ${quote(grammar.example)}`;
   }
 }

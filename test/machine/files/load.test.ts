@@ -35,6 +35,7 @@ describe('machine files', () => {
   test.each([
     ['in UTF-16 with CRLF', Buffer.from(`\uFEFF${sample.replaceAll('\n', '\r\n')}`, 'utf16le')],
     ['in capitals', sample.toUpperCase().replace('TWO-NODES', 'two-nodes')],
+    ['from a web page', `\`\`\`yaml\n${sample.replaceAll(' ', '\u00A0')}\`\`\`\n`],
     ['indented with tabs', sample.replace(/^ {2}/gm, '\t')],
     ['under a title and a prompt', `My machine\n[me@box ~]$ cat m.yaml\n${sample}`],
   ])('a file saved %s gives the same machine', async (_, text) => {
