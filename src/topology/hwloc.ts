@@ -106,7 +106,7 @@ class HwlocFile {
       (a, b) => a.near.length - b.near.length || isSpecial(a.part) - isSpecial(b.part) || a.id - b.id,
     );
     for (const node of inClaimOrder) {
-      node.cpus = node.near.filter((cpu) => !taken.has(cpu)).sort((a, b) => a - b);
+      node.cpus = node.near.filter((cpu) => !taken.has(cpu));
       for (const cpu of node.cpus) taken.add(cpu);
     }
     const sharing = candidates.filter(({ near, cpus }) => cpus.length < near.length).map(({ id }) => id);
@@ -115,17 +115,27 @@ class HwlocFile {
         `Some CPUs are local to several nodes: gave each to one, and not to node ${sharing.join(', ')}.`,
       );
     }
-    const homeless = this.ofType('pu').find(({ cpus }) => !taken.has(cpus[0]));
-    if (homeless) {
-      throw this.fail(homeless.element, `CPU ${homeless.cpus[0]} is on no node; export with \`lstopo --whole-system\``);
+    // A cgroup that hides some memories leaves their CPUs on no node.
+    const homeless = this.ofType('pu').filter(({ cpus }) => !taken.has(cpus[0]));
+    for (const pu of homeless) {
+      let above = pu;
+      while (above.parent && !above.cpus.some((cpu) => taken.has(cpu))) above = above.parent;
+      const neighbour = above.cpus.find((cpu) => taken.has(cpu)) ?? -1;
+      (candidates.find(({ cpus }) => cpus.includes(neighbour)) ?? candidates[0]).cpus.push(pu.cpus[0]);
     }
+    if (homeless.length > 0)
+      this.assumptions.push(`${homeless.length} CPUs are on no node: gave each to a neighbour's.`);
 
     const sizes = memories.map(({ element }) => this.number(element, 'local_memory', 0));
     if (!sizes.some((size) => size > 0)) {
       this.assumptions.push('No memory sizes are given: assumed 1 GiB for each node.');
       sizes.fill(2 ** 30);
     }
-    const nodes = candidates.map(({ id, cpus }, index) => ({ id, cpus, memory: sizes[index] }));
+    const nodes = candidates.map(({ id, cpus }, index) => ({
+      id,
+      cpus: cpus.sort((a, b) => a - b),
+      memory: sizes[index],
+    }));
     const problem = findNodeProblem(nodes);
     if (problem) throw this.fail(memories[problem.index].element, problem.cause);
     return nodes;

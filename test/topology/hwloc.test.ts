@@ -39,6 +39,12 @@ test('a second memory beside the same CPUs becomes a node without CPUs; bandwidt
   expect(read.assumptions).toEqual([expect.stringContaining('not to node 2'), expect.stringContaining('No node dist')]);
 });
 
+test('CPUs whose memory is hidden join a neighbouring node', () => {
+  const read = parseHwloc(v2.replace(/<object type="NUMANode".*?<\/object>/s, ''), 'f');
+  expect(read.nodes).toEqual([{ id: 1, cpus: [0, 1, 2, 3, 4, 5, 6, 7], memory: 1e9 }]);
+  expect(read.assumptions).toEqual([expect.stringContaining('4 CPUs are on no node')]);
+});
+
 test('format 1 without nodes is one node', () => {
   const text =
     '<topology><object type="Machine" local_memory="8192"><object type="PU" os_index="3"/></object></topology>';

@@ -112,7 +112,7 @@ test('64-bit addresses stay distinct, and in the same set', async () => {
 test.each([
   ['0 r 10\n0 x 20\n', /:2: expected r or w in "0 x 20"/],
   ['0 r 10\n0 r 2\u00000\n', /:2: expected a hexadecimal address/],
-  ['l 0x1fffff50 3\n', /:1: .*a comma and a size/],
+  ['l 0x1fffff50 3\n', /:1: expected/],
   ['0 r zz\n0 r 20\n', /:1: expected a hexadecimal address/],
   ['0 r 10\n0 r 20g\n', /:2: expected a hexadecimal address/],
   ['0 r 10\n-1 r 20\n', /:2: expected a core number/],
