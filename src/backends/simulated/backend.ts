@@ -170,7 +170,8 @@ class SimulatedBackend implements Backend {
     this.footprint = plan && this.startFootprint(plan, executor);
     const { machine } = this;
     const source = this.footprint ?? new ExactSource(machine, executor, this.library, watchers);
-    const deactivates = this.settings.coherence.startsWith('raccd');
+    // Without an NCRT the calls do nothing, but a recording keeps them for a replay under RaCCD.
+    const deactivates = this.settings.coherence.startsWith('raccd') || this.settings.record !== undefined;
     this.simulation = new Simulation({ engine, executor, machine, source, watchers, cores, deactivates });
     for (const task of this.firstTasks.splice(0)) this.simulation.spawned(task, NO_TASK);
     return this.simulation;
