@@ -51,6 +51,11 @@ export function summarise(
     );
   }
   if (order) notes.push(`Files for single cores hold no common order: replayed them ${order}; --order changes that.`);
+  if (reader instanceof RecordedReader && reader.run.fidelity === 'footprint') {
+    notes.push(
+      'Recorded at footprint fidelity, which walks whole lines: reads and writes leave out the hits within a line.',
+    );
+  }
   if (space.movedSegments > 0) {
     notes.push('Moved the addresses from 2^52 up to lower ones, which are as distinct and keep their low 32 bits.');
   }

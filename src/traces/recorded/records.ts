@@ -10,6 +10,7 @@ export const headerSchema = z.object({
   cores: whole.min(1).max(2 ** 16),
   nodes: whole,
   coherence: z.string(),
+  fidelity: z.string().optional(),
   /** The nodes, by index, over which the run interleaved its pages. */
   interleave: z.array(whole).readonly().optional(),
 });
