@@ -5,9 +5,9 @@ export interface Column {
   title: string;
   /**
    * How numbers are shown: `ratio` as 2.66×, `percent` (a fraction) as 37.0%, `change` (a fraction) as -94.0%,
-   * `bytes` as 1.50 MiB. By default a count in full, or three significant digits.
+   * `bytes` as 1.50 MiB, `seconds` as 1.50 ms. By default a count in full, or three significant digits.
    */
-  format?: 'ratio' | 'percent' | 'change' | 'bytes';
+  format?: 'ratio' | 'percent' | 'change' | 'bytes' | 'seconds';
 }
 
 export interface Chart {

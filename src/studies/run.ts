@@ -1,0 +1,96 @@
+import { SIMULATION_OPTIONS } from '../backends/simulated/options.js';
+import type { RunResult } from '../report/types.js';
+import { createRuntime } from '../runtime/create.js';
+import { checkRuntimeOptions, type RuntimeOptions } from '../runtime/options.js';
+import { UsageError } from '../support/errors.js';
+import { show } from '../support/options.js';
+import type { Progress } from './parallel/processes.js';
+import { type Params, watchParams } from './parameters.js';
+import { type PlainResult, plainResult } from './plain-result.js';
+import { loadProgram, type Program } from './program.js';
+
+export interface RunOptions extends RuntimeOptions {
+  /** The program's second argument. */
+  readonly params?: Readonly<Params>;
+  /** Counts tasks: those finished, of those spawned so far. */
+  readonly onProgress?: (progress: Progress) => void;
+}
+
+/** Milliseconds. */
+const PROGRESS_INTERVAL = 100;
+
+/** `createRuntime`'s part of the options. An option that only the simulator has chooses it. */
+export function runtimeOptionsOf({ params = {}, onProgress: _, ...options }: RunOptions): RuntimeOptions {
+  if (typeof params !== 'object' || params === null || Array.isArray(params)) {
+    throw new UsageError(`params must be an object of names and values; got ${show(params)}`);
+  }
+  const simulated = [...SIMULATION_OPTIONS, 'check', 'seed'] as const;
+  const backend = options.backend ?? (simulated.some((name) => (options[name] ?? false) !== false) ? 'sim' : 'threads');
+  checkRuntimeOptions({ ...options, backend });
+  return { ...options, backend };
+}
+
+/** Runs a built-in workload, a program's file or a function once, in this process, and gives its report. */
+export async function run(program: string | Program, options: RunOptions = {}): Promise<RunResult> {
+  const runtimeOptions = runtimeOptionsOf(options);
+  const loaded = await loadProgram(program);
+  const { params, notes } = loaded.resolve(options.params ?? {});
+  const { watched, unread } = watchParams(params);
+
+  const rt = await createRuntime(runtimeOptions);
+  const tell = (): void => {
+    const { finished, spawned } = rt.progress();
+    options.onProgress?.({ done: finished, total: spawned });
+  };
+  const timer = options.onProgress && setInterval(tell, PROGRESS_INTERVAL).unref();
+  let closed = false;
+  rt.once('close', () => {
+    closed = true;
+  });
+  let result: PlainResult;
+  try {
+    const returned = await loaded.call(rt, watched);
+    const { finished, spawned } = rt.progress();
+    if (finished < spawned && returned !== undefined) {
+      notes.push('The program returned before its tasks had ended, so its result may be stale; await rt.taskwait().');
+    }
+    if (!closed) await rt.taskwait();
+    result = plainResult(returned);
+  } finally {
+    clearInterval(timer);
+    await rt.close();
+  }
+
+  const report = rt.report() as Omit<RunResult, 'result'>;
+  if (report.config.machine && options.set) {
+    const { scalingNotes } = await import('./machine-notes.js');
+    notes.push(...(await scalingNotes(options.machine, report.config.machine)));
+  }
+  if (!loaded.declaresParams)
+    notes.push(...[...unread].map((name) => `The program never read the parameter "${name}".`));
+  if (result.changes.length > 0) notes.push(`JSON cannot hold the result as it is: ${result.changes.join('; ')}.`);
+  const { schema, backend, ...rest } = report;
+  const shownParams = plainResult(params).value as Params;
+  return {
+    schema,
+    backend,
+    program: loaded.name,
+    params: shownParams,
+    ...rest,
+    result: result.value,
+    notes: [...(report.notes ?? []), ...notes],
+  };
+}
+
+export interface RunRequest {
+  program: string;
+  options: RunOptions;
+}
+
+/** `run` as a job for another process. */
+export function runRequest(
+  { program, options }: RunRequest,
+  onProgress: (progress: Progress) => void,
+): Promise<RunResult> {
+  return run(program, { ...options, onProgress });
+}

@@ -1,0 +1,91 @@
+import { createHash } from 'node:crypto';
+import { createReadStream, existsSync, readdirSync, statSync } from 'node:fs';
+import { dirname, extname, join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { UsageError } from '../../support/errors.js';
+
+/** The SHA-256 of each file that a result depends on, by path. */
+export type Digests = Record<string, string>;
+
+export const digestText = (text: string): string => createHash('sha256').update(text).digest('hex');
+
+export async function digestFile(path: string): Promise<string> {
+  const hash = createHash('sha256');
+  for await (const chunk of createReadStream(path)) hash.update(chunk);
+  return hash.digest('hex');
+}
+
+export function isFile(path: string): boolean {
+  return existsSync(path) && statSync(path).isFile();
+}
+
+export function filesUnder(path: string): string[] {
+  if (!statSync(path).isDirectory()) return [path];
+  const names = readdirSync(path, { recursive: true, encoding: 'utf8' });
+  return names
+    .map((name) => join(path, name))
+    .filter(isFile)
+    .sort();
+}
+
+/** Stands for this package's version, and also tells apart two builds that bear the same number. */
+export async function packageDigest(): Promise<string> {
+  const self = fileURLToPath(import.meta.url);
+  const root = resolve(dirname(self), '../..');
+  const files = [join(root, '../package.json'), ...filesUnder(root).filter((f) => extname(f) === extname(self))];
+  const digests: string[] = [];
+  for (const file of files) digests.push(await digestFile(file));
+  return digestText(digests.join());
+}
+
+/** The program's file and every module that it imports or requires, however deeply, apart from this package. */
+export async function importedFiles(program: string): Promise<string[]> {
+  const { build } = await import('esbuild');
+  const folder = dirname(program);
+  try {
+    const { metafile } = await build({
+      entryPoints: [program],
+      absWorkingDir: folder,
+      bundle: true,
+      write: false,
+      metafile: true,
+      platform: 'node',
+      format: 'esm',
+      external: ['homenode', 'homenode/*'],
+      loader: { '.node': 'empty' },
+      logLevel: 'silent',
+      plugins: [
+        {
+          name: 'imports-as-node-sees-them',
+          setup(builder) {
+            // A library's optional import may be missing; if the program needs it, loading the program says so.
+            builder.onResolve({ filter: /.*/ }, async ({ path, pluginData, kind, resolveDir, importer }) => {
+              if (pluginData) return undefined;
+              const target = path.startsWith('file:') ? fileURLToPath(path) : path;
+              const found = await builder.resolve(target, { kind, resolveDir, importer, pluginData: true });
+              return found.errors.length > 0 ? { external: true } : { path: found.path, external: found.external };
+            });
+          },
+        },
+      ],
+    });
+    return Object.keys(metafile.inputs)
+      .map((file) => resolve(folder, file))
+      .filter(isFile)
+      .sort();
+  } catch (error) {
+    const [first] = (error as { errors?: { text: string; location?: { file: string; line: number } }[] }).errors ?? [];
+    if (!first) throw error;
+    const place = first.location ? `${resolve(folder, first.location.file)}:${first.location.line}` : program;
+    throw new UsageError(`${place}: ${first.text}`);
+  }
+}
+
+/** A result computed from an edited file must not be stored under the old content's key. */
+export async function checkUnchanged(digests: Digests): Promise<void> {
+  for (const [path, digest] of Object.entries(digests)) {
+    if (!isFile(path) || (await digestFile(path)) !== digest) {
+      throw new Error(`${path} changed while the sweep ran; run the sweep again`);
+    }
+  }
+}

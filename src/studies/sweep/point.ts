@@ -1,0 +1,34 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { MachineConfig } from '../../machine/config/schema.js';
+import type { RunResult } from '../../report/types.js';
+import type { Job, Progress } from '../parallel/processes.js';
+import { type RunOptions, run } from '../run.js';
+import { checkUnchanged, type Digests } from './inputs.js';
+
+/** All that a process needs to run one point. Plain data, so that it can travel to a cluster node. */
+export interface PointRequest {
+  key: string;
+  program: string;
+  options: RunOptions;
+  /** The working folder. */
+  folder: string;
+  inputs: Digests;
+  /** What the machine resolved to when the key was made. */
+  machine?: MachineConfig;
+}
+
+export const POINT_JOB: Job = { module: import.meta.url, name: 'runPoint' };
+
+export async function runPoint(
+  { program, options, folder, inputs, machine }: PointRequest,
+  onProgress: (progress: Progress) => void,
+): Promise<RunResult> {
+  process.chdir(folder);
+  await checkUnchanged(inputs);
+  const report = await run(program, { ...options, onProgress });
+  await checkUnchanged(inputs);
+  if (machine && !isDeepStrictEqual(report.config.machine, machine)) {
+    throw new Error('the machine is not the one that the sweep began with; if it is "host", save it to a file first');
+  }
+  return report;
+}
