@@ -30,7 +30,7 @@ export function classBars(
   }));
   return stackedBars(stacks, `Traffic (${unit.name})`, {
     ...options,
-    legend: CLASS_LEGEND,
+    legend: options.width < HALF_WIDTH ? legendOf(MESSAGE_CLASSES) : CLASS_LEGEND,
     end: largest && largest / unit.size,
   });
 }

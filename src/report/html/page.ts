@@ -23,7 +23,7 @@ export interface Page {
   sections: readonly (Section | false | undefined)[];
 }
 
-export const FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'Liberation Sans', Arial, sans-serif";
+export const FONT = "-apple-system, 'Segoe UI', Roboto, 'Liberation Sans', Arial, sans-serif";
 
 const STYLE = `
 :root { --ink: #1b2430; --soft: #55606e; --rule: #dde2e8; --accent: #0072b2; color-scheme: light; }

@@ -14,7 +14,7 @@ export const GREY = '#b4bcc6';
 export const PALETTE = ['#0072b2', '#e69f00', '#009e73', '#cc79a7', '#56b4e9', '#d55e00', '#f0e442', '#3d3d3d'];
 
 /** No browser measures the text, so room is set aside by this estimate, in pixels at the charts' font size. */
-export const textWidth = (text: string): number => Math.ceil(text.length * 6.7);
+export const textWidth = (text: string): number => Math.ceil(text.length * 6.4);
 
 /** A user's name as a chart can show it. */
 export const label = (name: string, length = 40): string => shorten(printable(name), length);
