@@ -44,7 +44,14 @@ export class Instruments {
     if (check) watchers.add({ taskEnded: (task) => this.nameStaleLoads(task) });
     if (record !== undefined) {
       const { TraceRecorder } = await import('../../traces/recorded/recorder.js');
-      const run = { machine: machine.name, cores: machine.cores, nodes: machine.nodes.length, coherence, interleave };
+      const run = {
+        machine: machine.name,
+        cores: machine.cores,
+        nodes: machine.nodes.length,
+        coherence,
+        fidelity: settings.fidelity,
+        interleave,
+      };
       this.recorder = new TraceRecorder(record, run, refs);
       this.machineObservers.push(this.recorder);
       watchers.add(this.recorder);
