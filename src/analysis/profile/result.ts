@@ -96,7 +96,8 @@ export type Bottleneck =
   | 'long-stride'
   | 'irregular-access'
   | 'capacity-misses'
-  | 'streaming';
+  | 'streaming'
+  | 'small-tasks';
 
 /** Something that slows the program down. Unlike a finding of `check`, it is no error. */
 export interface ProfileFinding extends Place {

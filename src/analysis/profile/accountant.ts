@@ -1,0 +1,262 @@
+/**
+ * Charges what a machine does to refs, after METRIC and ccSIM (chapters 2 and 3 of Marathe, "Trace Based Performance
+ * Characterization and Optimization"). Sharing is judged at the outermost private cache, which the directory sees.
+ */
+
+import { NONE } from '../../machine/cache/line-state.js';
+import { Layout } from '../../machine/config/layout.js';
+import type { MachineConfig } from '../../machine/config/schema.js';
+import type { AccessEvent, LossCause, MachineObserver } from '../../machine/observer.js';
+import { type ProgramObserver, RUNTIME_REF, type WatchedArray, type WatchedTask } from '../../traces/program.js';
+import type { RefSource } from '../../traces/recorded/recorder.js';
+import { Ledger, RUNTIME } from './ledger.js';
+import { ProgramMap } from './program-map.js';
+import { ShadowCache } from './shadow-cache.js';
+import {
+  COLUMN,
+  CONTENTION,
+  DIRECTORY,
+  FALSE_ACROSS,
+  FALSE_IN,
+  FALSE_SHARING,
+  HANDOVER,
+  type LevelColumns,
+  LOCALITY,
+  REMOTE,
+  TRUE_ACROSS,
+  TRUE_LOCKED,
+  TRUE_UNLOCKED,
+} from './tally.js';
+
+/** Accounts whose strides each core follows at a time. */
+const STREAMS = 256;
+
+class CoreShadow {
+  readonly l1: ShadowCache;
+  /** The second level, or the first if there is no other. */
+  readonly outer: ShadowCache;
+  readonly lastAddress = new Float64Array(STREAMS);
+  readonly lastStride = new Float64Array(STREAMS);
+
+  constructor({ l1, l2, lineSize }: MachineConfig) {
+    this.l1 = new ShadowCache(l1, lineSize);
+    this.outer = l2.size > 0 ? new ShadowCache(l2, lineSize) : this.l1;
+  }
+}
+
+export class Accountant implements MachineObserver, ProgramObserver {
+  readonly ledger: Ledger;
+  readonly program: ProgramMap;
+  private readonly shadows: (CoreShadow | undefined)[];
+  private readonly nodeOfCore: Int32Array;
+  private readonly lineSize: number;
+  private readonly outerLevel: 1 | 2;
+  private region = 0;
+  // The access being served.
+  private core = 0;
+  protected ref = RUNTIME_REF;
+  private account: number;
+  private readRemotely = false;
+  /** The cores and lines that it has invalidated. They are judged once its bytes in the line are known. */
+  private readonly victims: number[] = [];
+  private readonly victimLines: number[] = [];
+
+  constructor(
+    protected readonly config: MachineConfig,
+    protected readonly refs: RefSource,
+  ) {
+    this.ledger = new Ledger(config.cores);
+    this.program = new ProgramMap(config.cores, (id) => refs.siteOf(id));
+    this.shadows = new Array(config.cores).fill(undefined);
+    this.nodeOfCore = new Layout(config).nodeOfCore;
+    this.lineSize = config.lineSize;
+    this.outerLevel = config.l2.size > 0 ? 2 : 1;
+    this.account = this.ledger.accountOf(RUNTIME, RUNTIME_REF, RUNTIME);
+  }
+
+  arrayCreated(array: WatchedArray): void {
+    this.program.addArray(array);
+  }
+
+  taskStarted(task: WatchedTask, core: number): void {
+    this.program.tasks[core] = task;
+  }
+
+  taskEnded(_task: WatchedTask, core: number): void {
+    this.program.tasks[core] = undefined;
+  }
+
+  /** Also stands for a barrier. */
+  taskwait(whole: boolean): void {
+    if (whole) this.region++;
+  }
+
+  /** A core has taken a lock, or released one. */
+  locked(core: number, taken: boolean): void {
+    this.program.locks[core] = Math.max(0, this.program.locks[core] + (taken ? 1 : -1));
+  }
+
+  issued(core: number, address: number): void {
+    const { program } = this;
+    const ref = this.refs.currentRef();
+    this.core = core;
+    this.ref = ref;
+    this.account = this.ledger.accountOf(program.kernelOf(core, ref), ref, program.arrayOf(core, ref, address));
+
+    const { lastAddress, lastStride } = this.shadowOf(core);
+    const stream = this.account & (STREAMS - 1);
+    const stride = address - lastAddress[stream];
+    if (stride === lastStride[stream]) {
+      this.count(COLUMN.regular, 1);
+      if (Math.abs(stride) >= this.lineSize) this.count(COLUMN.longStride, 1);
+    }
+    lastAddress[stream] = address;
+    lastStride[stream] = stride;
+  }
+
+  registered(core: number, _address: number, _size: number): void {
+    this.chargeRuntime(core);
+  }
+
+  invalidated(core: number): void {
+    this.chargeRuntime(core);
+  }
+
+  message(messageClass: number, bytes: number, fromNode: number, toNode: number): void {
+    this.count(COLUMN.messages + messageClass, 1);
+    this.count(COLUMN.bytes + messageClass, bytes);
+    if (fromNode !== toNode) this.count(COLUMN.interNodeBytes, bytes);
+  }
+
+  memory(core: number, _line: number, node: number, write: boolean): void {
+    if (write) return;
+    this.readRemotely = node !== this.nodeOfCore[core];
+    this.count(this.readRemotely ? COLUMN.remote : COLUMN.local, 1);
+  }
+
+  lost(core: number, level: 1 | 2, line: number, cause: LossCause): void {
+    const isOuter = level === this.outerLevel;
+    if (isOuter && cause === 'write') {
+      this.victims.push(core);
+      this.victimLines.push(line);
+      return;
+    }
+    const cache = isOuter ? this.shadowOf(core).outer : this.shadowOf(core).l1;
+    const slot = cache.find(line);
+    if (slot === NONE) return;
+    const { ledger } = this;
+    const owner = cache.owners[slot];
+    if (cause === 'eviction') {
+      const columns = level === 1 ? COLUMN.l1 : COLUMN.l2;
+      ledger.add(owner, core, columns.evictions, 1);
+      ledger.add(owner, core, columns.usedBytes, cache.touched.count(slot));
+      ledger.evictors.add(owner, this.account, level);
+    } else if (cause === 'flush') {
+      // No access sets off the write-backs at the end of a task, so each goes to the ref that brought its line in.
+      if (this.ref === RUNTIME_REF) this.account = owner;
+    } else if (isOuter) {
+      ledger.add(owner, core, cause === 'directory' ? COLUMN.directoryEvictions : COLUMN.recalls, 1);
+    }
+    cache.remove(slot, isOuter && cause === 'directory' ? DIRECTORY : NONE);
+  }
+
+  accessed(event: Readonly<AccessEvent>): void {
+    const { l1, outer } = this.shadowOf(event.core);
+    const start = event.address & (this.lineSize - 1);
+    const end = start + event.size;
+    const missed = event.outcome === 'miss';
+    const leftCore = missed && event.level !== 'l2';
+    this.count(COLUMN.accesses, 1);
+    this.count(COLUMN.cycles, event.cycles);
+    if (event.tlbMiss) this.count(COLUMN.tlbMisses, 1);
+
+    let slot = this.touch(l1, COLUMN.l1, event.line, start, end, missed);
+    if (outer !== l1) slot = this.touch(outer, missed ? COLUMN.l2 : undefined, event.line, start, end, leftCore);
+    outer.regions[slot] = this.region;
+    if (event.write && outer.falseVictims[slot] > 0 && outer.victimBytes.hasAny(slot, start, end)) {
+      this.ledger.add(outer.falseStores[slot], event.core, COLUMN.overwritten, outer.falseVictims[slot]);
+      outer.falseVictims[slot] = 0;
+    }
+    if (event.outcome === 'hit' && this.victims.length === 0) return;
+
+    const sharing = this.victims.length > 0 ? this.judgeVictims(event, outer, slot, start, end) : NONE;
+    this.chargeDelay(event, leftCore ? outer.whyMissing : NONE, sharing);
+  }
+
+  /** Without `columns`, the access never reached this level and only marks its bytes. Returns the line's slot. */
+  private touch(
+    cache: ShadowCache,
+    columns: LevelColumns | undefined,
+    line: number,
+    start: number,
+    end: number,
+    missed: boolean,
+  ): number {
+    let slot = missed ? NONE : cache.find(line);
+    if (slot === NONE) slot = cache.fill(line, this.account);
+    const again = cache.touched.mark(slot, start, end);
+    if (columns === undefined) return slot;
+    this.count(missed ? columns.misses : again ? columns.temporalHits : columns.spatialHits, 1);
+    return slot;
+  }
+
+  /** Classifies the invalidations of one store, and returns the cause to blame for its delay. */
+  private judgeVictims(event: AccessEvent, own: ShadowCache, ownSlot: number, start: number, end: number): number {
+    const { ledger, victims, victimLines } = this;
+    const protection = this.program.protectionOf(event.core, this.ref, event.address);
+    let blamed = NONE;
+    own.falseVictims[ownSlot] = 0;
+    own.falseStores[ownSlot] = this.account;
+    own.victimBytes.clear(ownSlot);
+    while (victims.length > 0) {
+      const core = victims.pop() as number;
+      const cache = this.shadowOf(core).outer;
+      const slot = cache.find(victimLines.pop() as number);
+      if (slot === NONE) continue;
+      const inRegion = cache.regions[slot] === this.region;
+      let kind = inRegion ? FALSE_IN : FALSE_ACROSS;
+      let cause = FALSE_SHARING;
+      if (cache.touched.hasAny(slot, start, end)) {
+        kind = !inRegion ? TRUE_ACROSS : protection === 'none' ? TRUE_UNLOCKED : TRUE_LOCKED;
+        cause = inRegion && protection !== 'dependence' ? CONTENTION : HANDOVER;
+      } else {
+        own.falseVictims[ownSlot]++;
+        own.victimBytes.include(ownSlot, cache.touched, slot);
+      }
+      this.count(COLUMN.caused + kind, 1);
+      ledger.add(cache.owners[slot], core, COLUMN.received + kind, 1);
+      ledger.invalidators.add(cache.owners[slot], this.account, event.core);
+      cache.remove(slot, cause);
+      // One true victim makes the transaction necessary.
+      if (blamed === NONE || blamed === FALSE_SHARING) blamed = cause;
+    }
+    return blamed;
+  }
+
+  private chargeDelay(event: AccessEvent, whyMissing: number, sharing: number): void {
+    if (event.outcome === 'upgrade') this.count(COLUMN.upgrades, 1);
+    if (whyMissing !== NONE) this.count(whyMissing === DIRECTORY ? COLUMN.directoryMisses : COLUMN.coherenceMisses, 1);
+    let cause = whyMissing === NONE ? sharing : whyMissing;
+    if (cause === NONE) {
+      if (event.level === 'cache') cause = HANDOVER;
+      else cause = event.level === 'memory' && this.readRemotely ? REMOTE : LOCALITY;
+    }
+    this.count(COLUMN.delay + cause, event.cycles);
+    this.count(COLUMN.delayed + cause, 1);
+  }
+
+  private chargeRuntime(core: number): void {
+    this.core = core;
+    this.ref = RUNTIME_REF;
+    this.account = this.ledger.accountOf(RUNTIME, RUNTIME_REF, RUNTIME);
+  }
+
+  private count(column: number, amount: number): void {
+    this.ledger.add(this.account, this.core, column, amount);
+  }
+
+  private shadowOf(core: number): CoreShadow {
+    this.shadows[core] ??= new CoreShadow(this.config);
+    return this.shadows[core];
+  }
+}

@@ -1,0 +1,97 @@
+import type { MachineConfig } from '../../machine/config/schema.js';
+import type { AccessEvent } from '../../machine/observer.js';
+import type { MachineOptions } from '../../machine/options.js';
+import type { RefSource } from '../../traces/recorded/recorder.js';
+import { Accountant } from './accountant.js';
+import { accuracyOf } from './accuracy.js';
+import { Diagnosis } from './diagnosis.js';
+import { Groups } from './groups.js';
+import { MOST_ACCOUNTS } from './ledger.js';
+import { LossyTrace, parseLossy } from './lossy.js';
+import type { LossyProfile, Profile } from './result.js';
+import { Tables } from './tables.js';
+
+export interface ProfilerOptions extends Pick<MachineOptions, 'coherence' | 'seed'> {
+  /** Also simulates a thinned trace, and judges it: `pmu[:interval][@cycles]` or `targeted[:interval][@cycles]`. */
+  readonly lossy?: string;
+  /** The accesses walk whole regions line by line, as at footprint fidelity. */
+  readonly wholeLines?: boolean;
+}
+
+/** Watches a machine and the program on it, and tells where their misses and traffic come from. */
+export class Profiler extends Accountant {
+  private readonly lossy: LossyTrace | undefined;
+  private readonly wholeLines: boolean;
+
+  constructor(config: MachineConfig, refs: RefSource, options: ProfilerOptions = {}) {
+    super(config, refs);
+    const method = options.lossy === undefined ? undefined : parseLossy(options.lossy);
+    this.lossy = method && new LossyTrace(method, config, options, (id) => refs.siteOf(id));
+    this.wholeLines = options.wholeLines ?? false;
+  }
+
+  override accessed(event: Readonly<AccessEvent>): void {
+    super.accessed(event);
+    this.lossy?.offer(event, this.ref);
+  }
+
+  override registered(core: number, address: number, size: number): void {
+    super.registered(core, address, size);
+    this.lossy?.registered(core, address, size);
+  }
+
+  override invalidated(core: number): void {
+    super.invalidated(core);
+    this.lossy?.invalidated(core);
+  }
+
+  /** The profile so far. Each simulated access stands for `scale` real ones. */
+  report(scale = 1): Profile {
+    const { config, wholeLines, lossy } = this;
+    const groups = this.groupsOf(this);
+    const bytesByArray = this.program.bytesByName;
+    return {
+      findings: new Diagnosis(groups, { config, scale, wholeLines, bytesByArray }).findings(),
+      ...new Tables(groups, config, scale).build(),
+      ...(lossy && { lossy: this.judge(lossy, groups) }),
+      notes: this.notes(),
+    };
+  }
+
+  private groupsOf({ ledger }: Accountant): Groups {
+    return new Groups(ledger, (id) => this.refs.siteOf(id));
+  }
+
+  private judge(lossy: LossyTrace, full: Groups): LossyProfile {
+    const { name, interval, threshold } = lossy.method;
+    lossy.flush();
+    return {
+      method: `${name}:${interval}@${threshold}`,
+      loads: { ...lossy.loads },
+      stores: { ...lossy.stores },
+      accuracy: accuracyOf(this.groupsOf(lossy.accountant), full),
+    };
+  }
+
+  private notes(): string[] {
+    const { ledger, lossy } = this;
+    const notes: string[] = [];
+    if (this.wholeLines) {
+      notes.push('Footprint fidelity walks whole lines: there are no source lines, and reuse and false sharing are not seen.');
+    }
+    if (ledger.isFull) {
+      const most = MOST_ACCOUNTS.toLocaleString('en-US');
+      notes.push(`Only the first ${most} combinations of kernel, ref and array are told apart; the rest are in (others).`);
+    }
+    if (ledger.evictors.isFull || ledger.invalidators.isFull) {
+      notes.push('There were too many pairs of refs to keep: the lists of evictors and invalidators lack the later ones.');
+    }
+    if (lossy && 2 * lossy.transfers.unseen > lossy.transfers.all) {
+      const { name, interval, threshold } = lossy.method;
+      notes.push(
+        `Most loads from another core's cache take under ${threshold} cycles on this machine, so lossy tracing does not see them; try ${name}:${interval}@${Math.floor(threshold / 4)}.`,
+      );
+    }
+    return notes;
+  }
+}

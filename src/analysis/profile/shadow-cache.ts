@@ -1,0 +1,79 @@
+import { NONE } from '../../machine/cache/line-state.js';
+import { TagArray } from '../../machine/cache/tag-array.js';
+import { ByteMasks } from './byte-masks.js';
+
+const RESIDENT = -2;
+
+/**
+ * What the profiler knows of the lines in one private cache. It follows the real cache and never decides what leaves.
+ * A line that was taken away leaves its tag behind, with the cause, until it returns or its set needs the way.
+ */
+export class ShadowCache {
+  /** The bytes touched since the line came in. */
+  readonly touched: ByteMasks;
+  /** The account that brought the line in. */
+  readonly owners: Int32Array;
+  /** The region in which the line was last touched. */
+  readonly regions: Int32Array;
+  /** The false invalidations that the line's last transaction caused, by which store, and the victims' bytes. */
+  readonly falseVictims: Int32Array;
+  readonly falseStores: Int32Array;
+  readonly victimBytes: ByteMasks;
+  /** Why the line that `fill` last brought in had left, or NONE. */
+  whyMissing = NONE;
+  private readonly tags: TagArray;
+  /** RESIDENT, or the cause of the line's loss. */
+  private readonly fates: Int8Array;
+  /** When a line was lost, in losses. */
+  private readonly lostAt: Float64Array;
+  private losses = 0;
+
+  constructor({ size, ways }: { readonly size: number; readonly ways: number }, lineSize: number) {
+    this.tags = new TagArray({ sets: size / lineSize / ways, ways }, 'lru');
+    const { slots } = this.tags;
+    this.touched = new ByteMasks(slots, lineSize);
+    this.victimBytes = new ByteMasks(slots, lineSize);
+    this.owners = new Int32Array(slots);
+    this.regions = new Int32Array(slots);
+    this.falseVictims = new Int32Array(slots);
+    this.falseStores = new Int32Array(slots);
+    this.fates = new Int8Array(slots).fill(NONE);
+    this.lostAt = new Float64Array(slots);
+  }
+
+  /** The slot of a resident line, or NONE. */
+  find(line: number): number {
+    const slot = this.tags.find(this.tags.setOf(line), line);
+    return slot !== NONE && this.fates[slot] === RESIDENT ? slot : NONE;
+  }
+
+  fill(line: number, owner: number): number {
+    const set = this.tags.setOf(line);
+    let slot = this.tags.find(set, line);
+    this.whyMissing = slot === NONE || this.fates[slot] === RESIDENT ? NONE : this.fates[slot];
+    if (slot === NONE) slot = this.freeSlot(set);
+    this.tags.install(set, slot, line);
+    this.fates[slot] = RESIDENT;
+    this.lostAt[slot] = Number.POSITIVE_INFINITY;
+    this.owners[slot] = owner;
+    this.falseVictims[slot] = 0;
+    this.touched.clear(slot);
+    return slot;
+  }
+
+  /** With a cause other than NONE the tag stays. */
+  remove(slot: number, cause: number): void {
+    this.fates[slot] = cause;
+    this.lostAt[slot] = cause === NONE ? 0 : ++this.losses;
+    if (cause === NONE) this.tags.clear(slot);
+  }
+
+  /** An empty way, or else the one with the oldest tag of a lost line. */
+  private freeSlot(set: number): number {
+    const { lostAt } = this;
+    const first = set * this.tags.ways;
+    let best = first;
+    for (let slot = first + 1; slot < first + this.tags.ways; slot++) if (lostAt[slot] < lostAt[best]) best = slot;
+    return best;
+  }
+}
