@@ -6,7 +6,9 @@ export type LossCause =
   | 'write'
   /** Another core read it. */
   | 'read'
-  /** A directory, a shared cache or a switch took it back, or its page moved. */
+  /** A directory or a switch had no room for its entry. */
+  | 'directory'
+  /** Something else took it back: a shared cache, a limited list of sharers, or a move of its page. */
   | 'recall'
   /** Flushed as a non-coherent line. */
   | 'flush';

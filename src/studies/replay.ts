@@ -1,4 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
+import { parseLossy } from '../analysis/profile/lossy.js';
+import { Profiler } from '../analysis/profile/profiler.js';
+import type { Profile } from '../analysis/profile/result.js';
 import type { MachineConfig } from '../machine/config/schema.js';
 import type { Counters } from '../machine/counters.js';
 import { loadMachine } from '../machine/files/load.js';
@@ -28,13 +31,17 @@ export interface ReplayOptions extends TraceOptions, Omit<MachineOptions, 'inter
   readonly mapping?: Mapping;
   /** Measures how regular each reference's addresses are. Default: only for a recorded trace. */
   readonly streams?: boolean;
+  /** Charges misses and traffic to instructions, or to the kernels, arrays and source lines of a recorded run. */
+  readonly profile?: boolean;
+  /** As for `createRuntime`. */
+  readonly lossy?: string;
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: { readonly accesses: number }) => void;
 }
 
 const OPTION_NAMES = [
   ...['machine', 'set', 'coherence', 'check', 'seed', 'policies', 'observers'],
-  ...['format', 'dinLabels', 'order', 'mapping', 'streams', 'signal', 'onProgress'],
+  ...['format', 'dinLabels', 'order', 'mapping', 'streams', 'profile', 'lossy', 'signal', 'onProgress'],
 ];
 
 export interface ReplayReport extends Counters {
@@ -57,6 +64,7 @@ export interface ReplayReport extends Counters {
   readonly assumptions: readonly string[];
   readonly trace: TraceSummary;
   readonly streams?: readonly RefStream[];
+  readonly profile?: Profile;
 }
 
 /**
@@ -86,6 +94,7 @@ export async function replay(trace: Input | readonly Input[], options: ReplayOpt
 function checkArguments(trace: unknown, options: ReplayOptions): Input[] {
   checkOptions('replay', options, OPTION_NAMES);
   if (options.seed !== undefined) checkWhole('seed', options.seed, 0);
+  if (options.lossy !== undefined) parseLossy(options.lossy);
   const inputs = [trace].flat();
   for (const input of inputs) {
     if (typeof input === 'string' || Symbol.asyncIterator in Object(input)) continue;
@@ -105,7 +114,9 @@ async function attempt(
   options: ReplayOptions,
   notes: string[],
 ): Promise<Omit<ReplayReport, 'seconds' | 'assumptions'> | number> {
-  const trace = await openTrace(sources, options, Boolean(options.streams || options.observers));
+  const { lossy } = options;
+  const profiles = options.profile || lossy !== undefined;
+  const trace = await openTrace(sources, options, Boolean(options.streams || options.observers || profiles));
   const { reader } = trace;
   const files = sources.map(({ name }) => name);
   try {
@@ -122,12 +133,15 @@ async function attempt(
     const threads = knownThreads ?? reader.cores;
     const recorded = reader instanceof RecordedReader ? reader : undefined;
     const config = seating.configFor(threads);
-    const { check = false, seed = 1, policies, observers } = options;
+    const { check = false, seed = 1, policies } = options;
     const coherence = coherenceOf(options, recorded?.run, notes);
     const interleave = policies?.placement ? undefined : interleaveOf(recorded?.run, config, notes);
-    const machine = new Machine(config, { coherence, check, seed, policies, observers, interleave });
+    const refs = { currentRef: (): number => machine.site, siteOf: trace.siteOf };
+    const profilers = profiles ? [new Profiler(config, refs, { lossy, coherence, seed })] : [];
+    const observers = [...(options.observers ?? []), ...profilers];
+    const machine: Machine = new Machine(config, { coherence, check, seed, policies, observers, interleave });
     const streams = (options.streams ?? recorded) ? new StreamMetrics() : undefined;
-    const player = new Player(machine, seating.coresOn(config), [], streams);
+    const player = new Player(machine, seating.coresOn(config), profilers, streams);
 
     for (let pauseAt = 0; more; more = await reader.next()) {
       if (guessing && reader.cores > threads) return await countThreads(trace, options);
@@ -152,6 +166,7 @@ async function attempt(
       ...machine.counters(),
       findings: machine.findings,
       trace: summary,
+      ...(profiles && { profile: profilers[0].report() }),
       ...(streams && { streams: streams.finish(trace.siteOf) }),
     };
   } finally {

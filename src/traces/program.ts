@@ -34,6 +34,8 @@ export interface WatchedRegion {
   readonly array: WatchedArray;
   /** Of the view's first element. For a reduction, that is in the task's private copy, outside `array`. */
   readonly address: number;
+  /** Where the region itself begins, if `address` is a private copy's. */
+  readonly declaredAt?: number;
   readonly rows: number;
   readonly rowBytes: number;
   readonly strideBytes: number;

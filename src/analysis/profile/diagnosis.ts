@@ -27,7 +27,6 @@ const MOST_FINDINGS = 8;
 
 export interface DiagnosisSettings {
   readonly config: MachineConfig;
-  readonly scale: number;
   /** The accesses are walks of whole lines, which say nothing about the bytes used or their order. */
   readonly wholeLines: boolean;
   readonly bytesByArray: ReadonlyMap<string, number>;
@@ -116,7 +115,7 @@ export class Diagnosis {
     const { lineSize } = this.settings.config;
     const { array, kernel } = suspect.accounts[0];
     const data = dataName(array);
-    const many = this.many(suspect.delayed);
+    const many = suspect.delayed.toLocaleString('en-US');
     switch (suspect.cause) {
       case FALSE_SHARING:
         return [
@@ -169,7 +168,7 @@ export class Diagnosis {
   }
 
   private explainMisses({ accounts, counts }: Suspect, data: string, many: string): Explanation {
-    const { config, wholeLines, bytesByArray, scale } = this.settings;
+    const { config, bytesByArray } = this.settings;
     const [evictor] = this.groups.culprits(accounts, this.evictors).filter(({ detail }) => detail === 1);
     const evicted = evictor ? `; ${evictor.ref} evicts it most` : '';
     if (this.wastesLines(counts)) {
@@ -198,7 +197,7 @@ export class Diagnosis {
       }
     }
     const lines = (bytesByArray.get(accounts[0].array) ?? Number.POSITIVE_INFINITY) / config.lineSize;
-    const passes = (counts[COLUMN.l1.misses] * (wholeLines ? 1 : scale)) / lines;
+    const passes = counts[COLUMN.l1.misses] / lines;
     if (isMostlyEvicted(counts) && passes >= 2) {
       return [
         'capacity-misses',
@@ -229,10 +228,6 @@ export class Diagnosis {
   private storeOf({ accounts }: Suspect): string {
     const [store] = this.groups.culprits(accounts, this.invalidators, () => 0);
     return store && this.groups.siteOf(store.account).file ? `; the invalidating store is ${store.ref}` : '';
-  }
-
-  private many(count: number): string {
-    return (count * this.settings.scale).toLocaleString('en-US');
   }
 }
 

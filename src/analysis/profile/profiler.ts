@@ -45,14 +45,14 @@ export class Profiler extends Accountant {
     this.lossy?.invalidated(core);
   }
 
-  /** The profile so far. Each simulated access stands for `scale` real ones. */
-  report(scale = 1): Profile {
+  /** The profile so far. */
+  report(): Profile {
     const { config, wholeLines, lossy } = this;
     const groups = this.groupsOf(this);
     const bytesByArray = this.program.bytesByName;
     return {
-      findings: new Diagnosis(groups, { config, scale, wholeLines, bytesByArray }).findings(),
-      ...new Tables(groups, config, scale).build(),
+      findings: new Diagnosis(groups, { config, wholeLines, bytesByArray }).findings(),
+      ...new Tables(groups, config).build(),
       ...(lossy && { lossy: this.judge(lossy, groups) }),
       notes: this.notes(),
     };
@@ -77,14 +77,20 @@ export class Profiler extends Accountant {
     const { ledger, lossy } = this;
     const notes: string[] = [];
     if (this.wholeLines) {
-      notes.push('Footprint fidelity walks whole lines: there are no source lines, and reuse and false sharing are not seen.');
+      notes.push(
+        'Footprint fidelity walks whole lines: there are no source lines, and reuse and false sharing are not seen.',
+      );
     }
     if (ledger.isFull) {
       const most = MOST_ACCOUNTS.toLocaleString('en-US');
-      notes.push(`Only the first ${most} combinations of kernel, ref and array are told apart; the rest are in (others).`);
+      notes.push(
+        `Only the first ${most} combinations of kernel, ref and array are told apart; the rest are in (others).`,
+      );
     }
     if (ledger.evictors.isFull || ledger.invalidators.isFull) {
-      notes.push('There were too many pairs of refs to keep: the lists of evictors and invalidators lack the later ones.');
+      notes.push(
+        'There were too many pairs of refs to keep: the lists of evictors and invalidators lack the later ones.',
+      );
     }
     if (lossy && 2 * lossy.transfers.unseen > lossy.transfers.all) {
       const { name, interval, threshold } = lossy.method;

@@ -1,4 +1,10 @@
-import { RUNTIME_REF, type Site, type WatchedArray, type WatchedRegion, type WatchedTask } from '../../traces/program.js';
+import {
+  RUNTIME_REF,
+  type Site,
+  type WatchedArray,
+  type WatchedRegion,
+  type WatchedTask,
+} from '../../traces/program.js';
 import { NO_ARRAY, NO_TASK, RUNTIME } from './ledger.js';
 
 const HINTS = 1024;

@@ -28,8 +28,6 @@ export class Tables {
   constructor(
     private readonly groups: Groups,
     private readonly config: MachineConfig,
-    /** The real events that each counted one stands for. */
-    private readonly scale: number,
   ) {
     this.evictors = groups.ledger.evictors.byVictim();
     this.invalidators = groups.ledger.invalidators.byVictim();
@@ -66,7 +64,7 @@ export class Tables {
   }
 
   private ref(group: Group): RefCosts {
-    const { groups, scale } = this;
+    const { groups } = this;
     const { accounts, counts } = group;
     const first = this.first(group);
     const { file, line, column, text } = groups.siteOf(first);
@@ -75,7 +73,7 @@ export class Tables {
       evictors
         .filter(({ detail }) => detail === level)
         .slice(0, MOST_CULPRITS)
-        .map(({ ref, count }) => ({ level, ref, count: count * scale, share: count / counts[evictions] }));
+        .map(({ ref, count }) => ({ level, ref, count, share: count / counts[evictions] }));
     const received = invalidations(counts, COLUMN.received);
     return {
       ...this.named(group),
@@ -89,7 +87,7 @@ export class Tables {
       invalidators: groups
         .culprits(accounts, this.invalidators)
         .slice(0, MOST_CULPRITS)
-        .map(({ ref, detail, count }) => ({ ref, core: detail, count: count * scale, share: count / received })),
+        .map(({ ref, detail, count }) => ({ ref, core: detail, count, share: count / received })),
     };
   }
 
@@ -98,8 +96,7 @@ export class Tables {
     return name === OTHERS ? this.groups.ledger.accounts[0] : accounts[0];
   }
 
-  private costs(unscaled: Counts): Costs {
-    const counts = unscaled.map((count) => count * this.scale);
+  private costs(counts: Counts): Costs {
     const traffic = MESSAGE_CLASSES.map((name, index) => [
       name,
       { messages: counts[COLUMN.messages + index], bytes: counts[COLUMN.bytes + index] },

@@ -1,3 +1,5 @@
+import type { DeclarationChecker } from '../../analysis/checks/checker.js';
+import type { Profiler } from '../../analysis/profile/profiler.js';
 import type { Machine } from '../../machine/machine.js';
 import type { MachineObserver } from '../../machine/observer.js';
 import type { Site, WatchedTask } from '../../traces/program.js';
@@ -17,6 +19,8 @@ export interface InstrumentContext {
 /** What `check`, `profile` and `record` add to a run. Each is loaded only if it is asked for. */
 export class Instruments {
   readonly machineObservers: MachineObserver[] = [];
+  private checker: DeclarationChecker | undefined;
+  private profiler: Profiler | undefined;
   private recorder: TraceRecorder | undefined;
   private readonly staleLoads: StaleLoadFinding[] = [];
 
@@ -28,9 +32,10 @@ export class Instruments {
     return instruments;
   }
 
-  report(): Pick<SimulatedReport, 'findings'> {
+  report(): Pick<SimulatedReport, 'findings' | 'profile'> {
     this.nameStaleLoads(undefined);
-    return { findings: [...this.staleLoads] };
+    const findings = [...(this.checker?.findings() ?? []), ...this.staleLoads];
+    return { findings, ...(this.profiler && { profile: this.profiler.report() }) };
   }
 
   close(): void {
@@ -39,9 +44,24 @@ export class Instruments {
 
   private async open(): Promise<void> {
     const { settings, interleave, watchers, siteOf } = this.context;
-    const { machine, coherence, check, record } = settings;
+    const { machine, coherence, fidelity, seed, check, profile, lossy, record } = settings;
     const refs = { currentRef: () => this.context.machine().site, siteOf };
     if (check) watchers.add({ taskEnded: (task) => this.nameStaleLoads(task) });
+    if (check && fidelity === 'footprint') {
+      watchers.note(
+        'Kernels do not run at footprint fidelity, so check looks for stale loads but not at declarations.',
+      );
+    } else if (check) {
+      const { DeclarationChecker } = await import('../../analysis/checks/checker.js');
+      this.checker = new DeclarationChecker(siteOf);
+      watchers.add(this.checker);
+    }
+    if (profile) {
+      const { Profiler } = await import('../../analysis/profile/profiler.js');
+      this.profiler = new Profiler(machine, refs, { lossy, coherence, seed, wholeLines: fidelity === 'footprint' });
+      this.machineObservers.push(this.profiler);
+      watchers.add(this.profiler);
+    }
     if (record !== undefined) {
       const { TraceRecorder } = await import('../../traces/recorded/recorder.js');
       const run = {

@@ -16,6 +16,8 @@ export interface SimulationOptions {
   readonly fidelity?: Fidelity;
   /** Charges misses and traffic to kernels, arrays and source lines. */
   readonly profile?: boolean;
+  /** Profiles, and also judges a thinned trace against the full one: `pmu:4` or `targeted:20`, say. */
+  readonly lossy?: string;
   /** The path of a file that receives the run's accesses as a compressed trace. */
   readonly record?: string;
   /** Policies of your own, written against `homenode/machine`. */
@@ -30,6 +32,7 @@ export const SIMULATION_OPTIONS = [
   'coherence',
   'fidelity',
   'profile',
+  'lossy',
   'record',
   'policies',
   'observers',

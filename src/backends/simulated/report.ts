@@ -1,4 +1,5 @@
 import type { DeclarationFinding } from '../../analysis/checks/finding.js';
+import type { Profile } from '../../analysis/profile/result.js';
 import type { MachineConfig } from '../../machine/config/schema.js';
 import type { Counters } from '../../machine/counters.js';
 import type { StaleLoad } from '../../machine/machine.js';
@@ -30,6 +31,7 @@ export interface SimulatedReport extends Counters {
   readonly sampling?: { readonly factor: number; readonly error?: SamplingErrors };
   /** Empty without `check`. */
   readonly findings: readonly (DeclarationFinding | StaleLoadFinding)[];
+  readonly profile?: Profile;
   /** Sentences that qualify the figures: what was assumed about the machine, and what could not be counted. */
   readonly notes: readonly string[];
 }

@@ -13,7 +13,7 @@ export type SimulatedOptions = SimulationOptions &
 /** The options, checked and with their defaults filled in. */
 export interface Settings
   extends SimulatedConfig,
-    Pick<SimulationOptions, 'profile' | 'record' | 'policies' | 'observers'> {
+    Pick<SimulationOptions, 'profile' | 'lossy' | 'record' | 'policies' | 'observers'> {
   readonly workers: number;
   readonly assumptions: readonly string[];
 }
@@ -35,7 +35,8 @@ export async function settingsFor(options: SimulatedOptions): Promise<Settings> 
     fidelity = 'exact',
     check = false,
     seed = 1,
-    profile,
+    lossy,
+    profile = lossy !== undefined,
     record,
     policies,
     observers,
@@ -46,10 +47,26 @@ export async function settingsFor(options: SimulatedOptions): Promise<Settings> 
     const value = options[name];
     if (value !== undefined && !fits(value)) throw new UsageError(`${name} must be ${expected}; got ${show(value)}`);
   }
+  if (lossy !== undefined && (!profile || fidelity !== 'exact')) {
+    throw new UsageError('lossy ranks the source lines of a profile, so it needs profile and exact fidelity.');
+  }
   const { config: machine, assumptions } = await loadMachine(options.machine, options.set);
   const { workers = machine.cores } = options;
   checkFit(machine, workers, fidelity, options.regime);
-  return { machine, coherence, fidelity, check, seed, workers, assumptions, profile, record, policies, observers };
+  return {
+    machine,
+    coherence,
+    fidelity,
+    check,
+    seed,
+    workers,
+    assumptions,
+    profile,
+    lossy,
+    record,
+    policies,
+    observers,
+  };
 }
 
 function checkFit(

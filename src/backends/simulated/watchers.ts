@@ -77,6 +77,7 @@ export class Watchers {
       elementSize,
     };
     const { address } = copy ?? region;
-    return { argument, mode, array, address, rows, rowBytes: cols * elementSize, strideBytes: stride * elementSize };
+    const shape = { rows, rowBytes: cols * elementSize, strideBytes: stride * elementSize };
+    return { argument, mode, array, address, declaredAt: region.address, ...shape };
   }
 }

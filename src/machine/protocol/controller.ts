@@ -166,7 +166,7 @@ export class Controller implements Upstream {
     for (let index = 0; index < count; index++) {
       const agent = this.holders[index];
       if (!exportedTo(this.agents[agent].site)) continue;
-      slowest = Math.max(slowest, this.takeBack(agent, line, partition, INVALID, 'recall', switchSite));
+      slowest = Math.max(slowest, this.takeBack(agent, line, partition, INVALID, 'directory', switchSite));
       if (this.takenState === MODIFIED) this.directory.free(entry);
     }
     return slowest;
@@ -292,7 +292,7 @@ export class Controller implements Upstream {
   private evict(entry: number): number {
     const line = this.directory.store.lineOf(entry);
     this.directory.tally.evictions++;
-    const cycles = this.recallAndFree(entry, line, this.backing.partitionOf(line), 'recall');
+    const cycles = this.recallAndFree(entry, line, this.backing.partitionOf(line), 'directory');
     this.backing.drop(line);
     return cycles;
   }

@@ -145,7 +145,7 @@ export class SharedCache implements Backing, Agent {
       lines.states[slot] = keep;
       return had;
     }
-    if (cause === 'recall') this.tally.recalls++;
+    if (cause === 'recall' || cause === 'directory') this.tally.recalls++;
     lines.remove(slot);
     return had;
   }
