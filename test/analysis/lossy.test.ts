@@ -51,8 +51,8 @@ test.each([
   ['targeted:20@8', 5000, 250],
 ])('%s keeps about %i loads and %i stores, and still finds the store', (method, loads, stores) => {
   const profile = readTwoStoreOne(method);
-  expect(Math.abs(profile.lossy!.loads.kept / loads - 1)).toBeLessThan(0.25);
-  expect(Math.abs(profile.lossy!.stores.kept / stores - 1)).toBeLessThan(0.25);
+  expect(Math.abs(profile.lossy.loads.kept / loads - 1)).toBeLessThan(0.25);
+  expect(Math.abs(profile.lossy.stores.kept / stores - 1)).toBeLessThan(0.25);
   expect(metric(profile, 'invalidations caused').coverage).toBe(1);
 });
 

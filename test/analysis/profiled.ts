@@ -17,7 +17,7 @@ export function profiled(set = {}, { machine: base = 'flat', ...options }: any =
   };
   const report = () => {
     const profile = profiler.report();
-    return { ...profile, ref: (text) => profile.refs.find((row) => row.text === text)! };
+    return { ...profile, ref: (text) => profile.refs.find((row) => row.text === text) };
   };
   return { machine, profiler, load: ref(false), store: ref(true), report };
 }

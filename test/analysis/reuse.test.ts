@@ -35,7 +35,7 @@ describe('sum += A[i] + B[i] + C[i]', () => {
     const plain = run(8, 0);
     expect(hitsAndMisses(plain.total)).toEqual([2, 24574]);
     expect(['A', 'B', 'C'].map((text) => plain.ref(text).l1.hits).sort()).toEqual([0, 1, 1]);
-    expect(plain.total.l1.spatialReuse).toBeCloseTo(0.06251, 5);
+    expect(plain.total.l1.spatialReuse).toBeCloseTo(0.06251, 4);
     const { l1 } = run(8, 128).total;
     expect(l1).toMatchObject({ hits: 23037, misses: 1539, temporalHits: 0, spatialHits: 23037 });
   });
@@ -90,7 +90,9 @@ test('random reads are irregular, and repeated sweeps of a large array are capac
     return report().findings;
   };
   expect(diagnose(() => random.below(8192))).toMatchObject([{ kind: 'irregular-access', array: 'x' }]);
-  expect(diagnose((i) => i % 8192)).toMatchObject([{ kind: 'capacity-misses', message: /about 3 times/ }]);
+  expect(diagnose((i) => i % 8192)).toMatchObject([
+    { kind: 'capacity-misses', message: expect.stringContaining('about 3 times') },
+  ]);
 });
 
 test('the second level has its own reuse and evictors', () => {

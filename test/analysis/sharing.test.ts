@@ -6,7 +6,7 @@ import { count, NONE, profiled } from './profiled.js';
 
 async function profileOf(texts, options = {}) {
   const folder = scratchFolder(Object.fromEntries(texts.map((text, core) => [`core${core}`, text])));
-  return (await replay(folder, { profile: true, ...options })).profile!;
+  return (await replay(folder, { profile: true, ...options })).profile;
 }
 
 describe('two cores store 50 times to one line', () => {
@@ -31,7 +31,7 @@ describe('two cores store 50 times to one line', () => {
   test('each instruction is named with the other as its invalidator', async () => {
     const { refs, lines } = await profileOf(stores(0, 1));
     expect(lines.map(({ name }) => name).sort()).toEqual(['0x400', '0x401']);
-    expect(refs.find(({ file }) => file === '0x400')!.invalidators).toEqual([
+    expect(refs.find(({ file }) => file === '0x400').invalidators).toEqual([
       { ref: 'write at 0x401', core: 1, count: 50, share: 1 },
     ]);
   });
@@ -43,7 +43,7 @@ test('a store between two barriers is true sharing across regions', async () => 
     '0x20: R 0x1000\nbarrier\nbarrier\n0x20: R 0x1000\n',
   ]);
   expect(total).toMatchObject({ received: { ...NONE, trueAcrossRegions: 1 }, coherenceMisses: 1 });
-  expect(refs.find(({ write }) => !write)!.invalidators).toEqual([
+  expect(refs.find(({ write }) => !write).invalidators).toEqual([
     { ref: 'write at 0x10', core: 0, count: 1, share: 1 },
   ]);
 });

@@ -62,7 +62,7 @@ test.each([16, 64, 256])(
             everHeld.add(`${core} ${line}`);
             held[core].set(line, new Set([...(own ?? []), ...bytes]));
             for (const other of held.filter((cache, i) => write && i !== core && cache.has(line))) {
-              model[bytes.some((byte) => other.get(line)!.has(byte)) ? 'trueUnlocked' : 'falseInRegion']++;
+              model[bytes.some((byte) => other.get(line).has(byte)) ? 'trueUnlocked' : 'falseInRegion']++;
               other.delete(line);
             }
           }

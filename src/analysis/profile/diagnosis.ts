@@ -20,8 +20,9 @@ import {
   TRUE_UNLOCKED,
 } from './tally.js';
 
-/** A finding explains at least this part of all accesses' cycles. */
+/** A finding explains at least this part of all accesses' cycles, and this many slow accesses. */
 const LEAST_SHARE = 0.02;
+const LEAST_ACCESSES = 16;
 const LEAST_RUNTIME_SHARE = 0.25;
 const MOST_FINDINGS = 8;
 
@@ -35,7 +36,7 @@ export interface DiagnosisSettings {
 type Explanation = [kind: Bottleneck, message: string, remedy: string];
 
 /** The accesses of one source line to one array that were slow for one cause. */
-interface Suspect extends Group {
+interface Suspect extends Pick<Group, 'accounts' | 'counts'> {
   readonly cause: number;
   readonly cycles: number;
   readonly delayed: number;
@@ -44,7 +45,7 @@ interface Suspect extends Group {
 export class Diagnosis {
   private readonly evictors: Map<number, Pair[]>;
   private readonly invalidators: Map<number, Pair[]>;
-  private readonly arrays: Map<string, Counts>;
+  private readonly arrays: Map<string, Group>;
 
   constructor(
     private readonly groups: Groups,
@@ -52,23 +53,24 @@ export class Diagnosis {
   ) {
     this.evictors = groups.ledger.evictors.byVictim();
     this.invalidators = groups.ledger.invalidators.byVictim();
-    this.arrays = new Map(groups.by(({ array }) => array).map(({ name, counts }) => [name, counts]));
+    this.arrays = new Map(groups.by(({ array }) => array).map((group) => [group.name, group]));
   }
 
   findings(): ProfileFinding[] {
     const { groups } = this;
     const { accounts } = groups.ledger;
-    const total = groups.join('', accounts).counts[COLUMN.cycles];
+    const total = groups.join('', accounts).cycles;
     if (total === 0) return [];
     const program = accounts.filter(({ id, ref }) => id !== 0 && ref !== RUNTIME_REF);
     const findings = groups
-      .by((account) => JSON.stringify([account.kernel, account.array, groups.lineName(account)]), program)
-      .flatMap((group) => this.suspects(group))
+      .by((account) => `${account.kernel}\0${account.array}\0${groups.lineName(account)}`, program)
       .filter(({ cycles }) => cycles >= LEAST_SHARE * total)
+      .flatMap((group) => this.suspects(group))
+      .filter(({ cycles, delayed }) => cycles >= LEAST_SHARE * total && delayed >= LEAST_ACCESSES)
       .map((suspect) => this.finding(suspect.accounts[0], suspect.cycles / total, this.explain(suspect)));
 
     const runtime = accounts.filter(({ ref }) => ref === RUNTIME_REF);
-    const runtimeShare = groups.join('', runtime).counts[COLUMN.cycles] / total;
+    const runtimeShare = groups.join('', runtime).cycles / total;
     if (runtimeShare >= LEAST_RUNTIME_SHARE) {
       findings.push(
         this.finding(runtime[0], runtimeShare, [
@@ -89,7 +91,13 @@ export class Diagnosis {
   private suspects(group: Group): Suspect[] {
     const suspect = (cause: number, ...alike: number[]): Suspect => {
       const sum = (first: number): number => [cause, ...alike].reduce((n, each) => n + group.counts[first + each], 0);
-      return { ...group, cause, cycles: sum(COLUMN.delay), delayed: sum(COLUMN.delayed) };
+      return {
+        accounts: group.accounts,
+        counts: group.counts,
+        cause,
+        cycles: sum(COLUMN.delay),
+        delayed: sum(COLUMN.delayed),
+      };
     };
     const sharing = this.paddingHelps(group.accounts[0].array)
       ? [suspect(FALSE_SHARING), suspect(HANDOVER)]
@@ -101,7 +109,7 @@ export class Diagnosis {
 
   /** A sweep over a line that another core has used in part begins with a store that only looks like false sharing. */
   private paddingHelps(array: string): boolean {
-    const counts = this.arrays.get(array);
+    const counts = this.arrays.get(array)?.counts;
     if (counts === undefined || this.settings.wholeLines) return false;
     return 2 * counts[COLUMN.overwritten] <= falseSharing(counts, COLUMN.caused);
   }

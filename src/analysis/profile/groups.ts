@@ -1,33 +1,52 @@
 import { basename } from 'node:path';
 import { RUNTIME_REF, type Site } from '../../traces/program.js';
 import { type Account, type Ledger, OTHERS, type Pair, RUNTIME } from './ledger.js';
-import { COLUMN, type Counts } from './tally.js';
+import { COLUMN, type Counts, type Tally } from './tally.js';
 
-/** Accounts that share a name, and their sum. */
-export interface Group {
-  readonly name: string;
-  readonly accounts: readonly Account[];
-  readonly counts: Counts;
+/** Accounts that share a name. */
+export class Group {
+  readonly cycles: number;
+  private sum: Counts | undefined;
+
+  constructor(
+    readonly name: string,
+    readonly accounts: readonly Account[],
+    private readonly tally: Tally,
+  ) {
+    this.cycles = accounts.reduce((cycles, { id }) => cycles + tally.get(id, COLUMN.cycles), 0);
+  }
+
+  /** Added up on demand, since most groups of a large trace are never looked at. */
+  get counts(): Counts {
+    this.sum ??= this.tally.sum(this.accounts.map(({ id }) => id));
+    return this.sum;
+  }
 }
 
 const NO_SITE: Site = { file: '', line: 0, column: 0, text: '' };
-export const NO_SOURCE = '(no source)';
+const NO_SOURCE = '(no source)';
 
 /** Names a ledger's accounts, and sums them by any key. */
 export class Groups {
   private readonly sites = new Map<number, Site>();
-  /** The files that have each base name. Where there are several, names hold the whole path. */
-  private readonly files = new Map<string, Set<string>>();
+  /** A file goes by its base name, unless another has the same. */
+  private readonly fileNames = new Map<string, string>();
 
   constructor(
     readonly ledger: Ledger,
     siteOf: (id: number) => Site | undefined,
   ) {
+    const firstOfName = new Map<string, string>();
     for (const { ref } of ledger.accounts) {
       const site = ref > 1 ? siteOf(ref >> 1) : undefined;
       if (site === undefined) continue;
       this.sites.set(ref >> 1, site);
-      this.files.set(basename(site.file), (this.files.get(basename(site.file)) ?? new Set<string>()).add(site.file));
+      if (site.line === 0 || this.fileNames.has(site.file)) continue;
+      const name = basename(site.file);
+      const namesake = firstOfName.get(name);
+      this.fileNames.set(site.file, namesake === undefined ? name : site.file);
+      if (namesake === undefined) firstOfName.set(name, site.file);
+      else this.fileNames.set(namesake, namesake);
     }
   }
 
@@ -41,8 +60,7 @@ export class Groups {
     if (account.ref === RUNTIME_REF) return RUNTIME;
     const { file, line } = this.siteOf(account);
     if (file === '') return NO_SOURCE;
-    const name = this.files.get(basename(file))?.size === 1 ? basename(file) : file;
-    return line === 0 ? name : `${name}:${line}`;
+    return line === 0 ? file : `${this.fileNames.get(file)}:${line}`;
   }
 
   /** `y[i] write at axpy.ts:12:5`; the array is named too where the expression does not show it. */
@@ -68,12 +86,12 @@ export class Groups {
     }
     return [...members]
       .map(([name, group]) => this.join(name, group))
-      .filter(({ counts }) => counts.some((count) => count > 0))
-      .sort((a, b) => b.counts[COLUMN.cycles] - a.counts[COLUMN.cycles]);
+      .filter((group) => group.cycles > 0 || group.counts.some((count) => count > 0))
+      .sort((a, b) => b.cycles - a.cycles);
   }
 
   join(name: string, accounts: readonly Account[]): Group {
-    return { name, accounts, counts: this.ledger.byAccount.sum(accounts.map(({ id }) => id)) };
+    return new Group(name, accounts, this.ledger.byAccount);
   }
 
   /** Who did most to the lines of some accounts, by ref; `detailOf` says which details to tell apart. */

@@ -77,6 +77,10 @@ export class Tally {
     this.values[row * WIDTH + column] += amount;
   }
 
+  get(row: number, column: number): number {
+    return this.values[row * WIDTH + column];
+  }
+
   makeRoomFor(row: number): void {
     if (row * WIDTH >= this.values.length) this.values = grown(this.values);
   }
