@@ -7,11 +7,15 @@ import type { Settings } from '../settings.js';
 
 const WATCHING_OPTIONS = ['profile', 'record', 'observers'] as const;
 
-// What `sampling: auto` keeps, in sampled lines.
-const DATA_SAMPLES = 2 ** 17;
-const REGION_SAMPLES = 32;
-/** In each shared cache and directory; where there is no shared cache, a quarter of it in each private one. */
-const CAPACITY_SAMPLES = 256;
+/** `sampling: auto` simulates data of up to this many lines in full. */
+const FEW_LINES = 2 ** 18;
+// Otherwise it keeps at least this many sampled lines:
+const DATA_SAMPLES = 2 ** 15;
+const REGION_SAMPLES = 8;
+/** In each directory and outermost cache. */
+const CAPACITY_SAMPLES = 64;
+/** In a shared cache, for each of its cores, whose own caches cannot shrink below a line. */
+const CORE_SAMPLES = 4;
 /** With more than this, `auto` samples more thinly than those rules allow. */
 const MANY_SAMPLES = 2 ** 25;
 const MOST_SAMPLES = 2 ** 29;
@@ -51,11 +55,8 @@ export class SamplingPlan {
     if (this.obstacle) return 1;
     const lines = bytes / lineSize;
     const faithful = Math.min(this.capacityLimit(), typical(regionBytes) / lineSize / REGION_SAMPLES);
-    const automatic = Math.max(
-      1,
-      Math.floor(Math.min(lines / DATA_SAMPLES, faithful)),
-      Math.ceil(lines / MANY_SAMPLES),
-    );
+    const wanted = lines > FEW_LINES ? Math.floor(Math.min(lines / DATA_SAMPLES, faithful)) : 1;
+    const automatic = Math.max(1, wanted, Math.ceil(lines / MANY_SAMPLES));
     const factor = sampling === 'auto' ? automatic : sampling;
     if (factor > Math.max(1, 2 * faithful)) {
       note(
@@ -78,9 +79,11 @@ export class SamplingPlan {
   private capacityLimit(): number {
     const { config } = this;
     const { l1, l2, llc, lineSize } = config;
-    const cache = (llc.size > 0 ? llc.size : 4 * Math.max(l1.size, l2.size)) / lineSize;
-    const switches = new Layout(config).modules > 1 ? switchEntries(config) : Number.POSITIVE_INFINITY;
-    return Math.min(cache, directoryEntries(config), switches) / CAPACITY_SAMPLES;
+    const { modules, chipCores } = new Layout(config);
+    const cache = (llc.size > 0 ? llc.size : Math.max(l1.size, l2.size)) / lineSize;
+    const entries = Math.min(directoryEntries(config), modules > 1 ? switchEntries(config) : Number.POSITIVE_INFINITY);
+    const shared = llc.size > 0 ? CORE_SAMPLES * chipCores : 0;
+    return Math.min(cache, entries) / Math.max(CAPACITY_SAMPLES, shared);
   }
 }
 
