@@ -5,6 +5,7 @@ import { AdaptiveStore } from './directory/adaptive-store.js';
 import type { DirectoryTally } from './directory/directory.js';
 import type { OccupancySample } from './directory/occupancy.js';
 import type { Hardware } from './hardware.js';
+import { type MemoryCounters, memoryCounters } from './memory/counters.js';
 import type { Traffic } from './network/messages.js';
 import type { CoreTally } from './protocol/private-caches.js';
 import type { SharedCacheTally } from './protocol/shared-cache.js';
@@ -36,7 +37,7 @@ export interface DirectoryCounters extends EntryCounters {
 }
 
 /** Everything that a machine counts. docs/counters.md defines each. A part that the machine lacks is left out. */
-export interface Counters {
+export interface Counters extends MemoryCounters {
   cycles: number;
   accesses: number;
   cores: CoreCounters[];
@@ -47,14 +48,6 @@ export interface Counters {
   directory: DirectoryCounters;
   homeDirectory?: { accesses: number; allocations: number };
   switches?: EntryCounters & { filteredSnoops: number };
-  memory: {
-    local: number;
-    remote: number;
-    writes: number;
-    migrations: number;
-    /** Only on a machine with several nodes. `id` is the node's own. */
-    nodes?: { id: number; bytes: number }[];
-  };
   raccd: { registers: number; invalidates: number; overflows: number; flushedLines: number };
   /** Only when coherence is not `full`. */
   deactivation?: {
@@ -91,7 +84,7 @@ export function readCounters(hardware: Hardware): Counters {
       homeDirectory: { accesses: home.directory.tally.accesses, allocations: home.directory.tally.allocations },
     }),
     ...(switches && { switches: { ...entryCounters(switches.tally), filteredSnoops: switches.filtered } }),
-    memory: memoryCounters(hardware),
+    ...memoryCounters(hardware),
     raccd: {
       registers: ncrt?.registers ?? 0,
       invalidates: flushes.calls,
@@ -120,12 +113,6 @@ function sum<Item>(items: readonly Item[], valueFor: (item: Item) => number): nu
 
 function entryCounters({ accesses, allocations, evictions }: DirectoryTally): EntryCounters {
   return { accesses, allocations, evictions };
-}
-
-function memoryCounters({ memory, pageTable, context: { config } }: Hardware): Counters['memory'] {
-  const nodes = config.nodes.map(({ id }, index) => ({ id, bytes: pageTable.pagesOnNode[index] * config.pageSize }));
-  const { local, remote, writes } = memory;
-  return { local, remote, writes, migrations: 0, ...(nodes.length > 1 && { nodes }) };
 }
 
 function directoryCounters({ hierarchy, occupancy, context }: Hardware, cycles: number): DirectoryCounters {

@@ -11,10 +11,18 @@ export type { Machine, StaleLoad } from './machine.js';
 export type { NetworkPolicy } from './network/geometry.js';
 export { MESSAGE_CLASSES } from './network/messages.js';
 export type { AccessEvent, MachineObserver } from './observer.js';
-export type { Placement, PlacementPolicy } from './placement/placement.js';
+export type {
+  PageAccess,
+  PageEvent,
+  Pages,
+  Placement,
+  PlacementContext,
+  PlacementPolicy,
+  TlbEviction,
+} from './placement/placement.js';
 export { resolveMachine };
 
-export interface CreateMachineOptions extends Omit<MachineOptions, 'interleave'> {
+export interface CreateMachineOptions extends Omit<MachineOptions, 'interleave' | 'driver'> {
   /** A preset's name or an object of configuration keys. Default `raccd-16`. */
   readonly machine?: string | MachineDescription;
   /** Dotted overrides, such as `{ 'l1.size': '64KiB' }`. */

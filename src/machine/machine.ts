@@ -227,39 +227,40 @@ export class Machine {
 
   private accessPiece(core: number, virtualLine: number, address: number, size: number, write: boolean): boolean {
     const { event, mmu } = this;
+    const { pager } = this.hardware;
     const before = this.clocks[core];
     const tlbMisses = mmu.misses;
-    const line = mmu.translate(core, virtualLine);
-    event.outcome = 'hit';
-    event.level = 'l1';
-    event.cycles = this.clocks[core] - before + this.hitCycles;
-    const hit = this.accessLine(core, virtualLine, line, write);
-    if (this.checker !== undefined) this.checkVersions(this.checker, core, line, address, size, write);
-    if (this.observer?.accessed === undefined) return hit;
+    const line = pager === undefined ? mmu.translate(core, virtualLine) : pager.begin(core, virtualLine, write);
     event.core = core;
     event.address = address;
     event.size = size;
     event.write = write;
     event.line = line;
+    event.outcome = 'hit';
+    event.level = 'l1';
     event.tlbMiss = mmu.misses !== tlbMisses;
-    this.observer.accessed(event);
-    return hit;
+    event.cycles = this.clocks[core] - before + this.hitCycles;
+    const uncached = pager?.bypassesCaches ? pager.uncached : undefined;
+    const hit = uncached ? uncached.access(event) : this.accessLine(core, virtualLine, line, write);
+    if (this.checker !== undefined) this.checkVersions(this.checker, virtualLine, uncached === undefined);
+    this.observer?.accessed?.(event);
+    uncached?.leave(event);
+    return pager === undefined ? hit : pager.finish(line, event.cycles) && hit;
   }
 
-  private checkVersions(
-    checker: VersionChecker,
-    core: number,
-    line: number,
-    address: number,
-    size: number,
-    write: boolean,
-  ): void {
+  /** The newest versions go by virtual line, so data that a move of its page loses or leaves behind is found too. */
+  private checkVersions(checker: VersionChecker, virtualLine: number, isCached: boolean): void {
+    const { core, line, address, size, write } = this.event;
+    const { memory } = this.hardware;
     const { l1 } = this.cores[core];
     const slot = l1.find(line);
+    const held = isCached ? l1.peekPayload(slot) : memory.versionsOf(line);
     const offset = address & (this.lineSize - 1);
     if (write) {
-      l1.setPayload(slot, checker.store(line, l1.peekPayload(slot), offset, size));
-    } else if (checker.isStale(line, l1.peekPayload(slot), offset, size) && this.staleLoads++ < MOST_FINDINGS) {
+      const stored = checker.store(virtualLine, held, offset, size);
+      if (isCached) l1.setPayload(slot, stored);
+      else memory.setVersions(line, stored);
+    } else if (checker.isStale(virtualLine, held, offset, size) && this.staleLoads++ < MOST_FINDINGS) {
       const cycle = Math.round(this.clocks[core]);
       this.findings.push({ kind: 'stale-load', core, address, cycle, task: this.task, site: this.site });
     }

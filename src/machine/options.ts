@@ -22,6 +22,8 @@ export interface MachineOptions {
   readonly seed?: number;
   /** Interleave pages over these nodes, by index, as regime DI does. */
   readonly interleave?: readonly number[];
+  /** @internal What feeds the machine, unless a user does. Only the threads of a trace can be mapped. */
+  readonly driver?: 'tasks' | 'trace';
   readonly policies?: Policies;
   readonly observers?: readonly MachineObserver[];
 }

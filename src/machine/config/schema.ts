@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { Topology } from '../../topology/topology.js';
+import { dramSchema, pagingSchema } from '../memory/options.js';
 import { bandwidth, bytes, choice, count, countOr, cycles, policyName, real } from './fields.js';
 
 export const MAX_CORES = 2048;
@@ -155,6 +156,8 @@ export const machineSchema = z.strictObject({
         .describe('Whether neighbouring virtual pages get neighbouring frames.'),
     })
     .prefault({}),
+  dram: dramSchema,
+  paging: pagingSchema,
   runtime: z
     .strictObject({
       create: cycles().default(500).describe('Cycles to create a task.'),

@@ -107,6 +107,12 @@ function idleKeys(config: MachineConfig): [RegExp, string | false][] {
       /^(network\.(kind|hopLatency|bandwidth)|numa\.near)/,
       layout.nodes === 1 && 'there is one node; set numa.nodes too',
     ],
+    [/^dram\.(?!banks)/, config.dram.banks === 0 && 'there are no DRAM banks; set dram.banks too'],
+    [/^paging\.(host|faultHandlers)/, config.paging.driver === 'os' && 'there is no host; set paging.driver=gpu too'],
+    [
+      /^paging\.threadMapping/,
+      !/^(oracle|lapt|sammu|ipm)$/.test(config.placement) && 'only oracle, lapt, sammu and ipm map threads',
+    ],
     [/^chip\.hopLatency/, config.chip.kind === 'none' && 'there is no on-chip network; set chip.kind too'],
   ];
 }

@@ -1,11 +1,12 @@
-import { type Payload, VersionStore } from '../cache/versions.js';
+import { type Payload, share, VersionStore } from '../cache/versions.js';
 import type { MachineContext } from '../context.js';
 import { cyclesPerByte, Queues } from '../network/queues.js';
 import type { Sites } from '../network/sites.js';
 import type { Backing } from '../protocol/parties.js';
+import { Dram } from './dram.js';
 import type { PageTable } from './page-table.js';
 
-/** The memory of every node, each behind a controller with a fixed latency and a queue. */
+/** The memory of every node, each behind a controller with a queue, and a fixed latency or banks of DRAM. */
 export class Memory implements Backing {
   readonly isCache = false;
   readonly exclusive = true;
@@ -14,6 +15,9 @@ export class Memory implements Backing {
   local = 0;
   remote = 0;
   writes = 0;
+  /** The line that a home was last asked for. */
+  requested = Number.NaN;
+  readonly dram: Dram | undefined;
   private readonly controllers: Queues;
   private readonly lineCycles: number;
   private readonly latency: number;
@@ -28,6 +32,7 @@ export class Memory implements Backing {
     this.controllers = new Queues(config.nodes.length, moment, config.quantum);
     this.lineCycles = config.lineSize * cyclesPerByte(config.memory.bandwidth, config.clock);
     this.latency = config.memory.latency;
+    this.dram = config.dram.banks > 0 ? new Dram(context) : undefined;
     this.versions = check ? new VersionStore(config.lineSize) : undefined;
   }
 
@@ -40,7 +45,8 @@ export class Memory implements Backing {
   }
 
   /** Memory holds every line. */
-  prepare(): number {
+  prepare(line: number): number {
+    this.requested = line;
     return 0;
   }
 
@@ -49,6 +55,7 @@ export class Memory implements Backing {
     if (layout.nodeOfCore[moment.core] === node) this.local++;
     else this.remote++;
     moment.level = 'memory';
+    this.requested = line;
     if (this.versions !== undefined) this.payload = this.versions.get(line);
     return this.serve(line, node, false);
   }
@@ -63,10 +70,25 @@ export class Memory implements Backing {
     // Memory keeps a line whose entry is gone.
   }
 
+  /** What memory holds of a line when the machine checks itself. Neither this nor `setVersions` is an access. */
+  versionsOf(line: number): Payload {
+    return this.versions?.get(line);
+  }
+
+  setVersions(line: number, payload: Payload): void {
+    this.versions?.set(line, share(payload));
+  }
+
+  /** Keeps a controller busy with one line, and returns the cycles that it takes without queueing. */
+  occupy(line: number, node: number): number {
+    if (this.dram !== undefined) return this.dram.access(line, node);
+    if (this.lineCycles > 0) this.controllers.use(node, this.lineCycles);
+    return this.latency;
+  }
+
   private serve(line: number, node: number, write: boolean): number {
     const { moment, observer } = this.context;
-    if (this.lineCycles > 0) this.controllers.use(node, this.lineCycles);
     observer?.memory?.(moment.core, line, node, write);
-    return this.latency;
+    return this.occupy(line, node);
   }
 }

@@ -9,12 +9,12 @@ export class Mmu {
   /** One for each core, or none. */
   readonly tlbs: readonly Tlb[];
   readonly translates: boolean;
-  private readonly linesPerPage: number;
+  protected readonly linesPerPage: number;
   private readonly pagesPerLine: number;
 
   constructor(
-    private readonly context: MachineContext,
-    private readonly pageTable: PageTable,
+    protected readonly context: MachineContext,
+    protected readonly pageTable: PageTable,
   ) {
     const { cores, tlb, pageSize, lineSize } = context.config;
     this.translates = tlb.entries > 0;
@@ -29,7 +29,7 @@ export class Mmu {
     const tlb = this.tlbs[core];
     const page = Math.floor(line * this.pagesPerLine);
     const slot = tlb.use(page);
-    return line + tlb.lineOffsets[slot === NONE ? this.walk(core, page) : slot];
+    return line + tlb.lineOffsets[slot === NONE ? this.refill(core, page) : slot];
   }
 
   /** Removes the entry for a frame from one core's TLB. */
@@ -40,7 +40,7 @@ export class Mmu {
     if (slot !== NONE) tlb.tags.clear(slot);
   }
 
-  private walk(core: number, page: number): number {
+  private refill(core: number, page: number): number {
     const tlb = this.tlbs[core];
     this.misses++;
     this.context.clocks[core] += this.context.config.tlb.missLatency;

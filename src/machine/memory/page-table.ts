@@ -17,6 +17,9 @@ export class PageTable {
   private readonly singleNode: boolean;
   private readonly shuffle: Uint16Array | undefined;
   private readonly unshuffle = new Uint16Array(SHUFFLE_GROUP);
+  private readonly firstSpare: number;
+  /** The page of each spare frame. */
+  private readonly sparePages: number[] = [];
 
   constructor(
     private readonly context: MachineContext,
@@ -26,6 +29,7 @@ export class PageTable {
     this.pagesOnNode = new Float64Array(config.nodes.length);
     this.pagesPerLine = config.lineSize / config.pageSize;
     this.singleNode = config.nodes.length === 1;
+    this.firstSpare = 2 ** 53 / config.pageSize;
     if (config.memory.allocator === 'contiguous') return;
     const shuffle = Uint16Array.from({ length: SHUFFLE_GROUP }, (_, index) => index);
     for (let index = SHUFFLE_GROUP - 1; index > 0; index--) {
@@ -42,6 +46,7 @@ export class PageTable {
   }
 
   pageOf(frame: number): number {
+    if (frame >= this.firstSpare) return this.sparePages[frame - this.firstSpare];
     return this.shuffle === undefined ? frame : permute(frame, this.unshuffle);
   }
 
@@ -53,21 +58,43 @@ export class PageTable {
     return home > 0 ? home - 1 : this.place(frame);
   }
 
-  private place(frame: number): number {
-    const { layout, moment } = this.context;
-    const wanted = this.placement.place(this.pageOf(frame), layout.nodeOfCore[moment.core], moment.core);
-    if (this.pagesOnNode[wanted] === undefined) {
-      throw new UsageError(`the placement policy chose node ${wanted}; return an index from 0 to ${layout.nodes - 1}.`);
-    }
-    const home = this.hasRoom(wanted) ? wanted : this.nearestWithRoom(wanted);
-    this.pagesOnNode[home]++;
-    this.homes.set(frame, home + 1);
-    return home;
+  /** The home of a virtual page that never moves, or NONE before its first touch. */
+  placedOn(page: number): number {
+    return this.singleNode ? 0 : this.homes.get(this.frameOf(page)) - 1;
   }
 
-  private hasRoom(node: number): boolean {
+  /** Asks the policy for the home of a page that the current core touches first. */
+  choose(page: number): number {
+    const { layout, moment } = this.context;
+    const wanted = this.placement.place(page, layout.nodeOfCore[moment.core], moment.core);
+    if (typeof wanted === 'number' && this.pagesOnNode[wanted] !== undefined) return wanted;
+    throw new UsageError(`the placement policy chose node ${wanted}; return an index from 0 to ${layout.nodes - 1}.`);
+  }
+
+  /** A frame takes up memory on a node. It belongs to that node for good. */
+  assign(frame: number, node: number): void {
+    this.pagesOnNode[node]++;
+    this.homes.set(frame, node + 1);
+  }
+
+  /** A further frame for a page, numbered beyond those that virtual pages start in. */
+  spareFrame(page: number): number {
+    return this.firstSpare + this.sparePages.push(page) - 1;
+  }
+
+  hasRoom(node: number): boolean {
     const { nodes, pageSize } = this.context.config;
     return this.pagesOnNode[node] * pageSize < nodes[node].memory;
+  }
+
+  withRoom(wanted: number): number {
+    return this.hasRoom(wanted) ? wanted : this.nearestWithRoom(wanted);
+  }
+
+  private place(frame: number): number {
+    const home = this.withRoom(this.choose(this.pageOf(frame)));
+    this.assign(frame, home);
+    return home;
   }
 
   private nearestWithRoom(from: number): number {

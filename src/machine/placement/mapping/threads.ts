@@ -1,0 +1,75 @@
+import { UsageError } from '../../../support/errors.js';
+import type { Hardware } from '../../hardware.js';
+import { eagerMap, mappingQuality } from './eager-map.js';
+import type { SharingMatrix } from './sharing-matrix.js';
+
+/**
+ * Which thread runs on which core. Thread i starts on core i. Only the threads of a replayed trace ever move: a task
+ * runtime has no threads that keep to their data, so there a sharing matrix would describe the scheduler.
+ */
+export class Threads {
+  readonly coreOf: Int32Array;
+  readonly threadOn: Int32Array;
+
+  constructor(
+    private readonly hardware: Hardware,
+    cores: number,
+    private readonly movable: boolean,
+  ) {
+    this.coreOf = Int32Array.from({ length: cores }, (_, core) => core);
+    this.threadOn = this.coreOf.slice();
+  }
+
+  /** For a policy that maps threads: refuses a machine on which they cannot be mapped. */
+  assertMappable(): void {
+    if (this.movable) this.levels();
+  }
+
+  /** Runs EagerMap, and moves the threads if its mapping is better than the present one. Returns whether it was. */
+  remap(matrix: SharingMatrix): boolean {
+    if (!this.movable) return false;
+    const { config, layout } = this.hardware.context;
+    const sharing = matrix.symmetric();
+    const latency = (from: number, to: number): number =>
+      config.distances[layout.nodeOfCore[from]][layout.nodeOfCore[to]];
+    const mapping = eagerMap(sharing, this.levels());
+    if (mappingQuality(sharing, mapping, latency) <= mappingQuality(sharing, this.coreOf, latency)) return false;
+    this.move(mapping);
+    return true;
+  }
+
+  private levels(): number[] {
+    const { config, layout } = this.hardware.context;
+    const counts = [config.cores];
+    const groupings = [
+      (node: number) => node,
+      (node: number) => layout.socketOf(node),
+      (node: number) => layout.moduleOf(node),
+    ];
+    for (const groupOf of groupings) {
+      const sizes = new Map<number, number>();
+      for (const node of layout.nodeOfCore) sizes.set(groupOf(node), (sizes.get(groupOf(node)) ?? 0) + 1);
+      if (new Set(sizes.values()).size > 1) {
+        throw new UsageError(
+          `mapping threads needs as many cores in every node, socket and module as in any other, and ${config.name} differs; set paging.threadMapping=false.`,
+        );
+      }
+      if (sizes.size > 1 && sizes.size < counts[counts.length - 1]) counts.push(sizes.size);
+    }
+    return counts;
+  }
+
+  /** A thread leaves its cached lines behind, and starts with an empty TLB and NCRT. */
+  private move(mapping: readonly number[]): void {
+    const { hardware, coreOf, threadOn } = this;
+    const { clocks } = hardware.context;
+    const before = clocks.slice();
+    for (const [thread, core] of mapping.entries()) {
+      if (core === coreOf[thread]) continue;
+      clocks[core] = Math.max(before[core], before[coreOf[thread]]);
+      hardware.switchContext(core);
+      coreOf[thread] = core;
+      threadOn[core] = thread;
+    }
+  }
+}
