@@ -1,9 +1,13 @@
 import type { Storage } from '../tasks/region.js';
+import type { ArgumentWriter } from './argument-writer.js';
 import type { Failure } from './failure.js';
 import type { Task } from './task-table.js';
 
 /** What an engine has to tell the host. It is plain data, so that it can cross threads. */
 export type Note = { readonly failure: Failure } | { readonly journal: SharedArrayBuffer };
+
+/** The regions of a task that is being spawned, and the parameter of each, in the first `count` places. */
+export type TaskArguments = Pick<ArgumentWriter, 'regions' | 'parameters' | 'count'>;
 
 /** What the engine needs from the thread, or the simulator, that it runs in. */
 export interface Driver {
@@ -18,6 +22,8 @@ export interface Driver {
   wakeHost(): void;
   /** The worker's time for events and the timeline, in the back end's `timeUnit`. */
   now(worker: number): number;
+  /** The node for a task that is being spawned, if the driver places tasks itself. `hint` is the program's wish. */
+  chooseNode?(task: TaskArguments, hint: number | undefined): number | undefined;
   /** A task has been spawned, by the program or by the kernel of `parent`. It is not queued yet. */
   spawned?(task: Task, parent: Task, edges: number): void;
 }

@@ -60,10 +60,11 @@ export class Homes {
     for (let i = 0; i < count; i++) {
       const { kind, mode } = parameters[i];
       if (kind === UNTRACKED) continue;
-      this.tally(regions[i]);
+      const region = regions[i].footprint();
+      this.tally(region);
       const writes = kind === WRITE || kind === COMMUTATIVE;
       if (writes && bytes[UNTOUCHED] > freshBytes) {
-        fresh = regions[i];
+        fresh = region;
         freshBytes = bytes[UNTOUCHED];
       }
       // What is both read and written crosses the machine twice.
@@ -76,7 +77,8 @@ export class Homes {
     if (!fresh) return laneOf(hinted >= 0 ? hinted : this.heaviest(), false);
     const queue = hinted >= 0 ? hinted : this.deal(fresh);
     for (let i = 0; i < count; i++) {
-      if (parameters[i].kind === WRITE || parameters[i].kind === COMMUTATIVE) this.settle(regions[i], queue);
+      if (parameters[i].kind === WRITE || parameters[i].kind === COMMUTATIVE)
+        this.settle(regions[i].footprint(), queue);
     }
     return laneOf(queue, true);
   }

@@ -95,6 +95,8 @@ export class Spawner {
   }
 
   private laneFor(node: number | undefined, parent: Task): number {
+    const chosen = this.engine.driver.chooseNode?.(this.writer, node);
+    if (chosen !== undefined) return laneOf(this.engine.policy.queueOfNode[chosen], false);
     const hinted = node === undefined ? -1 : this.engine.policy.queueOfNode[node];
     if (this.homes) return this.homes.laneFor(this.writer, hinted);
     if (hinted >= 0) return laneOf(hinted, false);

@@ -19,11 +19,12 @@ import { type Mapping, Seating } from '../traces/seating.js';
 import { findSources, type TraceSource } from '../traces/source.js';
 import { summarise, type TraceSummary } from '../traces/summary.js';
 import { TextReader } from '../traces/text/reader.js';
+import { FEEDBACK_NOTE, needsProfilingRun, profileAndRun } from './feedback.js';
 
 /** Between two looks at the signal and two calls of `onProgress`. */
 const RECORDS_PER_PAUSE = 2 ** 19;
 
-export interface ReplayOptions extends TraceOptions, Omit<MachineOptions, 'interleave'> {
+export interface ReplayOptions extends TraceOptions, Omit<MachineOptions, 'interleave' | 'driver'> {
   /** As for `createRuntime`, but the default is `flat`, with as many cores as the trace has. */
   readonly machine?: string | object;
   readonly set?: Readonly<Record<string, unknown>>;
@@ -75,6 +76,16 @@ export async function replay(trace: Input | readonly Input[], options: ReplayOpt
   const started = performance.now();
   const inputs = checkArguments(trace, options);
   const loaded = await loadMachine(options.machine ?? 'flat', options.set);
+  // A stream cannot be played twice.
+  if (
+    needsProfilingRun(loaded.config, options.policies) &&
+    inputs.every((input) => typeof input === 'string' && input !== '-')
+  ) {
+    const report = await profileAndRun(options.policies, (policies, isProfiling) =>
+      replay(trace, { ...options, policies, ...(isProfiling && { observers: undefined }) }),
+    );
+    return { ...report, trace: { ...report.trace, notes: [...report.trace.notes, FEEDBACK_NOTE] } };
+  }
   const seating = new Seating(loaded, options.mapping);
   const notes: string[] = [];
   const sources = await findSources(inputs, seating.followsTrace, notes);
@@ -139,9 +150,19 @@ async function attempt(
     const refs = { currentRef: (): number => machine.site, siteOf: trace.siteOf };
     const profilers = profiles ? [new Profiler(config, refs, { lossy, coherence, seed })] : [];
     const observers = [...(options.observers ?? []), ...profilers];
-    const machine: Machine = new Machine(config, { coherence, check, seed, policies, observers, interleave });
+    const machine: Machine = new Machine(config, {
+      coherence,
+      check,
+      seed,
+      policies,
+      observers,
+      interleave,
+      driver: 'trace',
+    });
+    const { placement, threads: seats } = machine.hardware;
+    await placement.open?.();
     const streams = (options.streams ?? recorded) ? new StreamMetrics() : undefined;
-    const player = new Player(machine, seating.coresOn(config), profilers, streams);
+    const player = new Player(machine, seats.follow(seating.coresOn(config)), profilers, streams);
 
     for (let pauseAt = 0; more; more = await reader.next()) {
       if (guessing && reader.cores > threads) return await countThreads(trace, options);
@@ -154,8 +175,10 @@ async function attempt(
       options.signal?.throwIfAborted();
     }
 
+    notes.push(...(placement.notes?.() ?? []));
     const summary = summarise(trace, files, player.accesses, notes);
     refuseIdle(summary, coherence, player);
+    await placement.close?.();
     return {
       schema: 1,
       backend: 'sim',

@@ -1,6 +1,7 @@
 import { UsageError } from '../support/errors.js';
 import { show } from '../support/options.js';
 import { makeView, type TypedArray } from './elements.js';
+import { type IndirectOptions, indirectOf, indirectRangeOf } from './indirect.js';
 import { type BlockShape, blockOf, faultyRegion, Region, rangeOf, type Storage } from './region.js';
 
 /** An array that tasks can name. As an argument it stands for all of its elements. */
@@ -44,6 +45,23 @@ export class TaskArray<T extends TypedArray = TypedArray> {
   /** A rectangle of the array, seen as a row-major matrix. The kernel finds element (r, c) of it at `r * stride + c`. */
   block(shape: BlockShape): Region<T> {
     return blockOf(this.storage, shape, 0, this.length);
+  }
+
+  /**
+   * The elements that the values of `index` name, as in `x[index[i]]`. The kernel's view and the dependences are those
+   * of the whole array; the span from the least index to the greatest steers where the task and its pages go. The
+   * indices are scanned once, so make a new region after they change.
+   */
+  indirect(index: RegionLike, options: IndirectOptions = {}): Region<T> {
+    return indirectOf(this.storage, asRegion(index), options);
+  }
+
+  /**
+   * As `indirect`, for the elements from the least of `starts` up to the greatest of `ends`. For rows [a, b) of a CSR
+   * matrix, give `pointers.range(a, b + 1)` alone.
+   */
+  indirectRange(starts: RegionLike, ends?: RegionLike): Region<T> {
+    return indirectRangeOf(this.storage, (ends === undefined ? [starts] : [starts, ends]).map(asRegion));
   }
 
   /** Gives the memory back once the tasks spawned so far have ended. No later task may name the array. */

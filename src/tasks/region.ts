@@ -47,6 +47,11 @@ export class Region<T extends TypedArray = TypedArray> {
   get length(): number {
     return (this.rows - 1) * this.stride + this.cols;
   }
+
+  /** @internal The part that a task is expected to use. */
+  footprint(): Region {
+    return this;
+  }
 }
 
 export function faultyRegion<T extends TypedArray>(storage: Storage, fault: string): Region<T> {

@@ -77,6 +77,7 @@ export class Player {
     if (mark.type === 'taskwait') this.wait(mark.whole);
     else if (mark.type === 'array') {
       this.arrays.push(mark.array);
+      this.machine.hardware.addArray(mark.array.name, mark.array.address, mark.array.bytes);
       for (const watcher of this.watchers) watcher.arrayCreated?.(mark.array);
     } else if (mark.type === 'start') {
       const regions = mark.regions.map((region) => ({ ...region, array: known(this.arrays[region.array]) }));

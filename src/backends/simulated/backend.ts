@@ -3,14 +3,18 @@ import type { MachineConfig } from '../../machine/config/schema.js';
 import { shrinkMachine } from '../../machine/config/shrink.js';
 import { scaleCounters } from '../../machine/counter-names.js';
 import { Machine } from '../../machine/machine.js';
+import { Tafe } from '../../machine/placement/tafe.js';
+import type { TaskArguments } from '../../scheduling/driver.js';
 import type { Engine } from '../../scheduling/engine.js';
 import { Executor } from '../../scheduling/executor.js';
 import type { Signature } from '../../scheduling/kernel-table.js';
 import { spreadWorkers } from '../../scheduling/policy.js';
 import { NO_TASK, type Task } from '../../scheduling/task-table.js';
+import { UsageError } from '../../support/errors.js';
 import type { Storage } from '../../tasks/region.js';
 import type { Topology } from '../../topology/topology.js';
 import type { Backend } from '../backend.js';
+import { Colocation } from './colocation.js';
 import { Simulation } from './engine/simulation.js';
 import { ExactSource } from './exact/exact-source.js';
 import { FootprintSource } from './footprint/footprint-source.js';
@@ -51,6 +55,7 @@ class SimulatedBackend implements Backend {
   /** Built when the first task is due, since the sampling depends on the arrays and on the tasks spawned till then. */
   private simulation: Simulation | undefined;
   private readonly firstTasks: Task[] = [];
+  private colocation: Colocation | undefined;
   private footprint: FootprintSource | undefined;
   private arrayBytes = 0;
   private sliceEnd = 0;
@@ -81,6 +86,13 @@ class SimulatedBackend implements Backend {
     });
     this.machine = this.buildMachine(1);
     this.config = this.machine.config;
+    const { hardware } = this.machine;
+    await hardware.placement.open?.();
+    if (!(hardware.placement instanceof Tafe)) return;
+    if (engine.settings.regime !== 'naft') {
+      throw new UsageError('placement=tafe queues each task on a node, and regime dft has only one queue; use naft.');
+    }
+    this.colocation = new Colocation(hardware.placement, hardware, engine.policy);
   }
 
   addKernel(signature: Signature): void {
@@ -90,17 +102,23 @@ class SimulatedBackend implements Backend {
   addArray(storage: Storage): void {
     const bytes = this.arrayBytes + storage.length * storage.Type.BYTES_PER_ELEMENT;
     if (this.footprint) this.plan?.checkSize(bytes, this.footprint.factor);
+    this.machine.hardware.addArray(storage.name, storage.address, bytes - this.arrayBytes);
     this.arrayBytes = bytes;
     this.watchers.arrayCreated(storage);
   }
 
+  chooseNode(task: TaskArguments, hint: number | undefined): number | undefined {
+    return this.colocation?.chooseNode(task, hint);
+  }
+
   spawned(task: Task, parent: Task): void {
+    this.colocation?.spawned(task);
     if (this.simulation) this.simulation.spawned(task, parent);
     else this.firstTasks.push(task);
   }
 
   queued(task: Task, queue: number, stealable: boolean): void {
-    this.simulation?.queued(task, queue, stealable);
+    this.simulation?.queued(task, queue, stealable, this.colocation?.ready(task) ?? 0);
   }
 
   wakeHost(): void {
@@ -128,6 +146,7 @@ class SimulatedBackend implements Backend {
   }
 
   resumed(drained: boolean): void {
+    if (drained) this.colocation?.drained();
     this.watchers.taskwait(drained);
   }
 
@@ -136,12 +155,17 @@ class SimulatedBackend implements Backend {
     const { factor = 1, overflows = 0, error } = this.footprint ?? {};
     const counters = scaleCounters(this.machine.counters(), factor);
     counters.raccd.overflows += overflows;
+    const { memory } = counters;
+    // A sampled page stands for a share of the memory, not for a whole number of pages.
+    if (factor > 1 && memory.nodes) {
+      memory.faults = Math.round(memory.nodes.reduce((sum, { bytes }) => sum + bytes, 0) / this.pageSize);
+    }
     return {
       config: { machine: structuredClone(this.config), coherence, fidelity, check, seed },
       ...counters,
       ...(!this.hasValues && { sampling: { factor, ...(error && { error: error.estimate() }) } }),
       ...(this.instruments as Instruments).report(),
-      notes: [...this.watchers.notes],
+      notes: [...this.watchers.notes, ...(this.machine.hardware.placement.notes?.() ?? [])],
     };
   }
 
@@ -149,6 +173,7 @@ class SimulatedBackend implements Backend {
     this.isClosed = true;
     this.simulation?.wakeHost();
     this.instruments?.close();
+    if (this.simulation) await this.machine.hardware.placement.close?.();
   }
 
   private buildMachine(factor: number): Machine {
@@ -158,6 +183,7 @@ class SimulatedBackend implements Backend {
       check,
       seed,
       policies,
+      driver: 'tasks',
       interleave: this.engine.policy.interleavedNodes(),
       observers: [...observers, ...(this.instruments?.machineObservers ?? [])],
     });

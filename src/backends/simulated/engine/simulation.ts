@@ -29,6 +29,8 @@ interface Queued {
   readonly descriptor: Descriptor;
   readonly queue: number;
   readonly stealable: boolean;
+  /** What it cost to choose its place, beyond the runtime's usual work. */
+  readonly cycles: number;
 }
 
 /** The life of the virtual workers, on the same engine that real ones use. */
@@ -71,8 +73,8 @@ export class Simulation {
     (parent === NO_TASK ? this.unborn : this.children).push(task);
   }
 
-  queued(task: Task, queue: number, stealable: boolean): void {
-    this.queuedTasks.push({ descriptor: this.descriptorOf(task), queue, stealable });
+  queued(task: Task, queue: number, stealable: boolean, cycles: number): void {
+    this.queuedTasks.push({ descriptor: this.descriptorOf(task), queue, stealable, cycles });
   }
 
   private *live(worker: number): Steps<never> {
@@ -164,7 +166,8 @@ export class Simulation {
   }
 
   private *announceEach(tasks: Queued[], core: number, areSuccessors: boolean): Steps {
-    for (const { descriptor, queue, stealable } of tasks) {
+    for (const { descriptor, queue, stealable, cycles } of tasks) {
+      this.parts.machine.clocks[core] += cycles;
       if (areSuccessors) yield* this.work.wake(core, descriptor);
       yield* this.work.useQueue(core, queue, descriptor);
       this.turns.wakeFor(queue, stealable);

@@ -46,6 +46,7 @@ export class StreamPlayer implements Player {
   play(limit: number): boolean {
     const { machine, core, reader, cyclesPerAccess, isDependent } = this;
     const { clocks, observed } = machine;
+    const { pager } = machine.hardware;
     const { codes, addresses, strides } = reader;
     machine.task = this.task;
     let { lane } = this;
@@ -54,11 +55,11 @@ export class StreamPlayer implements Player {
     for (;;) {
       if (this.iterationsLeft === 0 && !this.nextRecord()) return true;
       for (const { period } = reader; lane < period; lane++) {
-        if (clocks[core] > limit) {
+        const code = codes[lane];
+        if (clocks[core] > limit || pager?.waitsForFault(core, addresses[lane], writes(code))) {
           this.lane = lane;
           return false;
         }
-        const code = codes[lane];
         if (observed) machine.site = refOf(code);
         if (!machine.access(core, addresses[lane], sizeOf(code), writes(code))) {
           allHit = false;

@@ -21,8 +21,9 @@ export class FootprintPlayer implements Player {
   private readonly lineSize: number;
   private readonly cyclesPerVisit: number;
   private done = 0;
-  /** The sweep whose line has been read and has yet to be written. */
-  private writing: Sweep | undefined;
+  /** The sweep whose line has yet to be read or written. */
+  private visiting: Sweep | undefined;
+  private hasToRead = false;
 
   constructor(
     private readonly machine: Machine,
@@ -43,16 +44,18 @@ export class FootprintPlayer implements Player {
     machine.task = id;
     while (this.done < this.visits) {
       if (clocks[core] > limit) return false;
-      let sweep = this.writing;
+      let sweep = this.visiting;
       if (sweep === undefined) {
         sweep = this.mostBehind();
         sweep.advance();
-        if (sweep.reads) this.access(sweep, false);
+        this.visiting = sweep;
+        this.hasToRead = sweep.reads;
       }
+      if (this.hasToRead && !this.access(sweep, false)) return false;
+      this.hasToRead = false;
       // The read may have blocked, and the store comes only then.
-      this.writing = sweep.writes && clocks[core] > limit ? sweep : undefined;
-      if (this.writing) return false;
-      if (sweep.writes) this.access(sweep, true);
+      if (sweep.writes && (clocks[core] > limit || !this.access(sweep, true))) return false;
+      this.visiting = undefined;
       clocks[core] += this.cyclesPerVisit;
       this.done++;
     }
@@ -77,12 +80,15 @@ export class FootprintPlayer implements Player {
     return chosen;
   }
 
-  private access({ line, isSequential }: Sweep, write: boolean): void {
+  /** False if the core has to wait for a page fault first. */
+  private access({ line, isSequential }: Sweep, write: boolean): boolean {
     const { machine } = this;
     const { core, isDependent } = this.job;
+    if (machine.hardware.pager?.waitsForFault(core, line * this.lineSize, write)) return false;
     machine.site = write ? WRITE_REF : READ_REF;
-    if (machine.accessWholeLine(core, line * this.lineSize, write, isSequential && !isDependent)) return;
+    if (machine.accessWholeLine(core, line * this.lineSize, write, isSequential && !isDependent)) return true;
     if (isDependent) machine.drain(core);
     this.error?.missed(line);
+    return true;
   }
 }

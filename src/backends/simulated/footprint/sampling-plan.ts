@@ -37,12 +37,15 @@ export class SamplingPlan {
 
   constructor(settings: Settings) {
     this.config = settings.machine;
-    const { placement, memory, sampling } = settings.machine;
+    const { placement, memory, sampling, paging, dram } = settings.machine;
     const watcher = WATCHING_OPTIONS.find((name) => settings[name]);
     if (watcher) this.obstacle = `the option ${watcher}`;
     else if (settings.policies?.placement) this.obstacle = 'a placement policy of your own';
     else if (placement !== 'first-touch' && placement !== 'interleave') this.obstacle = `placement=${placement}`;
     else if (memory.allocator !== 'contiguous') this.obstacle = `memory.allocator=${memory.allocator}`;
+    else if (paging.driver !== 'os') this.obstacle = `paging.driver=${paging.driver}`;
+    else if (paging.census) this.obstacle = 'paging.census=true';
+    else if (dram.banks > 0) this.obstacle = `dram.banks=${dram.banks}`;
     if (this.obstacle && sampling !== 'auto' && sampling > 1) {
       throw new UsageError(
         `${this.obstacle} needs every line, so it cannot go with sampling=${sampling}; use sampling=1.`,

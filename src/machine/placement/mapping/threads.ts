@@ -10,6 +10,7 @@ import type { SharingMatrix } from './sharing-matrix.js';
 export class Threads {
   readonly coreOf: Int32Array;
   readonly threadOn: Int32Array;
+  private seats: Int32Array = new Int32Array(0);
 
   constructor(
     private readonly hardware: Hardware,
@@ -18,6 +19,12 @@ export class Threads {
   ) {
     this.coreOf = Int32Array.from({ length: cores }, (_, core) => core);
     this.threadOn = this.coreOf.slice();
+  }
+
+  /** Keeps a driver's own table of cores up to date as threads move. Returns that table. */
+  follow(seats: Int32Array): Int32Array {
+    this.seats = seats;
+    return seats;
   }
 
   /** For a policy that maps threads: refuses a machine on which they cannot be mapped. */
@@ -64,6 +71,7 @@ export class Threads {
     const { hardware, coreOf, threadOn } = this;
     const { clocks } = hardware.context;
     const before = clocks.slice();
+    for (const [index, core] of this.seats.entries()) this.seats[index] = mapping[threadOn[core]] ?? core;
     for (const [thread, core] of mapping.entries()) {
       if (core === coreOf[thread]) continue;
       clocks[core] = Math.max(before[core], before[coreOf[thread]]);
