@@ -42,8 +42,15 @@ export function parseMachineFile(text: string, name: string): Described {
   const where = (key: string): string =>
     document.where([...(isReport ? ['config', 'machine'] : []), ...key.split('.')]);
 
-  const { version, $schema, assumptions: _, ...description } = respell(machine, '', where) as Record<string, unknown>;
+  const {
+    version,
+    $schema,
+    assumptions: saved,
+    ...description
+  } = respell(machine, '', where) as Record<string, unknown>;
   checkVersion('version', version);
+  // What was a guess when the file was saved is a guess still.
+  if (Array.isArray(saved)) assumptions.push(...saved.map(String));
   if (description.extends !== undefined && (typeof description.extends !== 'string' || !description.extends.trim())) {
     throw new UsageError(`${where('extends')}: extends must be the name of a preset, or the path of a file`);
   }

@@ -47,7 +47,7 @@ describe('machine files', () => {
       const config = resolveMachine(name);
       expect(await load(JSON.stringify({ ...config, assumptions: ['x'] }))).toEqual({
         config,
-        assumptions: [],
+        assumptions: ['x'],
         anyCores: false,
       });
       expect((await load(JSON.stringify({ schema: 1, config: { machine: config } }))).config).toEqual(config);
