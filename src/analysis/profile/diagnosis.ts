@@ -80,7 +80,9 @@ export class Diagnosis {
         ]),
       );
     }
-    return findings.sort((a, b) => b.share - a.share).slice(0, MOST_FINDINGS);
+    // Data has to come in once, so streaming leaves the least to gain.
+    const rank = ({ kind, share }: ProfileFinding): number => (kind === 'streaming' ? share - 1 : share);
+    return findings.sort((a, b) => rank(b) - rank(a)).slice(0, MOST_FINDINGS);
   }
 
   private finding(account: Account, share: number, [kind, message, remedy]: Explanation): ProfileFinding {

@@ -131,7 +131,7 @@ export interface LossyProfile {
 
 /** Each table is sorted by cycles (`cores` by number) and adds up to `total`; a long one ends in a row `(others)`. */
 export interface Profile {
-  /** The costliest first. */
+  /** The costliest first, but `streaming` after all others. */
   readonly findings: readonly ProfileFinding[];
   readonly total: Costs;
   readonly kernels: readonly NamedCosts[];
