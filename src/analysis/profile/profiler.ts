@@ -78,7 +78,7 @@ export class Profiler extends Accountant {
     const notes: string[] = [];
     if (this.wholeLines) {
       notes.push(
-        'Footprint fidelity walks whole lines: there are no source lines, and reuse and false sharing are not seen.',
+        'Footprint fidelity walks whole lines: the profile counts one access a line, and sees no source lines, reuse within a line or false sharing.',
       );
     }
     if (ledger.isFull) {

@@ -1,0 +1,72 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { DeclarationChecker } from '../../src/analysis/checks/checker.js';
+
+const tokens = { name: 'tokens', address: 4096, bytes: 8, elementSize: 1 };
+const shared = { name: 'shared', address: 8192, bytes: 8, elementSize: 1 };
+const region = (array, mode, start, length) => ({
+  argument: array.name,
+  mode,
+  array,
+  address: array.address + start,
+  rows: 1,
+  rowBytes: length,
+  strideBytes: 0,
+});
+
+/** Runs each task's one access to the shared array, in the order given, and returns the pairs said to race. */
+function check(tasks, order = tasks.map((_, id) => id)) {
+  const checker = new DeclarationChecker(() => undefined);
+  for (const id of order) {
+    const { uses, element, write } = tasks[id];
+    const loose = region(shared, 'untracked', 0, 8);
+    const regions = [loose, ...uses.map(([token, writes]) => region(tokens, writes ? 'inout' : 'in', token, 1))];
+    const task = { id, kernel: `k${id}`, regions, parent: undefined };
+    checker.taskStarted(task);
+    checker.kernelAccess(loose, shared.address + element, 1, 2 + Number(write), true, false);
+    checker.taskEnded(task);
+  }
+  return checker.findings().map(({ task, other }) => [task, other.task]);
+}
+
+test('in any schedule, a task is blamed just when an earlier one conflicts with it and no path joins them', () => {
+  const task = fc.record({
+    uses: fc.uniqueArray(fc.tuple(fc.nat(3), fc.boolean()), { maxLength: 3, selector: ([token]) => token }),
+    element: fc.nat(3),
+    write: fc.boolean(),
+    priority: fc.nat(),
+  });
+  fc.assert(
+    fc.property(fc.array(task, { minLength: 2, maxLength: 24, size: 'max' }), (tasks) => {
+      // The detector remembers eight unordered accesses to an element.
+      fc.pre(tasks.every(({ element }) => tasks.filter((other) => other.element === element).length <= 8));
+      const ancestors: Set<number>[] = [];
+      for (const { uses } of tasks) {
+        const direct = [...ancestors.keys()].filter((id) =>
+          tasks[id].uses.some(([token, writes]) => uses.some(([t, w]) => t === token && (w || writes))),
+        );
+        ancestors.push(new Set(direct.flatMap((id) => [id, ...ancestors[id]])));
+      }
+      const order: number[] = [];
+      while (order.length < tasks.length) {
+        const isReady = (id) => !order.includes(id) && [...ancestors[id]].every((other) => order.includes(other));
+        order.push([...tasks.keys()].filter(isReady).sort((a, b) => tasks[a].priority - tasks[b].priority)[0]);
+      }
+      const race = (later, earlier) =>
+        tasks[later].element === tasks[earlier].element &&
+        (tasks[later].write || tasks[earlier].write) &&
+        !ancestors[later].has(earlier);
+
+      const found = check(tasks, order);
+      for (const [later, earlier] of found) expect(race(later, earlier)).toBe(true);
+      const racers = order.filter((later, i) => order.slice(0, i).some((earlier) => race(later, earlier)));
+      expect(found.map(([later]) => later)).toEqual(racers);
+    }),
+    { numRuns: 300 },
+  );
+});
+
+test('a long chain of readers of what its first task wrote has no race, and a stranger after it has', () => {
+  const chain = Array.from({ length: 20_000 }, (_, id) => ({ uses: [[0, true]], element: 0, write: id === 0 }));
+  expect(check([...chain, { uses: [], element: 0, write: false }])).toEqual([[20_000, 0]]);
+});
