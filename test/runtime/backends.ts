@@ -1,0 +1,6 @@
+import { pairedNodes } from './machines.js';
+
+/** Options for a runtime of four NUMA nodes on each back end. */
+export const BACKENDS = {
+  threads: { backend: 'threads', topology: pairedNodes(2), workers: 4 },
+};
