@@ -10,10 +10,13 @@ const UNTOUCHED = 0;
 const WIDE = 64;
 const MOST_REMEMBERED = 1024;
 
+/** How far one array has been dealt. */
 interface Deal {
-  /** Tasks that go to one node before the next node's turn. At least 1, and not always whole. */
-  readonly run: number;
-  dealt: number;
+  readonly longestRun: number;
+  /** An estimate, from the size of the first piece. */
+  piecesLeft: number;
+  player: number;
+  leftInRun: number;
 }
 
 /**
@@ -117,12 +120,20 @@ export class Homes {
       const pieces = Math.ceil(storage.length / (rows * cols));
       // An array with too few pieces to go round takes its turn with the others of its kind.
       if (pieces < players.length) return players[this.firstTouchTurn++ % players.length];
-      const rounds = Math.ceil(pieces / this.policy.queueOfWorker.length);
-      const run = rows > 1 || this.tiled.has(storage) ? 1 : Math.max(1, pieces / (rounds * players.length));
-      deal = { run, dealt: 0 };
+      const workersPerNode = Math.floor(this.policy.queueOfWorker.length / this.policy.queues);
+      const longestRun = rows > 1 || this.tiled.has(storage) ? 1 : workersPerNode;
+      deal = { longestRun, piecesLeft: pieces, player: -1, leftInRun: 0 };
       this.deals.set(storage, deal);
     }
-    return players[Math.floor((deal.dealt++ + 0.5) / deal.run) % players.length];
+    if (deal.leftInRun === 0) {
+      deal.player = (deal.player + 1) % players.length;
+      // The last round shares out what is left.
+      const share = Math.ceil(deal.piecesLeft / (players.length - deal.player));
+      deal.leftInRun = Math.max(1, Math.min(deal.longestRun, share));
+    }
+    deal.leftInRun--;
+    deal.piecesLeft--;
+    return players[deal.player];
   }
 
   private tally({ storage, start, rows, cols, stride }: Region): void {

@@ -29,8 +29,8 @@ export interface BlockShape {
 
 /** Part of an array: `rows` runs of `cols` elements, `stride` apart. A range is one run. */
 export class Region<T extends TypedArray = TypedArray> {
-  /** Never set: it carries the element type. */
-  declare readonly sample?: T;
+  /** Never set: it carries the element type, and keeps other objects with a length from passing for regions. */
+  declare protected readonly sample: T;
 
   /** @internal */
   constructor(

@@ -106,7 +106,7 @@ test.each([
   [{ check: true }, 'cannot honour the option "check"'],
   [{ backend: 'sim', pin: true }, 'cannot honour the option "pin"'],
   [{ graph: 'yes' }, 'true or false'],
-  [{ steal: { reach: 'near' } }, 'did you mean "nearest"'],
+  [{ steal: { reach: 'neares' } }, 'did you mean "nearest"'],
   [{ steal: { delay: -1 } }, 'microseconds'],
   [{ signal: {} }, 'AbortSignal'],
   [{ topology: { ...pairedNodes(1), distances: [[10]] } }, '2 rows of 2'],

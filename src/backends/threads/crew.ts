@@ -16,7 +16,8 @@ export class Crew {
   private readonly ports: MessagePort[] = [];
   /** The threads that have been given a worker's place. They never ask piscina for a second task. */
   private readonly employed = new Set<number>();
-  private holding = false;
+  /** Not the ports: one closes with its thread, before the news of the thread's end arrives. */
+  private readonly keepAlive = setInterval(() => {}, 2 ** 30).unref();
   private dismissed = false;
 
   constructor(
@@ -48,7 +49,7 @@ export class Crew {
     this.ports[worker]?.close();
     this.ports[worker] = port1;
     port1.on('message', (message) => this.listener.receive(message));
-    if (!this.holding) port1.unref();
+    port1.unref();
     const started: Started = await this.pool.run({ ...assignment, port: port2 }, { transferList: [port2] as never });
     const thread = this.pool.threads.find(({ threadId }) => threadId === started.threadId);
     if (thread) this.watch(thread, worker);
@@ -74,21 +75,17 @@ export class Crew {
 
   /** Whether the process stays alive for the workers' sake. */
   hold(holding: boolean): void {
-    this.holding = holding;
-    for (const port of this.ports) {
-      if (holding) port.ref();
-      else port.unref();
-    }
+    if (holding) this.keepAlive.ref();
+    else if (!this.dismissed) this.keepAlive.unref();
   }
 
   /** Ends every thread, wherever it is. */
   async dismiss(): Promise<void> {
+    this.hold(true);
     this.dismissed = true;
     this.flush();
-    // Piscina's threads do not keep the process alive, not even while they are being ended.
-    const keepAlive = setInterval(() => {}, 1000);
     await this.pool.destroy();
-    clearInterval(keepAlive);
+    clearInterval(this.keepAlive);
     this.flush();
     for (const port of this.ports) port.close();
   }
