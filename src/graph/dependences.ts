@@ -60,42 +60,17 @@ export class Dependences {
 
   /** Records an access to the addresses [start, end), which must not be empty. */
   access(kind: number, start: number, end: number): void {
-    const { segments, lists, task } = this;
-    const first = segments.cut(start);
-    if (kind === COMMUTATIVE) this.lastGroup = this.lastGroup === LAST_GROUP ? COMMUTATIVE : this.lastGroup + 1;
-    let alone = EMPTY;
-    let count = 0;
-    for (let segment = first; ; count++) {
-      let next = segments.next(segment);
-      if (segments.start(next) > end) next = segments.cut(end);
-      const { fields } = segments;
-      const at = segment * FIELDS;
-      const current = fields[at + CURRENT];
-      if (kind !== WRITE && Math.min(fields[at + KIND], COMMUTATIVE) === kind) {
-        this.dependOn(fields[at + PREVIOUS]);
-        if (current === EMPTY || lists.head(current) !== task) {
-          if (kind === REDUCTION && current !== EMPTY) this.combinedAfter.add(lists.head(current));
-          fields[at + CURRENT] = lists.prepend(task, current);
-        }
-      } else {
-        this.dependOn(current);
-        if (alone === EMPTY) alone = lists.prepend(task, EMPTY);
-        fields[at + CURRENT] = alone;
-        fields[at + KIND] = kind === COMMUTATIVE ? this.lastGroup : kind;
-        fields[at + PREVIOUS] = kind === WRITE ? EMPTY : current;
-      }
-      if (kind === COMMUTATIVE) this.groups.add(fields[at + KIND]);
-      if (segments.start(next) === end) break;
-      segment = next;
-    }
-    if (kind === WRITE && count >= MOST_SEGMENTS_KEPT) for (; count > 0; count--) segments.absorbNext(first);
+    const first = this.segments.cut(start);
+    const stop = this.segments.cutAfter(first, end);
+    if (kind === WRITE) this.write(first, stop);
+    else this.share(kind, first, stop);
   }
 
   /** Adds to the predecessors the tasks that a write to [start, end) would wait for, but records no access. */
   probe(start: number, end: number): void {
     const { segments } = this;
     for (let segment = segments.find(start); segments.start(segment) < end; segment = segments.next(segment)) {
-      this.dependOn(segments.fields[segment * FIELDS + CURRENT]);
+      this.lists.addTo(this.predecessors, segments.fields[segment * FIELDS + CURRENT], this.task);
     }
   }
 
@@ -142,11 +117,57 @@ export class Dependences {
     this.collectAt = LEAST_GARBAGE + 2 * lists.size + count;
   }
 
-  private dependOn(list: number): void {
-    const { lists } = this;
-    for (let cell = list; cell !== EMPTY; cell = lists.tail(cell)) {
-      const other = lists.head(cell);
-      if (other !== this.task) this.predecessors.add(other);
+  private write(first: number, stop: number): void {
+    const { segments, lists, task, predecessors } = this;
+    const { fields } = segments;
+    const alone = lists.prepend(task, EMPTY);
+    let count = 0;
+    for (let segment = first; segment !== stop; segment = segments.next(segment), count++) {
+      const at = segment * FIELDS;
+      lists.addTo(predecessors, fields[at + CURRENT], task);
+      fields[at + CURRENT] = alone;
+      fields[at + KIND] = WRITE;
+      fields[at + PREVIOUS] = EMPTY;
     }
+    if (count > MOST_SEGMENTS_KEPT) for (; count > 1; count--) segments.absorbNext(first);
+  }
+
+  /** Joins each segment's current run if that is of the same kind, and else starts a new one. */
+  private share(kind: number, first: number, stop: number): void {
+    const { segments, lists, task, predecessors } = this;
+    const { fields } = segments;
+    const newKind = kind === COMMUTATIVE ? this.newGroup() : kind;
+    // Neighbouring segments often have the same run, and then get the same new one.
+    let before = -1;
+    let after = EMPTY;
+    for (let segment = first; segment !== stop; segment = segments.next(segment)) {
+      const at = segment * FIELDS;
+      if (Math.min(fields[at + KIND], COMMUTATIVE) !== kind) {
+        fields[at + KIND] = newKind;
+        fields[at + PREVIOUS] = fields[at + CURRENT];
+        fields[at + CURRENT] = EMPTY;
+      }
+      lists.addTo(predecessors, fields[at + PREVIOUS], task);
+      if (fields[at + CURRENT] !== before) {
+        before = fields[at + CURRENT];
+        after = this.joined(kind, before);
+      }
+      fields[at + CURRENT] = after;
+      if (kind === COMMUTATIVE) this.groups.add(fields[at + KIND]);
+    }
+  }
+
+  private joined(kind: number, run: number): number {
+    if (run !== EMPTY) {
+      const latest = this.lists.head(run);
+      if (latest === this.task) return run;
+      if (kind === REDUCTION) this.combinedAfter.add(latest);
+    }
+    return this.lists.prepend(this.task, run);
+  }
+
+  private newGroup(): number {
+    this.lastGroup = this.lastGroup === LAST_GROUP ? COMMUTATIVE : this.lastGroup + 1;
+    return this.lastGroup;
   }
 }

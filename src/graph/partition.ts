@@ -75,10 +75,17 @@ export class Partition {
     const key = Math.imul(address | 0, 0x9e3779b1) >>> (32 - RECENT_BITS);
     const known = this.recent[key];
     if (this.starts[known] === address && known < this.used) return known;
-    const entry = this.search(address);
-    const segment = this.leafStarts[entry] === address ? this.leafSegments[entry] : this.split(entry, address);
+    const segment = this.cutByIndex(address);
     this.recent[key] = segment;
     return segment;
+  }
+
+  /** The same for an address after the start of `segment`, in time proportional to the segments between. */
+  cutAfter(segment: number, address: number): number {
+    const { starts, nexts } = this;
+    let next = nexts[segment];
+    while (starts[next] < address) next = nexts[next];
+    return starts[next] === address ? next : this.cut(address);
   }
 
   /** Extends `segment` over the one that follows it. */
@@ -106,6 +113,11 @@ export class Partition {
     this.spare = gone;
   }
 
+  private cutByIndex(address: number): number {
+    const entry = this.search(address);
+    return this.leafStarts[entry] === address ? this.leafSegments[entry] : this.split(entry, address);
+  }
+
   /** The index entry of the last segment that starts at or before `address`. */
   private search(address: number): number {
     const { firsts, leafStarts } = this;
@@ -121,7 +133,9 @@ export class Partition {
     }
     const leaf = this.order[rank];
     let low = leaf * LEAF_SIZE;
-    for (let high = low + this.leafCounts[leaf] - 1; low < high; ) {
+    let high = low + this.leafCounts[leaf] - 1;
+    if (leafStarts[high] <= address) return high;
+    while (low < high) {
       const middle = (low + high + 1) >> 1;
       if (leafStarts[middle] <= address) low = middle;
       else high = middle - 1;

@@ -1,4 +1,5 @@
 import { grown } from '../support/grow.js';
+import type { TaskSet } from './task-set.js';
 
 export const EMPTY = 0;
 
@@ -19,10 +20,7 @@ export class TaskLists {
   }
 
   prepend(task: number, tail: number): number {
-    if (this.used === this.tasks.length) {
-      this.tasks = grown(this.tasks);
-      this.tails = grown(this.tails);
-    }
+    if (this.used === this.tasks.length) this.grow();
     this.tasks[this.used] = task;
     this.tails[this.used] = tail;
     return this.used++;
@@ -32,8 +30,10 @@ export class TaskLists {
     return this.tasks[list];
   }
 
-  tail(list: number): number {
-    return this.tails[list];
+  /** Adds the list's tasks to the set, apart from `except`. */
+  addTo(set: TaskSet, list: number, except: number): void {
+    const { tasks, tails } = this;
+    for (let cell = list; cell !== EMPTY; cell = tails[cell]) if (tasks[cell] !== except) set.add(tasks[cell]);
   }
 
   /** Garbage collection: `startMarking`, `mark` each list in use, `compact`, then ask where each has `movedTo`. */
@@ -66,5 +66,10 @@ export class TaskLists {
 
   movedTo(list: number): number {
     return this.moved[list];
+  }
+
+  private grow(): void {
+    this.tasks = grown(this.tasks);
+    this.tails = grown(this.tails);
   }
 }

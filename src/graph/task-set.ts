@@ -29,7 +29,10 @@ export class TaskSet {
 
   /** Call after the last `add`: removes the repeats that the filter let through. */
   seal(): void {
-    if (!this.mayRepeat) return;
+    if (this.mayRepeat) this.removeRepeats();
+  }
+
+  private removeRepeats(): void {
     this.mayRepeat = false;
     const sorted = this.items.subarray(0, this.size).sort();
     let kept = 0;

@@ -8,6 +8,9 @@ export const BYTES_AT = 1;
 export const BYTE_COUNT = 2;
 export const TAG_NUMBER = -1;
 export const TAG_SERIALISED = -2;
+/** A short string has a word for each character, which is much quicker than serialising it. */
+export const TAG_STRING = -3;
+export const LONGEST_STRING = 32;
 /** A tag of 0 or more indexes this list. */
 export const CONSTANTS: readonly unknown[] = [undefined, null, false, true];
 

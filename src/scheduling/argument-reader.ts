@@ -3,6 +3,7 @@ import type { AccessMode } from '../tasks/arg.js';
 import { makeView, type TypedArray } from '../tasks/elements.js';
 import { combine, identityOf } from '../tasks/reduction.js';
 import type { Storage } from '../tasks/region.js';
+import { type ArgumentBuilder, argumentBuilder } from './argument-builder.js';
 import * as layout from './argument-layout.js';
 import { HEAP_ADDRESS, type Heap } from './heap.js';
 import type { Parameter, Signature } from './kernel-table.js';
@@ -38,22 +39,27 @@ export function viewOf({ storage, start, length, elementSize }: TaskRegion): Typ
 
 /** Reads a task's arguments back from its descriptor. */
 export class ArgumentReader {
+  /** By kernel. */
+  private readonly builders: ArgumentBuilder[] = [];
+
   constructor(
     private readonly heap: Heap,
     private readonly arrays: { storage(id: number): Storage },
   ) {}
 
-  /** The object that the kernel's `run` takes. A reduction's copy is set to the identity here. */
-  views(task: Task, { parameters }: Signature): Record<string, unknown> {
-    const args: Record<string, unknown> = {};
-    for (let i = 0; i < parameters.length; i++) {
-      const parameter = parameters[i];
-      const slot = task + HEADER_WORDS + i * SLOT_WORDS;
-      if (parameter.mode === 'value') args[parameter.name] = this.value(slot);
-      else if (parameter.isList) args[parameter.name] = this.items(slot).map((item) => this.view(item, parameter));
-      else args[parameter.name] = this.view(slot, parameter);
+  /** The object that the kernel's `run` takes. */
+  views(task: Task, signature: Signature): Record<string, unknown> {
+    this.builders[signature.id] ??= argumentBuilder(signature.parameters, this);
+    return this.builders[signature.id](task + HEADER_WORDS);
+  }
+
+  list(slot: number, parameter: Parameter): TypedArray[] {
+    const { words } = this.heap;
+    const views: TypedArray[] = [];
+    for (let i = 0; i < words[slot + layout.ITEM_COUNT]; i++) {
+      views.push(this.view(words[slot + layout.ITEMS_AT] + i * SLOT_WORDS, parameter));
     }
-    return args;
+    return views;
   }
 
   /** The same object, with whatever `present` makes of each region in the place of its view. */
@@ -62,7 +68,7 @@ export class ArgumentReader {
     for (const parameter of parameters) {
       const slot = task + HEADER_WORDS + parameter.index * SLOT_WORDS;
       const one = (at: number): unknown => present(this.region(at, parameter));
-      if (parameter.mode === 'value') args[parameter.name] = this.value(slot);
+      if (parameter.isValue) args[parameter.name] = this.value(slot);
       else args[parameter.name] = parameter.isList ? this.items(slot).map(one) : one(slot);
     }
     return args;
@@ -72,7 +78,7 @@ export class ArgumentReader {
   regions(task: Task, { parameters }: Signature): TaskRegion[] {
     const regions: TaskRegion[] = [];
     for (const parameter of parameters) {
-      if (parameter.mode === 'value') continue;
+      if (parameter.isValue) continue;
       for (const slot of this.slots(task, parameter)) regions.push(this.region(slot, parameter));
     }
     return regions;
@@ -115,20 +121,27 @@ export class ArgumentReader {
     return items;
   }
 
-  private value(slot: number): unknown {
-    const { words, doubles } = this.heap;
-    const tag = words[slot + TAG];
-    if (tag === TAG_NUMBER) {
-      // A whole number read from a Float64Array is boxed as a double, and would make the kernel's loops use doubles.
-      const number = doubles[(slot + NUMBER) >> 1];
-      return Object.is(number | 0, number) ? number | 0 : number;
-    }
-    if (tag !== layout.TAG_SERIALISED) return layout.CONSTANTS[tag];
-    // Copied, because a deserialised typed array would be a view on these bytes, which are reused.
-    return deserialize(this.heap.bytes(words[slot + layout.BYTES_AT], words[slot + layout.BYTE_COUNT]).slice());
+  value(slot: number): unknown {
+    if (this.heap.words[slot + TAG] !== TAG_NUMBER) return this.otherValue(slot);
+    // A whole number read from a Float64Array is boxed as a double, and would make the kernel's loops use doubles.
+    const number = this.heap.doubles[(slot + NUMBER) >> 1];
+    return Object.is(number | 0, number) ? number | 0 : number;
   }
 
-  private view(slot: number, parameter: Parameter): TypedArray {
+  private otherValue(slot: number): unknown {
+    const { words } = this.heap;
+    const tag = words[slot + TAG];
+    if (tag >= 0) return layout.CONSTANTS[tag];
+    const at = words[slot + layout.BYTES_AT];
+    const bytes = words[slot + layout.BYTE_COUNT];
+    // Copied, because a deserialised typed array would be a view on these bytes, which are reused.
+    if (tag === layout.TAG_SERIALISED) return deserialize(this.heap.bytes(at, bytes).slice());
+    let text = '';
+    for (let i = 0; 4 * i < bytes; i++) text += String.fromCharCode(words[at + i]);
+    return text;
+  }
+
+  view(slot: number, parameter: Parameter): TypedArray {
     const { words, doubles } = this.heap;
     const length = words[slot + LENGTH];
     if (length < 0 || words[slot + ARRAY] === HEAP_ARRAY) {

@@ -51,7 +51,7 @@ export class ArgumentWriter {
     this.size = parameters.length * SLOT_WORDS;
     for (let i = 0; i < parameters.length; i++) {
       const parameter = parameters[i];
-      if (parameter.mode === 'value') {
+      if (parameter.isValue) {
         if (typeof given[i] !== 'number') this.checkValue(signature, parameter);
       } else if (parameter.isList) {
         this.checkList(signature, parameter);
@@ -77,7 +77,7 @@ export class ArgumentWriter {
         words[slot + layout.ITEM_COUNT] = count;
         free += count * SLOT_WORDS;
         for (let item = 0; item < count; item++) free = this.writeRegion(region++, items + item * SLOT_WORDS, free);
-      } else if (parameter.mode !== 'value') {
+      } else if (!parameter.isValue) {
         free = this.writeRegion(region++, slot, free);
       } else if (typeof value === 'number') {
         words[slot + TAG] = TAG_NUMBER;
@@ -113,6 +113,10 @@ export class ArgumentWriter {
   private checkValue(signature: Signature, parameter: Parameter): void {
     const value = this.given[parameter.index];
     if (CONSTANTS.includes(value)) return;
+    if (typeof value === 'string' && value.length <= layout.LONGEST_STRING) {
+      this.size += layout.wordsFor(4 * value.length);
+      return;
+    }
     if (asRegion(value)) {
       throw refusal(
         signature,
@@ -174,6 +178,13 @@ export class ArgumentWriter {
 
   private writeValue(value: unknown, slot: number, free: number): number {
     const { words } = this.heap;
+    if (typeof value === 'string') {
+      words[slot + TAG] = layout.TAG_STRING;
+      words[slot + layout.BYTES_AT] = free;
+      words[slot + layout.BYTE_COUNT] = 4 * value.length;
+      for (let i = 0; i < value.length; i++) words[free + i] = value.charCodeAt(i);
+      return free + layout.wordsFor(4 * value.length);
+    }
     if (!Buffer.isBuffer(value)) {
       words[slot + TAG] = CONSTANTS.indexOf(value);
       return free;

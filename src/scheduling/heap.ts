@@ -67,6 +67,8 @@ export class Heap {
   }
 
   release(block: number, sizeClass: number): void {
+    // Another core has these lines. Written now, a sweep's misses overlap; later, each would stall an atomic instruction.
+    for (let line = Math.min(sizeClass, 4) - 1; line >= 0; line--) this.words[block + line * LINE] = 0;
     this.free[sizeClass].push(block);
   }
 

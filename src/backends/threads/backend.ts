@@ -203,7 +203,7 @@ export class ThreadsBackend implements Backend {
       control: this.controlBuffer,
       sleep: this.sleepBuffer,
       cpu: this.placement.cpuFor(worker),
-      spareCpus: this.host.parallelism - this.workerNodes.length,
+      cpus: this.host.parallelism,
       epoch: this.epoch,
     });
     this.placement.started(worker, pinProblem);

@@ -6,7 +6,10 @@ const STOPPING = 0;
 const MAIL = 1;
 const HOST_STATE = LINE;
 const HOST_BELL = LINE + 1;
-const WORKERS = 2 * LINE;
+/** How many workers nap or sleep, and the word that nappers wait on. */
+const RESTING = 2 * LINE;
+const PILLOW = 2 * LINE + 1;
+const WORKERS = 3 * LINE;
 
 // Each worker's line.
 const CURRENT = 0;
@@ -53,6 +56,22 @@ export class Control {
 
   set hostState(state: number) {
     Atomics.store(this.words, HOST_STATE, state);
+    // The host's CPU has come free.
+    if (state !== HOST_BUSY) Atomics.notify(this.words, PILLOW);
+  }
+
+  get resting(): number {
+    return this.words[RESTING];
+  }
+
+  countResting(change: number): void {
+    Atomics.add(this.words, RESTING, change);
+  }
+
+  nap(milliseconds: number): void {
+    this.countResting(1);
+    Atomics.wait(this.words, PILLOW, 0, milliseconds);
+    this.countResting(-1);
   }
 
   /** Returns the host's state just after the bell has rung. */

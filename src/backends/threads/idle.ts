@@ -4,10 +4,14 @@ import { NO_TASK, type Task } from '../../scheduling/task-table.js';
 import { type Control, HOST_BUSY } from './control.js';
 import type { Sleep } from './sleep.js';
 
-/** Milliseconds. Waking a sleeper takes about this long, so a shorter wait is cheaper to spin through. */
+// All in milliseconds.
+/** Waking a sleeper takes about this long, so a shorter wait is cheaper to spin through. */
 const SPIN = 0.05;
-/** Milliseconds between looks, while a long steal delay runs out. */
-const NAP = 0.5;
+/** Between looks at the queue while the program spawns. Each look takes from it the cache line that it pushes to. */
+const POLL = 0.003;
+/** A searcher without a CPU of its own naps between looks, and goes to sleep after NAPPING without a task. */
+const NAP = 0.2;
+const NAPPING = 2;
 
 /** What one worker does when its queue is empty. */
 export class Idler {
@@ -15,15 +19,15 @@ export class Idler {
   private readonly victims: readonly number[];
   /** Milliseconds. */
   private readonly stealDelay: number;
-  private readonly pillow = new Int32Array(new SharedArrayBuffer(4));
+  private searcher = false;
 
-  /** `readMail` returns false when the worker must stop. `spareCpus` is how many CPUs the workers leave over. */
+  /** `readMail` returns false when the worker must stop. `cpus` is how many threads can run at once. */
   constructor(
     private readonly executor: Executor,
     private readonly worker: number,
     private readonly sleep: Sleep,
     private readonly control: Control,
-    private readonly spareCpus: number,
+    private readonly cpus: number,
     private readonly readMail: () => boolean,
   ) {
     const { policy } = executor.engine;
@@ -34,36 +38,52 @@ export class Idler {
 
   /** Spins, steals and sleeps until there is a task. NO_TASK means stop. */
   nextTask(): Task {
-    const { sleep, queue } = this;
+    const { sleep, queue, control } = this;
     const stealFrom = performance.now() + this.stealDelay;
-    for (let searcher = sleep.tryToSearch(queue); ; searcher = true) {
-      const task = this.search(searcher, stealFrom);
+    for (this.searcher = false; ; this.searcher = true) {
+      const task = this.search(stealFrom);
       if (task !== NO_TASK) {
-        if (searcher) sleep.stopSearching(queue);
-        if (searcher) this.announceWhatIsLeft();
+        if (this.searcher) {
+          sleep.stopSearching(queue);
+          this.announceWhatIsLeft();
+        }
         return task;
       }
-      sleep.lieDown(queue, searcher);
+      sleep.lieDown(queue, this.searcher);
       this.announceWhatIsLeft();
+      control.countResting(1);
       for (let called = false; !called; ) {
         const ticket = sleep.ticket(queue);
         if (!this.readMail()) return NO_TASK;
         called = sleep.sleep(queue, ticket);
       }
+      control.countResting(-1);
     }
   }
 
-  private search(searcher: boolean, stealFrom: number): Task {
+  /** Looks for a task for a short while, or until the steal delay is over if there is something to steal. */
+  private search(stealFrom: number): Task {
     const { executor, worker, control } = this;
-    // Beside the searcher, a worker spins only on a CPU that nobody else wants.
-    const spins = searcher || this.spareCpus >= (control.hostState === HOST_BUSY ? 1 : 0);
-    let now = performance.now();
-    for (const until = now + (spins ? SPIN : 0); !control.stopping; now = performance.now()) {
+    const workers = executor.engine.settings.workerNodes.length;
+    const start = performance.now();
+    let pause = !this.searcher;
+    for (let now = start; !control.stopping; pause = true) {
+      const hostBusy = control.hostState === HOST_BUSY;
+      const crowded = workers - control.resting + (hostBusy ? 1 : 0) > this.cpus;
+      const awaitsDelay = now < stealFrom && this.couldSteal();
+      if (pause && !crowded && now < start + SPIN) {
+        const until = hostBusy ? now + POLL : now;
+        do now = performance.now();
+        while (now < until);
+      } else if (pause) {
+        if (!awaitsDelay && now >= start + (crowded ? NAPPING : SPIN)) break;
+        this.searcher ||= this.sleep.tryToSearch(this.queue);
+        if (!this.searcher) break;
+        control.nap(NAP);
+        now = performance.now();
+      }
       const task = executor.take(worker) || (now >= stealFrom ? executor.steal(worker) : NO_TASK);
       if (task !== NO_TASK) return task;
-      if (now < until) continue;
-      if (!searcher || now >= stealFrom || !this.couldSteal()) break;
-      Atomics.wait(this.pillow, 0, 0, Math.min(NAP, stealFrom - now));
     }
     return NO_TASK;
   }

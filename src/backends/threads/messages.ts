@@ -12,7 +12,8 @@ export interface Assignment {
   readonly port: MessagePort;
   /** The CPU to pin the thread to. */
   readonly cpu: number | undefined;
-  readonly spareCpus: number;
+  /** How many threads can run at once. */
+  readonly cpus: number;
   /** `process.hrtime.bigint()` at time 0. */
   readonly epoch: bigint;
 }

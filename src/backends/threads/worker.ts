@@ -27,13 +27,13 @@ class Worker {
   private exit: Error | undefined;
 
   constructor(private readonly assignment: Assignment) {
-    const { worker, settings, spareCpus } = assignment;
+    const { worker, settings, cpus } = assignment;
     this.index = worker;
     this.now = clockSince(assignment.epoch);
     this.control = new Control(assignment.control);
     this.executor = new Executor(new Engine(settings, this, this));
     this.sleep = new Sleep(assignment.sleep, this.executor.engine.policy);
-    this.idler = new Idler(this.executor, worker, this.sleep, this.control, spareCpus, () => this.readMail());
+    this.idler = new Idler(this.executor, worker, this.sleep, this.control, cpus, () => this.readMail());
     this.forward('stdout');
     this.forward('stderr');
     // A real exit could only be noticed by the host's event loop, which does not run while the program spawns.
