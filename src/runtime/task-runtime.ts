@@ -123,7 +123,7 @@ export class TaskRuntime implements Runtime {
     checkWhole('rt.tiled: cols', cols, 0);
     checkWhole('rt.tiled: tile', options.tile, 1);
     const array = this.#arrays.allocate<E['prototype']>('rt.tiled', Type, rows * cols, options.name);
-    this.#homes?.markTiled(array.whole.storage);
+    this.#homes?.dealer.markTiled(array.whole.storage);
     return new TiledMatrix(array, rows, cols, options.tile);
   }
 

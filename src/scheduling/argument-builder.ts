@@ -18,5 +18,8 @@ export function argumentBuilder(parameters: readonly Parameter[], reader: SlotRe
     const read = isValue ? `value(${slot})` : `${isList ? 'list' : 'view'}(${slot}, parameters[${index}])`;
     return `${JSON.stringify(name)}: reader.${read}`;
   });
-  return compileFunction(`return (at) => ({ ${properties.join(', ')} });`, ['reader', 'parameters'])(reader, parameters);
+  return compileFunction(`return (at) => ({ ${properties.join(', ')} });`, ['reader', 'parameters'])(
+    reader,
+    parameters,
+  );
 }

@@ -2,6 +2,7 @@ import { COMMUTATIVE, UNTRACKED, WRITE } from '../graph/dependences.js';
 import { Partition } from '../graph/partition.js';
 import type { Region, Storage } from '../tasks/region.js';
 import type { ArgumentWriter } from './argument-writer.js';
+import { Dealer } from './dealer.js';
 import type { Policy } from './policy.js';
 import { laneOf } from './ready-queues.js';
 
@@ -9,15 +10,6 @@ const UNTOUCHED = 0;
 /** Tallies over more segments than this are remembered, so that many readers of a finely dealt array stay cheap. */
 const WIDE = 64;
 const MOST_REMEMBERED = 1024;
-
-/** How far one array has been dealt. */
-interface Deal {
-  readonly longestRun: number;
-  /** An estimate, from the size of the first piece. */
-  piecesLeft: number;
-  player: number;
-  leftInRun: number;
-}
 
 /**
  * NAFT's choice of queue (Caheny et al., "Reducing Cache Coherence Traffic with a NUMA-Aware Runtime Approach").
@@ -29,11 +21,7 @@ export class Homes {
   /** One field: UNTOUCHED, or the home's queue plus 1. */
   private readonly segments = new Partition(1);
   private readonly remembered = new Map<string, Float64Array>();
-  private readonly deals = new Map<Storage, Deal>();
-  private readonly tiled = new WeakSet<Storage>();
-  /** The queues that are dealt to: those whose node has memory. */
-  private readonly players: readonly number[];
-  private firstTouchTurn = 0;
+  readonly dealer: Dealer;
   private homelessTurn = 0;
   // Bytes by home, indexed as the segments' field is: of one region, of the task, and of what the task writes.
   private readonly bytes: Float64Array;
@@ -41,16 +29,10 @@ export class Homes {
   private readonly written: Float64Array;
 
   constructor(private readonly policy: Policy) {
-    const queues = policy.queueNodes.map((_, queue) => queue);
-    const withMemory = queues.filter((queue) => policy.settings.topology.nodes[policy.queueNodes[queue]].memory > 0);
-    this.players = withMemory.length > 0 ? withMemory : queues;
-    this.bytes = new Float64Array(queues.length + 1);
-    this.weights = new Float64Array(queues.length + 1);
-    this.written = new Float64Array(queues.length + 1);
-  }
-
-  markTiled(storage: Storage): void {
-    this.tiled.add(storage);
+    this.dealer = new Dealer(policy);
+    this.bytes = new Float64Array(policy.queues + 1);
+    this.weights = new Float64Array(policy.queues + 1);
+    this.written = new Float64Array(policy.queues + 1);
   }
 
   /** The lane for a task with these arguments. `hinted` is the queue that the program asked for, or -1. */
@@ -78,7 +60,7 @@ export class Homes {
       }
     }
     if (!fresh) return laneOf(hinted >= 0 ? hinted : this.heaviest(), false);
-    const queue = hinted >= 0 ? hinted : this.deal(fresh);
+    const queue = hinted >= 0 ? hinted : this.dealer.deal(fresh, freshBytes);
     for (let i = 0; i < count; i++) {
       if (parameters[i].kind === WRITE || parameters[i].kind === COMMUTATIVE)
         this.settle(regions[i].footprint(), queue);
@@ -87,7 +69,7 @@ export class Homes {
   }
 
   forget(storage: Storage): void {
-    this.deals.delete(storage);
+    this.dealer.forget(storage);
     const { segments } = this;
     const end = storage.address + storage.length * storage.Type.BYTES_PER_ELEMENT;
     segments.cut(end);
@@ -106,34 +88,6 @@ export class Homes {
     if (weights[best] > 0) return best - 1;
     this.homelessTurn = (this.homelessTurn + 1) % this.policy.queues;
     return (this.homelessTurn || this.policy.queues) - 1;
-  }
-
-  /**
-   * Each array is dealt round the nodes from the first, so that arrays which are cut alike lie alike. Ranges go in runs
-   * of at most one per worker of a node: neighbours mostly share a node, yet any stretch of the array that can occupy
-   * all workers is spread over all nodes. Tiles and blocks have neighbours in two directions, and go one by one.
-   */
-  private deal({ storage, rows, cols }: Region): number {
-    const { players } = this;
-    let deal = this.deals.get(storage);
-    if (!deal) {
-      const pieces = Math.ceil(storage.length / (rows * cols));
-      // An array with too few pieces to go round takes its turn with the others of its kind.
-      if (pieces < players.length) return players[this.firstTouchTurn++ % players.length];
-      const workersPerNode = Math.floor(this.policy.queueOfWorker.length / this.policy.queues);
-      const longestRun = rows > 1 || this.tiled.has(storage) ? 1 : workersPerNode;
-      deal = { longestRun, piecesLeft: pieces, player: -1, leftInRun: 0 };
-      this.deals.set(storage, deal);
-    }
-    if (deal.leftInRun === 0) {
-      deal.player = (deal.player + 1) % players.length;
-      // The last round shares out what is left.
-      const share = Math.ceil(deal.piecesLeft / (players.length - deal.player));
-      deal.leftInRun = Math.max(1, Math.min(deal.longestRun, share));
-    }
-    deal.leftInRun--;
-    deal.piecesLeft--;
-    return players[deal.player];
   }
 
   private tally({ storage, start, rows, cols, stride }: Region): void {

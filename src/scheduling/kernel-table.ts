@@ -53,7 +53,17 @@ function parseSignature(id: number, text: string): Signature {
     const Type = elementTypeNamed(type) ?? Float64Array;
     const kind = mode === 'value' ? UNTRACKED : ACCESS_KINDS[mode];
     const elementSize = Type.BYTES_PER_ELEMENT;
-    return { name: key, index, mode, kind, Type, elementSize, isValue: mode === 'value', isList, operator: operator ?? undefined };
+    return {
+      name: key,
+      index,
+      mode,
+      kind,
+      Type,
+      elementSize,
+      isValue: mode === 'value',
+      isList,
+      operator: operator ?? undefined,
+    };
   });
   const reduces = parameters.some(({ mode }) => mode === 'reduction');
   return { id, module, name, parameters, reduces, text, kernel: undefined };

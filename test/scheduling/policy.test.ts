@@ -88,6 +88,22 @@ test("however much of an array is written, no node leads by more than a node's w
   );
 });
 
+test.each(['growing', 'shrinking'])('%s pieces are dealt evenly by their bytes', async (order) => {
+  await using rt = await shuffledRuntime({ topology: pairedNodes(8, 18), workers: 288 });
+  const sizes = Array.from({ length: 77 }, (_, row) => (order === 'growing' ? row + 1 : 77 - row));
+  const x = rt.array(Float64Array, 3003);
+  let at = 0;
+  const queues = await queuesOf(rt, () => {
+    for (const size of sizes) {
+      rt.spawn(k.fill, { value: 0, x: x.range(at, at + size) });
+      at += size;
+    }
+  });
+  const loads = new Array(16).fill(0);
+  for (const [row, queue] of queues.entries()) loads[queue] += sizes[row];
+  expect(Math.max(...loads) - Math.min(...loads)).toBeLessThanOrEqual(77);
+});
+
 test('a task follows most of its bytes; inout counts twice, and a tie goes to the written data', async () => {
   await using rt = await shuffledRuntime();
   const x = rt.array(Float64Array, 400);
