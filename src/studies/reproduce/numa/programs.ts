@@ -1,3 +1,4 @@
+import type { Table } from '../../../report/study.js';
 import type { Regime } from '../../../scheduling/policy.js';
 import type { Measurement, Point } from '../measure.js';
 import { MACHINE } from './traffic.js';
@@ -82,6 +83,12 @@ export interface Variant {
 
 /** The measurement of a program in one variant. */
 export type Runs = (program: Program, variant: Variant) => Measurement;
+
+/** Some of the study's tables, and the runs of each program that they need. */
+export interface Part {
+  variants(program: Program, quick: boolean): Variant[];
+  tables(runs: Runs, quick: boolean): Table[];
+}
 
 export function pointOf(program: Program, variant: Variant, quick: boolean): Point {
   const { regime, threads = ALL_THREADS, coherence = 'full', ratio = 1 } = variant;

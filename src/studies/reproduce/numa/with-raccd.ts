@@ -1,0 +1,40 @@
+/** NAFT and RaCCD together, which neither paper tried. */
+import { cyclesOf, during, type Measurement } from '../measure.js';
+import { type Part, PROGRAMS, type Variant } from './programs.js';
+import { movement } from './traffic.js';
+
+const SMALL = 64;
+const FULL: Variant = { regime: 'naft' };
+const VARIANTS: Record<string, Variant> = {
+  [`Full, 1:${SMALL}`]: { ...FULL, ratio: SMALL },
+  'RaCCD, 1:1': { ...FULL, coherence: 'raccd' },
+  [`RaCCD, 1:${SMALL}`]: { ...FULL, coherence: 'raccd', ratio: SMALL },
+};
+
+const MEASURES: Record<string, (run: Measurement) => number> = {
+  Time: cyclesOf,
+  'Directory accesses': (run) => during(run, ({ directory }) => directory.accesses),
+  Movement: (run) => movement(run),
+};
+
+export const withRaccd: Part = {
+  variants: () => [FULL, ...Object.values(VARIANTS)],
+  tables: (runs) => [
+    {
+      title: 'NAFT with RaCCD, against NAFT with full coherence and a 1:1 directory, 288 threads',
+      columns: [
+        { title: 'Program' },
+        { title: 'On-chip directory' },
+        ...Object.keys(MEASURES).map((title) => ({ title, format: 'change' as const })),
+      ],
+      rows: PROGRAMS.flatMap((program) =>
+        Object.entries(VARIANTS).map(([name, variant]) => [
+          program.title,
+          name,
+          ...Object.values(MEASURES).map((of) => of(runs(program, variant)) / of(runs(program, FULL)) - 1),
+        ]),
+      ),
+      notes: ['Nothing is published for this. RaCCD bypasses the directory on each chip; between chips, lines stay coherent.'],
+    },
+  ],
+};

@@ -1,0 +1,92 @@
+import type { Table } from '../../../report/study.js';
+import { measureDistinct } from '../measure.js';
+import type { Study } from '../study.js';
+import { publishedTables } from './published.js';
+import {
+  type Metric,
+  Metrics,
+  MODE_KEYS,
+  MODES,
+  type Mode,
+  meanOf,
+  PROGRAM_NAMES,
+  pointOf,
+  QUICK_SAMPLING,
+  RATIOS,
+  VARIANTS,
+} from './runs.js';
+
+const ASSUMPTIONS = [
+  'No figure of the paper but its configuration went into the preset or the workloads.',
+  "The simulator sees the tasks' data and the runtime's own structures. The paper also counts stack, instruction and operating-system traffic, all of it coherent, so RaCCD looks better here.",
+  'Each run starts with empty caches and no page classified: the data is initialised outside the simulation.',
+  "Tasks go through one ready queue. Block sizes are not published; the workloads' defaults are used.",
+  'Memory answers in 100 cycles, and a core overlaps up to 4 misses. The paper gives no memory latency.',
+  'A directory access takes energy in proportion to the square root of the capacity. Network traffic is bytes times hops.',
+];
+
+function byProgram(m: Metrics): Table {
+  const columns: Record<string, Metric> = {
+    'Never coherent, PT': m.neverCoherent('pt'),
+    'Never coherent, RaCCD': m.neverCoherent('raccd'),
+    'Accesses left, PT': m.directoryAccesses(['pt', 1]),
+    'Accesses left, RaCCD': m.directoryAccesses(['raccd', 1]),
+    'Slowdown, Full 1:256': m.slowdown(['full', 256]),
+    'Slowdown, RaCCD 1:64': m.slowdown(['raccd', 64]),
+  };
+  const metrics = Object.values(columns);
+  return {
+    title: 'Each program',
+    columns: [{ title: 'Program' }, ...Object.keys(columns).map((title) => ({ title, format: 'percent' as const }))],
+    rows: [
+      ...PROGRAM_NAMES.map((program) => [program, ...metrics.map((metric) => metric(program) / 100)]),
+      ['Mean', ...metrics.map((metric) => meanOf(metric) / 100)],
+    ],
+  };
+}
+
+function byRatio(m: Metrics): Table {
+  const measures = Object.entries<(mode: Mode, ratio: number) => Metric>({
+    Slowdown: (mode, ratio) => m.slowdown([mode, ratio]),
+    'Directory accesses': (mode, ratio) => m.directoryAccesses([mode, ratio]),
+    'LLC hit rate': (mode, ratio) => m.llcHitRate([mode, ratio]),
+    'Growth of traffic': (mode, ratio) => m.trafficGrowth(mode, ratio),
+  });
+  return {
+    title: 'Means by directory size',
+    columns: [
+      { title: 'Measure' },
+      { title: 'Coherence' },
+      ...RATIOS.map((ratio) => ({ title: `1:${ratio}`, format: 'percent' as const })),
+    ],
+    rows: measures.flatMap(([name, metric]) =>
+      MODE_KEYS.map((mode) => [name, MODES[mode], ...RATIOS.map((ratio) => meanOf(metric(mode, ratio)) / 100)]),
+    ),
+    charts: measures.map(([name, metric]) => ({
+      kind: 'bars',
+      title: name,
+      x: 'Directory entries to cache lines',
+      y: `${name}, %`,
+      points: RATIOS.flatMap((ratio) =>
+        MODE_KEYS.map((mode) => ({ x: `1:${ratio}`, y: meanOf(metric(mode, ratio)), series: MODES[mode] })),
+      ),
+    })),
+  };
+}
+
+const raccd: Study = async (context) => {
+  const { quick } = context;
+  const points = PROGRAM_NAMES.flatMap((program) => VARIANTS.map((variant) => pointOf(program, variant, quick)));
+  const measured = await measureDistinct(context, points, quick ? 27 : 3);
+  const m = new Metrics((program, variant) => measured(pointOf(program, variant, quick)));
+  const shown = (metric: Metric): string => `${meanOf(metric).toFixed(1)}%`;
+  const shortCut = `Quick version: footprint fidelity, with one line in ${QUICK_SAMPLING} simulated. It misses accesses to parts of lines.`;
+  return {
+    title: 'Caheny, Alvarez, Valero, Moretó and Casas: "Runtime-Assisted Cache Coherence Deactivation in Task Parallel Programs"',
+    finding: `RaCCD leaves ${shown(m.directoryAccesses(['raccd', 1]))} of the directory accesses and PT ${shown(m.directoryAccesses(['pt', 1]))}; with a directory 64 times smaller, RaCCD costs ${shown(m.slowdown(['raccd', 64]))} in time and full coherence ${shown(m.slowdown(['full', 64]))}.`,
+    tables: [...publishedTables(m), byProgram(m), byRatio(m)],
+    assumptions: quick ? [shortCut, ...ASSUMPTIONS] : ASSUMPTIONS,
+  };
+};
+
+export default raccd;
