@@ -42,7 +42,7 @@ const fillSystem = defineKernel({
         columns[at++] = position < n - 1 ? row + step : row;
       }
       x[i] = q[i] = 0;
-      r[i] = p[i] = noise(row, 0);
+      r[i] = p[i] = noise(row, 0) - 0.5;
     }
   },
   cost: ({ values }) => ({ flops: values.length }),

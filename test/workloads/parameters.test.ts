@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { isUsageError } from '../../src/support/errors.js';
 import { loadWorkload, workloadNames } from '../../src/workloads/registry.js';
@@ -42,4 +43,14 @@ test.each([
 
 test('an unknown workload suggests the nearest', async () => {
   await expect(loadWorkload('colesky')).rejects.toThrow('did you mean "cholesky"?');
+});
+
+test.each(workloadNames)('the manual lists the parameters of %s with their defaults', async (name) => {
+  const row = readFileSync('docs/workloads.md', 'utf8')
+    .split('\n')
+    .find((line) => line.startsWith(`| \`${name}\` |`));
+  const { init: _, ...defaults } = (await loadWorkload(name)).resolve();
+  for (const [key, value] of Object.entries(defaults)) {
+    expect(row).toContain(value === null || value === '' ? `\`${key}\`` : `\`${key}=${value}\``);
+  }
 });

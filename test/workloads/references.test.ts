@@ -136,7 +136,7 @@ test('cg converges to the solution by elimination, and reports its true residual
   const n = 4;
   const position = (i) => [i % n, Math.floor(i / n) % n, Math.floor(i / n / n)];
   const a = matrix(n ** 3, n ** 3, (i, j) => (i === j ? 6 : -Number(squared(position(i), position(j)) === 1)));
-  const b = range(n ** 3).map((i) => noise(i, 0));
+  const b = range(n ** 3).map((i) => noise(i, 0) - 0.5);
   const times = (m, x) => m.map((row) => sum(row.map((value, j) => value * x[j])));
   const converged = await run('cg', { n, block: 10, iterations: 30 });
   expect(largestDifference(times(inverse(a), b), converged.data.x)).toBeLessThan(1e-12);

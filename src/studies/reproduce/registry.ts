@@ -1,4 +1,7 @@
 import type { Study } from './study.js';
 
 /** One line per study. A module loads only when its study runs. */
-export const STUDIES: Record<string, () => Promise<{ default: Study }>> = {};
+export const STUDIES: Record<string, () => Promise<{ default: Study }>> = {
+  numa: () => import('./numa/numa.js'),
+  raccd: () => import('./raccd/raccd.js'),
+};

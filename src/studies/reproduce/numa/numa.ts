@@ -43,16 +43,22 @@ const numa: Study = async (context) => {
   const runs: Runs = (program, variant) => measured(pointOf(program, variant, quick));
   const calibration = PROBES.map(({ point, figure }) => figure(measured(point)));
   const shrunk = PROGRAMS.map(
-    ({ title, smaller }) => `${title} ${Object.entries(smaller).map(([name, value]) => `${name}=${value}`).join(' ')}`,
+    ({ title, smaller }) =>
+      `${title} ${Object.entries(smaller)
+        .map(([name, value]) => `${name}=${value}`)
+        .join(' ')}`,
   );
   return {
-    title: 'Caheny, Alvarez, Derradji, Valero, Moretó and Casas: "Reducing Cache Coherence Traffic with a NUMA-Aware Runtime Approach"',
+    title:
+      'Caheny, Alvarez, Derradji, Valero, Moretó and Casas: "Reducing Cache Coherence Traffic with a NUMA-Aware Runtime Approach"',
     finding: finding(runs),
     tables: [
       comparisonTable('Calibration: Table 2 and the limit of the switches', calibration),
       ...PARTS.flatMap((part) => part.tables(runs, quick)),
     ],
-    assumptions: quick ? [`Quick version, not at the paper's sizes: ${shrunk.join('; ')}.`, ...ASSUMPTIONS] : ASSUMPTIONS,
+    assumptions: quick
+      ? [`Quick version, not at the paper's sizes: ${shrunk.join('; ')}.`, ...ASSUMPTIONS]
+      : ASSUMPTIONS,
   };
 };
 

@@ -54,7 +54,8 @@ function publishedPoints(runs: Runs, threads: number[]): Figure[] {
     ours: speedUp(runs, program, 'naft', count),
   });
   const share = (program: Program, of: typeof movement, count: number, baseline: Regime = 'di'): number =>
-    (100 * of(runs(program, { regime: 'naft', threads: count }))) / of(runs(program, { regime: baseline, threads: count }));
+    (100 * of(runs(program, { regime: 'naft', threads: count }))) /
+    of(runs(program, { regime: baseline, threads: count }));
   const shareAt = (program: Program, what: 'movement' | 'bandwidth', count: number, published: number): Figure => ({
     label: `${program.title}: NAFT's share of DI's ${what} on ${count} threads`,
     unit: '%',
@@ -65,7 +66,9 @@ function publishedPoints(runs: Runs, threads: number[]): Figure[] {
     label: `${program.title}: NAFT's largest share of DFT's or DI's movement`,
     unit: '%',
     published: { below },
-    ours: Math.max(...threads.flatMap((count) => [share(program, movement, count), share(program, movement, count, 'dft')])),
+    ours: Math.max(
+      ...threads.flatMap((count) => [share(program, movement, count), share(program, movement, count, 'dft')]),
+    ),
   });
   const leadAt96 = (program: Program, published: Figure['published']): Figure => ({
     label: `${program.title}: NAFT's lead over DI on 96 threads`,

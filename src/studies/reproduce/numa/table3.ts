@@ -76,10 +76,20 @@ export const table3: Part = {
 };
 
 /** The choices that the paper leaves open and that matter most, each made the other way. */
-function alternatives(program: Program): { name: string; naft: Variant; baseline: Variant & { regime: 'dft' | 'di' } }[] {
-  const spread = { name: 'DFT initialised in tasks', naft: { regime: 'naft' }, baseline: { regime: 'dft', params: { init: 'tasks' } } } as const;
+function alternatives(
+  program: Program,
+): { name: string; naft: Variant; baseline: Variant & { regime: 'dft' | 'di' } }[] {
+  const spread = {
+    name: 'DFT initialised in tasks',
+    naft: { regime: 'naft' },
+    baseline: { regime: 'dft', params: { init: 'tasks' } },
+  } as const;
   const params = { runs: 1 };
-  const unshuffled = { name: 'DI, points not shuffled', naft: { regime: 'naft', params }, baseline: { regime: 'di', params } } as const;
+  const unshuffled = {
+    name: 'DI, points not shuffled',
+    naft: { regime: 'naft', params },
+    baseline: { regime: 'di', params },
+  } as const;
   return [...(program.concentrated ? [spread] : []), ...(program.workload === 'streamcluster' ? [unshuffled] : [])];
 }
 

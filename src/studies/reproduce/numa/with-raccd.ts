@@ -34,7 +34,9 @@ export const withRaccd: Part = {
           ...Object.values(MEASURES).map((of) => of(runs(program, variant)) / of(runs(program, FULL)) - 1),
         ]),
       ),
-      notes: ['Nothing is published for this. RaCCD bypasses the directory on each chip; between chips, lines stay coherent.'],
+      notes: [
+        'Nothing is published for this. RaCCD bypasses the directory on each chip; between chips, lines stay coherent.',
+      ],
     },
   ],
 };

@@ -66,7 +66,11 @@ function time(m: Metrics): Figure[] {
     slowdown('raccd', 256, 10),
     percent('ADR, over RaCCD without it', 0, m.slowdown(['raccd+adr', 1], ['raccd', 1])),
     ...Object.entries(NCRT_COSTS).map(([latency, cost]) =>
-      percent(`NCRT latency ${latency}, over latency 0`, cost, m.slowdown(['raccd', 1, Number(latency)], ['raccd', 1, 0])),
+      percent(
+        `NCRT latency ${latency}, over latency 0`,
+        cost,
+        m.slowdown(['raccd', 1, Number(latency)], ['raccd', 1, 0]),
+      ),
     ),
   ];
 }

@@ -82,7 +82,8 @@ const raccd: Study = async (context) => {
   const shown = (metric: Metric): string => `${meanOf(metric).toFixed(1)}%`;
   const shortCut = `Quick version: footprint fidelity, with one line in ${QUICK_SAMPLING} simulated. It misses accesses to parts of lines.`;
   return {
-    title: 'Caheny, Alvarez, Valero, Moretó and Casas: "Runtime-Assisted Cache Coherence Deactivation in Task Parallel Programs"',
+    title:
+      'Caheny, Alvarez, Valero, Moretó and Casas: "Runtime-Assisted Cache Coherence Deactivation in Task Parallel Programs"',
     finding: `RaCCD leaves ${shown(m.directoryAccesses(['raccd', 1]))} of the directory accesses and PT ${shown(m.directoryAccesses(['pt', 1]))}; with a directory 64 times smaller, RaCCD costs ${shown(m.slowdown(['raccd', 64]))} in time and full coherence ${shown(m.slowdown(['full', 64]))}.`,
     tables: [...publishedTables(m), byProgram(m), byRatio(m)],
     assumptions: quick ? [shortCut, ...ASSUMPTIONS] : ASSUMPTIONS,

@@ -38,7 +38,11 @@ export const VARIANTS: readonly Variant[] = [
 export function pointOf(program: ProgramName, [coherence, ratio, ncrtLatency = 1]: Variant, quick: boolean): Point {
   const set = { 'directory.ratio': ratio, 'ncrt.latency': ncrtLatency, ...(quick && { sampling: QUICK_SAMPLING }) };
   const fidelity = quick ? 'footprint' : 'exact';
-  return { ...PROGRAMS[program], cold: true, options: { machine: 'raccd-16', regime: 'dft', fidelity, coherence, set } };
+  return {
+    ...PROGRAMS[program],
+    cold: true,
+    options: { machine: 'raccd-16', regime: 'dft', fidelity, coherence, set },
+  };
 }
 
 /** A figure of one program. */
