@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { createRuntime } from '../../src/index.js';
+import { measure } from '../../src/studies/reproduce/measure.js';
 import { loadWorkload } from '../../src/workloads/registry.js';
 import { onThreads } from './harness.js';
 
@@ -48,16 +49,12 @@ describe.each(Object.entries(SMALL))('%s', (name, params) => {
     expect(result).toEqual((await threads(name, { ...params, init: 'serial' })).result);
   });
 
-  test('runs without values, and serial initialisation puts more data on one node', async () => {
-    const fullestNode = async (init) => {
-      const { result, report } = await simulate(
-        name,
-        { ...params, init },
-        { fidelity: 'footprint', set: { pageSize: 64 } },
-      );
-      expect(result).toBeNull();
-      return Math.max(...report.memory.nodes.map(({ bytes }) => bytes));
-    };
-    expect(await fullestNode('serial')).toBeGreaterThan(await fullestNode('tasks'));
+  test('runs without values, and one task initialises when asked to', async () => {
+    const options = { machine: TWO_MODULES, fidelity: 'footprint' } as const;
+    const serial = await measure({ workload: name, params: { ...params, init: 'serial' }, options });
+    const { result, report } = await simulate(name, params, options);
+    expect(result).toBeNull();
+    expect(serial.before.tasks).toBe(1);
+    expect(serial.after.tasks).toBeLessThan(report.tasks);
   });
 });

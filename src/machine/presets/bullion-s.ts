@@ -16,7 +16,7 @@ export const bullionS: MachineDescription = {
   directory: { ways: 20, latency: 22 },
   chip: { kind: 'ring', hopLatency: 2 },
   home: { latency: 15 },
-  memory: { latency: 247, bandwidth: 55 },
+  memory: { latency: 232, bandwidth: 55 },
   network: { kind: 'distance', hopLatency: 12.3, bandwidth: 28.5 },
-  switch: { bandwidth: 34.4, linkBandwidth: 5.4 },
+  switch: { bandwidth: 35.5, linkBandwidth: 5.2 },
 };

@@ -1,5 +1,5 @@
-import { createRuntime, type Report, type Runtime, type RuntimeOptions } from '../../index.js';
-import type { Counters } from '../../machine/counters.js';
+import { createRuntime, type Runtime, type RuntimeOptions } from '../../index.js';
+import type { SimulatedRunReport } from '../../runtime/report.js';
 import { asRegion } from '../../tasks/array.js';
 import { makeView } from '../../tasks/elements.js';
 import type { AnyKernel, TaskContext } from '../../tasks/kernel.js';
@@ -15,16 +15,14 @@ export interface Point {
   cold?: boolean;
 }
 
-export type SimulatedRun = Report & Counters;
-
 /** The reports after the initialisation and at the end. */
 export interface Measurement {
-  before: SimulatedRun;
-  after: SimulatedRun;
+  before: SimulatedRunReport;
+  after: SimulatedRunReport;
 }
 
 /** How much a counter grew during the computation. */
-export function during({ before, after }: Measurement, counter: (report: SimulatedRun) => number): number {
+export function during({ before, after }: Measurement, counter: (report: SimulatedRunReport) => number): number {
   return counter(after) - counter(before);
 }
 
@@ -69,9 +67,9 @@ export async function measure({ workload, params, options, cold = false }: Point
     let onHost = cold;
     const compute = await initialise(cold ? diverted(rt, () => onHost) : rt, params);
     onHost = false;
-    const before = rt.report() as SimulatedRun;
+    const before = rt.report() as SimulatedRunReport;
     await compute();
-    return { before, after: rt.report() as SimulatedRun };
+    return { before, after: rt.report() as SimulatedRunReport };
   } finally {
     await rt.close();
   }

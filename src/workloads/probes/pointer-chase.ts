@@ -18,8 +18,9 @@ const number = arg.value<number>();
 const fillChain = defineKernel({
   module: import.meta.url,
   name: 'fillChain',
-  args: { first: number, links: number, chain: arg.out(Uint32Array) },
-  run({ first, links, chain }) {
+  args: { first: number, links: number, chain: arg.out(Uint32Array), total: arg.out(Float64Array) },
+  run({ first, links, chain, total }) {
+    total.fill(0);
     chain.fill(0);
     for (let start = first; (start - first) * LINK_WORDS < chain.length; start += WINDOW_LINKS) {
       const end = Math.min(start + WINDOW_LINKS, links);
@@ -64,7 +65,12 @@ export default defineWorkload({
     const chain = rt.array(Uint32Array, links * LINK_WORDS, { name: 'chain' });
     const total = rt.array(Float64Array, 1, { name: 'total' });
     for (const [first, last] of initialBlocks(init, links, WINDOW_LINKS)) {
-      rt.spawn(fillChain, { first, links, chain: chain.range(first * LINK_WORDS, last * LINK_WORDS) }, atHome);
+      // Were the chase the first to write its total, NAFT would deal it to some node instead of following the chain.
+      const part = {
+        chain: chain.range(first * LINK_WORDS, last * LINK_WORDS),
+        total: total.range(0, first === 0 ? 1 : 0),
+      };
+      rt.spawn(fillChain, { first, links, ...part }, atHome);
     }
     return {
       compute: () => void rt.spawn(chase, { laps, chain, total }, atNode),
