@@ -42,6 +42,8 @@ export class Machine {
   /** Labels for what runs now, set by the driver and read by findings and observers. */
   task = NONE;
   site = NONE;
+  /** @internal What every access costs its core. */
+  readonly hitCycles: number;
   /** @internal */
   readonly hardware: Hardware;
 
@@ -53,7 +55,6 @@ export class Machine {
   private readonly checker: VersionChecker | undefined;
   private readonly lineSize: number;
   private readonly linesPerByte: number;
-  private readonly hitCycles: number;
   private isPrefetched = false;
   private readonly event: AccessEvent = {
     core: 0,
@@ -83,7 +84,7 @@ export class Machine {
     this.observed = this.observer !== undefined || this.checker !== undefined;
     this.lineSize = config.lineSize;
     this.linesPerByte = 1 / config.lineSize;
-    this.hitCycles = config.l1.latency;
+    this.hitCycles = config.l1.latency / config.l1.overlap;
   }
 
   /** The index in `topology.nodes` of a core's node. */

@@ -55,7 +55,10 @@ export const machineSchema = z.strictObject({
     .strictObject({
       size: bytes(1, GiB).default(32768).describe('The first-level data cache of each core.'),
       ways: ways(8),
-      latency: cycles().default(1).describe('Cycles that every access costs the core.'),
+      latency: cycles().default(1).describe('Cycles for a hit.'),
+      overlap: count(1, 64)
+        .default(1)
+        .describe('Hits in flight at once; every access costs the latency divided by this.'),
       replacement: replacement(),
     })
     .prefault({}),

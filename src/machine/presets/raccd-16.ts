@@ -8,7 +8,8 @@ export const raccd16: MachineDescription = {
   clock: 1,
   protocol: 'mesi',
   core: { outstanding: 4, flopsPerCycle: 2 },
-  l1: { size: '32KiB', ways: 2, latency: 2 },
+  // Two load-store units, each with a hit in both of its stages.
+  l1: { size: '32KiB', ways: 2, latency: 2, overlap: 4 },
   tlb: { entries: 256, ways: 'full', latency: 1 },
   llc: { size: '32MiB', ways: 8, latency: 15, replacement: 'plru' },
   directory: { ways: 8, latency: 15, replacement: 'plru', cleanEvictions: 'silent' },

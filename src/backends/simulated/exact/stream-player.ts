@@ -31,7 +31,7 @@ export class StreamPlayer implements Player {
   ) {
     this.reader = new StreamReader(store);
     this.lineSize = machine.config.lineSize;
-    this.hitCycles = machine.config.l1.latency;
+    this.hitCycles = machine.hitCycles;
   }
 
   load({ id, cost }: Job, stream: AccessStream): void {

@@ -67,7 +67,7 @@ export class FootprintPlayer implements Player {
   }
 
   private hitCycles(): number {
-    return (this.remainder.reads + this.remainder.writes) * this.machine.config.l1.latency;
+    return (this.remainder.reads + this.remainder.writes) * this.machine.hitCycles;
   }
 
   private mostBehind(): Sweep {
