@@ -48,7 +48,7 @@ test('an unknown workload suggests the nearest', async () => {
 test.each(workloadNames)('the manual lists the parameters of %s with their defaults', async (name) => {
   const row = readFileSync('docs/workloads.md', 'utf8')
     .split('\n')
-    .find((line) => line.startsWith(`| \`${name}\` |`));
+    .find((line) => line.startsWith(`| \`${name}\` `));
   const { init: _, ...defaults } = (await loadWorkload(name)).resolve();
   for (const [key, value] of Object.entries(defaults)) {
     expect(row).toContain(value === null || value === '' ? `\`${key}\`` : `\`${key}=${value}\``);
