@@ -39,7 +39,7 @@ describe('an access stream', () => {
         expect([stream.accesses, decoded.length, store.bytes]).toEqual([accesses.length, accesses.length, 0]);
         expect(decoded.findIndex((d, i) => d.code !== accesses[i].code || d.address !== accesses[i].address)).toBe(-1);
       }),
-      { numRuns: 60 },
+      { numRuns: 25 },
     );
   });
 

@@ -1,0 +1,70 @@
+import type { SimulatedRunReport } from '../../src/runtime/report.js';
+import { printTable, verdict } from '../support/table.js';
+import { bytesOf, percent, type Run, simulate } from './simulate.js';
+
+/** `bullion-s` with an eighth of its shared cache, which problems that can still run unsampled overflow. */
+const MACHINE = { machine: 'bullion-s', set: { 'llc.size': '5760KiB' } };
+
+const MEASURES: Record<string, (report: SimulatedRunReport) => number> = {
+  'all traffic': ({ traffic }) => bytesOf(traffic.total),
+  'between modules': ({ traffic }) => bytesOf(traffic.interModule.incoming),
+  'memory reads': ({ memory }) => memory.local + memory.remote,
+  cycles: ({ cycles }) => cycles,
+};
+
+type Case = [workload: string, regime: string, params: object];
+
+const JACOBI = { n: 2048, rows: 4608, block: 16, iterations: 2 };
+const STREAM = { n: 288 * 2 ** 14, block: 2 ** 14, iterations: 2 };
+const CHOLESKY = { n: 3840, tile: 256 };
+
+/** Prints how far the second way of running each case is from the first. Time is shown, but not judged. */
+function compare(title: string, bound: number, cases: readonly Case[], ways: readonly [object, object][]): void {
+  const rows = cases.map(([workload, regime, params]) => {
+    const [reference, report] = ways.map(([options, set]) => {
+      const run: Run = {
+        workload,
+        params,
+        options: { ...MACHINE, regime, ...options, set: { ...MACHINE.set, ...set } },
+      };
+      return simulate(run).report;
+    });
+    const errors = Object.values(MEASURES).map((measure) => measure(report) / measure(reference) - 1);
+    const holds = errors.slice(0, -1).every((error) => Math.abs(error) <= bound);
+    const estimate = report.sampling?.error?.interModule;
+    const sampling = estimate === undefined ? '' : `${report.sampling?.factor}, ±${percent(estimate)}`;
+    return [`${workload}, ${regime}`, ...errors.map(percent), sampling, verdict(holds)];
+  });
+  printTable(
+    `${title} (target: movement within ${percent(bound)})`,
+    ['case', ...Object.keys(MEASURES), 'K, its estimate', ''],
+    rows,
+  );
+}
+
+export async function sampledAgainstWhole(): Promise<void> {
+  const footprint = { fidelity: 'footprint' };
+  const cases: Case[] = [
+    ['jacobi', 'naft', JACOBI],
+    ['jacobi', 'di', JACOBI],
+    ['stream', 'dft', STREAM],
+    ['cholesky', 'naft', CHOLESKY],
+    ['cholesky', 'di', CHOLESKY],
+  ];
+  compare('sampling=auto against sampling=1', 0.03, cases, [
+    [footprint, { sampling: 1 }],
+    [footprint, { sampling: 'auto' }],
+  ]);
+}
+
+export async function footprintAgainstExact(): Promise<void> {
+  const cases: Case[] = [
+    ['jacobi', 'naft', JACOBI],
+    ['jacobi', 'di', JACOBI],
+    ['stream', 'dft', STREAM],
+  ];
+  compare('Footprint fidelity against exact', 0.1, cases, [
+    [{ fidelity: 'exact' }, {}],
+    [{ fidelity: 'footprint' }, { sampling: 1 }],
+  ]);
+}
