@@ -33,6 +33,10 @@ export function runtimeOptionsOf({ params = {}, onProgress: _, ...options }: Run
 /** Runs a built-in workload, a program's file or a function once, in this process, and gives its report. */
 export async function run(program: string | Program, options: RunOptions = {}): Promise<RunResult> {
   const runtimeOptions = runtimeOptionsOf(options);
+  if (runtimeOptions.backend === 'sim' && (options.set || options.machine)) {
+    const report = await (await import('./feedback.js')).runWithFeedback(options, (each) => run(program, each));
+    if (report) return report;
+  }
   const loaded = await loadProgram(program);
   const { params, notes } = loaded.resolve(options.params ?? {});
   const { watched, unread } = watchParams(params);

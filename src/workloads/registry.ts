@@ -3,6 +3,7 @@ import type { Workload } from './common/workload.js';
 
 /** One line per workload. A module loads only when its workload is asked for. */
 const WORKLOADS: Record<string, () => Promise<{ default: Workload }>> = {
+  bfs: () => import('./sparse/bfs.js'),
   cg: () => import('./cg.js'),
   cholesky: () => import('./dense/cholesky.js'),
   'gauss-seidel': () => import('./stencils/gauss-seidel.js'),
@@ -14,7 +15,9 @@ const WORKLOADS: Record<string, () => Promise<{ default: Workload }>> = {
   md5: () => import('./md5.js'),
   'pointer-chase': () => import('./probes/pointer-chase.js'),
   'red-black': () => import('./stencils/red-black.js'),
+  sharing: () => import('./probes/sharing.js'),
   smi: () => import('./dense/smi.js'),
+  spmv: () => import('./sparse/spmv.js'),
   stream: () => import('./probes/stream.js'),
   streamcluster: () => import('./streamcluster/streamcluster.js'),
 };
