@@ -16,7 +16,7 @@ import { Player } from '../traces/player.js';
 import { RecordedReader } from '../traces/recorded/reader.js';
 import type { RecordedRun } from '../traces/recorded/records.js';
 import { type Mapping, Seating } from '../traces/seating.js';
-import { findSources, type TraceSource } from '../traces/source.js';
+import { anyPipe, findSources, type TraceSource } from '../traces/source.js';
 import { summarise, type TraceSummary } from '../traces/summary.js';
 import { TextReader } from '../traces/text/reader.js';
 import { FEEDBACK_NOTE, needsProfilingRun, profileAndRun } from './feedback.js';
@@ -61,8 +61,8 @@ export interface ReplayReport extends Counters {
   readonly steals: number;
   readonly seconds: number;
   readonly findings: readonly StaleLoad[];
-  /** What had to be assumed about the machine. */
-  readonly assumptions: readonly string[];
+  /** What had to be assumed about the machine; `trace.notes` says how the trace was read. */
+  readonly notes: readonly string[];
   readonly trace: TraceSummary;
   readonly streams?: readonly RefStream[];
   readonly profile?: Profile;
@@ -76,11 +76,7 @@ export async function replay(trace: Input | readonly Input[], options: ReplayOpt
   const started = performance.now();
   const inputs = checkArguments(trace, options);
   const loaded = await loadMachine(options.machine ?? 'flat', options.set);
-  // A stream cannot be played twice.
-  if (
-    needsProfilingRun(loaded.config, options.policies) &&
-    inputs.every((input) => typeof input === 'string' && input !== '-')
-  ) {
+  if (needsProfilingRun(loaded.config, options.policies) && !(await anyPipe(inputs))) {
     const report = await profileAndRun(options.policies, (policies, isProfiling) =>
       replay(trace, { ...options, policies, ...(isProfiling && { observers: undefined }) }),
     );
@@ -95,7 +91,7 @@ export async function replay(trace: Input | readonly Input[], options: ReplayOpt
     for (let threads: number | undefined; ; ) {
       const outcome = await attempt(sources, threads, seating, options, [...notes]);
       if (typeof outcome === 'number') threads = outcome;
-      else return { ...outcome, assumptions: loaded.assumptions, seconds: (performance.now() - started) / 1000 };
+      else return { ...outcome, notes: loaded.assumptions, seconds: (performance.now() - started) / 1000 };
     }
   } finally {
     for (const source of sources) await source.release();
@@ -124,7 +120,7 @@ async function attempt(
   seating: Seating,
   options: ReplayOptions,
   notes: string[],
-): Promise<Omit<ReplayReport, 'seconds' | 'assumptions'> | number> {
+): Promise<Omit<ReplayReport, 'seconds' | 'notes'> | number> {
   const { lossy } = options;
   const profiles = options.profile || lossy !== undefined;
   const trace = await openTrace(sources, options, Boolean(options.streams || options.observers || profiles));

@@ -95,8 +95,15 @@ export async function findSources(
   if (files.filter((input) => input === '-').length > 1)
     throw new UsageError('standard input can be only one of the files');
 
-  const keep = mayReread && files.length === 1 && !(await statOf(files[0]))?.isFile();
+  const keep = mayReread && files.length === 1 && (await anyPipe(files));
   return files.map((input) => new TraceSource(input, keep, files.length > 8 ? SMALL_CHUNK_BYTES : CHUNK_BYTES));
+}
+
+/** Whether one of the inputs can be read only once. A path may name a pipe too, as the shell's `<(command)` does. */
+export async function anyPipe(inputs: readonly Input[]): Promise<boolean> {
+  if (inputs.some((input) => typeof input !== 'string' || input === '-')) return true;
+  const found = await Promise.all(inputs.map(statOf));
+  return found.some((stats) => stats && !stats.isFile() && !stats.isDirectory());
 }
 
 async function statOf(input: Input): Promise<Awaited<ReturnType<typeof stat>> | undefined> {

@@ -61,7 +61,7 @@ function describeCaches(
   for (const { level } of caches) if (level > 3) assumptions.push(`Left out the L${level} cache.`);
 
   const shape = (cache: CacheLevel, bytes: number, defaultWays: number): { size: number; ways: number } => {
-    const ways = cache.ways ?? defaultWays;
+    const ways = cache.ways ?? [defaultWays, 16, 8].find((guess) => bytes % (guess * lineSize) === 0) ?? defaultWays;
     const size = Math.max(1, Math.round(bytes / (ways * lineSize))) * ways * lineSize;
     if (cache.ways === undefined) assumptions.push(`Assumed ${ways} ways for the L${cache.level} cache.`);
     if (size !== bytes) assumptions.push(`Rounded the L${cache.level} cache to ${size} B, a whole number of sets.`);
