@@ -1,6 +1,7 @@
 /** Reads a ledger as the thesis reads its tables (Marathe, figure 2.8 and section 3.5), and names a remedy. */
 
 import type { MachineConfig } from '../../machine/config/schema.js';
+import { DTC } from '../../machine/network/messages.js';
 import { RUNTIME_REF } from '../../traces/program.js';
 import type { Group, Groups } from './groups.js';
 import { type Account, NO_ARRAY, NO_TASK, type Pair } from './ledger.js';
@@ -24,7 +25,8 @@ import {
 const LEAST_SHARE = 0.02;
 const LEAST_ACCESSES = 16;
 const LEAST_RUNTIME_SHARE = 0.25;
-const MOST_FINDINGS = 8;
+const MOST_FINDINGS = 6;
+const MOST_STREAMING = 2;
 
 export interface DiagnosisSettings {
   readonly config: MachineConfig;
@@ -80,9 +82,10 @@ export class Diagnosis {
         ]),
       );
     }
+    findings.sort((a, b) => b.share - a.share);
     // Data has to come in once, so streaming leaves the least to gain.
-    const rank = ({ kind, share }: ProfileFinding): number => (kind === 'streaming' ? share - 1 : share);
-    return findings.sort((a, b) => rank(b) - rank(a)).slice(0, MOST_FINDINGS);
+    const streaming = findings.filter(({ kind }) => kind === 'streaming').slice(0, MOST_STREAMING);
+    return [...findings.filter(({ kind }) => kind !== 'streaming').slice(0, MOST_FINDINGS), ...streaming];
   }
 
   private finding(account: Account, share: number, [kind, message, remedy]: Explanation): ProfileFinding {
@@ -143,9 +146,7 @@ export class Diagnosis {
         return [
           'moving-data',
           `${many} accesses to ${data} waited for a line that another core had used last${this.storeOf(suspect)}.`,
-          kernel === NO_TASK
-            ? 'Keep each part of the data on one core from one phase to the next.'
-            : `Keep each part of ${data} on one core for longer: fuse the tasks that pass it on, or make them larger.`,
+          handoverRemedy(suspect, data),
         ];
       case DIRECTORY:
         return [
@@ -239,6 +240,13 @@ export class Diagnosis {
     const [store] = this.groups.culprits(accounts, this.invalidators, () => 0);
     return store && this.groups.siteOf(store.account).file ? `; the invalidating store is ${store.ref}` : '';
   }
+}
+
+function handoverRemedy({ accounts, counts }: Suspect, data: string): string {
+  if (accounts[0].kernel === NO_TASK) return 'Keep each part of the data on one core from one phase to the next.';
+  return counts[COLUMN.interNodeBytes] > counts[COLUMN.bytes + DTC] / 2
+    ? `Keep each part of ${data} on one node: initialise it with tasks on the blocks that later use it, under regime naft.`
+    : `Keep each part of ${data} on one core for longer: fuse the tasks that pass it on, or make them larger.`;
 }
 
 function dataName(array: string): string {
