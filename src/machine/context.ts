@@ -1,4 +1,5 @@
 import type { Random } from '../support/random.js';
+import type { Payload } from './cache/versions.js';
 import type { Layout } from './config/layout.js';
 import type { MachineConfig } from './config/schema.js';
 import type { AccessLevel, MachineObserver } from './observer.js';
@@ -15,6 +16,8 @@ export class Moment {
   wait = Number.NaN;
   /** Who supplied the data. */
   level: AccessLevel = 'l1';
+  /** Applies the access, if it is a store, to a line's versions. Set only for a checked machine with update pages. */
+  store: ((held: Payload) => Payload) | undefined = undefined;
 
   constructor() {
     this.begin(0, 0);

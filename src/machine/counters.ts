@@ -7,6 +7,7 @@ import type { OccupancySample } from './directory/occupancy.js';
 import type { Hardware } from './hardware.js';
 import { type MemoryCounters, memoryCounters } from './memory/counters.js';
 import type { Traffic } from './network/messages.js';
+import { type PolicyCounters, type PolicySections, policyCounters, policySections } from './protocol/counters.js';
 import type { CoreTally } from './protocol/private-caches.js';
 import type { SharedCacheTally } from './protocol/shared-cache.js';
 
@@ -21,12 +22,11 @@ interface EntryCounters {
   evictions: number;
 }
 
-export interface DirectoryCounters extends EntryCounters {
+export interface DirectoryCounters extends EntryCounters, PolicyCounters {
   /** Entries in use: the mean over time, and the most at once. */
   meanEntries: number;
   peakEntries: number;
   timeline: OccupancySample[];
-  bitsPerLine: number;
   // Only for a finite directory.
   capacity?: number;
   occupancy?: number;
@@ -37,7 +37,7 @@ export interface DirectoryCounters extends EntryCounters {
 }
 
 /** Everything that a machine counts. docs/counters.md defines each. A part that the machine lacks is left out. */
-export interface Counters extends MemoryCounters {
+export interface Counters extends MemoryCounters, PolicySections {
   cycles: number;
   accesses: number;
   cores: CoreCounters[];
@@ -80,6 +80,7 @@ export function readCounters(hardware: Hardware): Counters {
     ...(mmu.translates && { tlb: { misses: mmu.misses } }),
     traffic: hardware.network.traffic(),
     directory: directoryCounters(hardware, cycles),
+    ...policySections(hierarchy, config),
     ...(home && {
       homeDirectory: { accesses: home.directory.tally.accesses, allocations: home.directory.tally.allocations },
     }),
@@ -123,7 +124,7 @@ function directoryCounters({ hierarchy, occupancy, context }: Hardware, cycles: 
     meanEntries: occupancy.mean(cycles),
     peakEntries: occupancy.peak,
     timeline: occupancy.series(cycles),
-    bitsPerLine: Math.max(...directories.map(({ sharers }) => sharers.bits)),
+    ...policyCounters(hierarchy, config),
   };
   if (config.directory.entries === 'unbounded') return always;
 

@@ -81,6 +81,7 @@ export class Hardware {
       classifier: this.classifier,
       adaptive: coherence === 'raccd+adr',
       sharers: policies.sharers,
+      pageOf: (frame) => this.pageTable.pageOf(frame),
     });
     this.window = new MissWindow(context);
   }
@@ -89,7 +90,13 @@ export class Hardware {
   addArray(name: string, address: number, bytes: number): void {
     if (!this.hasArrays) this.firstProgramPage = Math.floor(address / this.context.config.pageSize);
     this.hasArrays = true;
+    this.hierarchy.names.add(name, address, bytes);
     this.placement.addArray?.(name, address, bytes);
+  }
+
+  /** Sentences that qualify the counters. */
+  notes(): string[] {
+    return [...this.hierarchy.names.unmatched(), ...(this.placement.notes?.() ?? [])];
   }
 
   /** Another thread takes over a core: its non-coherent lines are flushed, and its NCRT and TLB are emptied. */

@@ -6,25 +6,34 @@ import { AdaptiveStore } from './directory/adaptive-store.js';
 import { Directory, DirectoryTally } from './directory/directory.js';
 import type { EntryStore } from './directory/entry-store.js';
 import { FixedStore } from './directory/fixed-store.js';
+import { AddressNames } from './directory/names.js';
 import type { SharerPolicy } from './directory/sharers/encoding.js';
-import { FullMap } from './directory/sharers/full-map.js';
-import { sharerEncodings } from './directory/sharers/registry.js';
 import { UnboundedStore } from './directory/unbounded-store.js';
 import type { Memory } from './memory/memory.js';
 import type { Network } from './network/network.js';
 import { Queues } from './network/queues.js';
-import { Controller, type ControllerParts } from './protocol/controller.js';
+import { Controller } from './protocol/controller.js';
 import { DirectMemory } from './protocol/direct-memory.js';
-import { flows } from './protocol/flows/registry.js';
+import type { Level } from './protocol/level.js';
+import type { ControllerParts } from './protocol/parts.js';
+import { configuredPolicies, plainPolicies } from './protocol/policies.js';
 import { PrivateCaches } from './protocol/private-caches.js';
 import { SharedCache, SharedCacheTally } from './protocol/shared-cache.js';
 import { Switches } from './protocol/switches.js';
+import { ProtocolTally } from './protocol/tally.js';
 
 export interface HierarchyOptions {
   readonly classifier: Classifier | undefined;
   readonly adaptive: boolean;
   readonly sharers: SharerPolicy | undefined;
+  readonly pageOf: (frame: number) => number;
 }
+
+/** What places a controller in the machine. */
+type Wiring = Pick<
+  ControllerParts,
+  'homeSites' | 'backing' | 'protocol' | 'cleanEvictions' | 'lookup' | 'bypassLookup' | 'occupancy' | 'switches'
+>;
 
 /**
  * Joins caches, directories and memory in one of three ways:
@@ -36,13 +45,19 @@ export class Hierarchy {
   /** By core. */
   readonly cores: PrivateCaches[] = [];
   readonly sharedCaches: SharedCache[] = [];
-  /** The controllers that the cores talk to. `directory.*` configures these. */
+  /** The controllers that the cores talk to. */
   readonly controllers: Controller[] = [];
   readonly home: Controller | undefined;
+  /** The controllers that have the configured policies: those above, or the home. */
+  readonly configured: Controller[] = [];
   readonly switches: Switches | undefined;
+  readonly names: AddressNames;
+  readonly updatesSharers: boolean;
   readonly directoryTally = new DirectoryTally();
+  readonly protocolTally = new ProtocolTally();
   readonly sharedCacheTally = new SharedCacheTally();
-  private readonly common: Pick<ControllerParts, 'moment' | 'network' | 'homes' | 'flow'>;
+  private readonly homes: Queues;
+  private readonly sharedParts = new Map<unknown, unknown>();
 
   constructor(
     private readonly context: MachineContext,
@@ -51,14 +66,19 @@ export class Hierarchy {
     private readonly options: HierarchyOptions,
   ) {
     const { config, layout, moment } = context;
-    const homes = new Queues(network.sites.count, moment, config.quantum);
-    this.common = { moment, network, homes, flow: flows.create(config, { config, network }) };
+    this.homes = new Queues(network.sites.count, moment, config.quantum);
+    this.names = new AddressNames(config, options.pageOf);
     this.switches = layout.modules > 1 ? new Switches(context, network) : undefined;
-    this.home = layout.hasHomeLevel ? this.buildHome() : undefined;
+    const sockets = layout.coresOfSocket.flatMap((cores, socket) => (cores.length > 0 ? [socket] : []));
+    this.home = layout.hasHomeLevel ? this.buildHome(sockets) : undefined;
     if (config.llc.size === 0) this.buildFlat();
-    else
-      for (const [socket, cores] of layout.coresOfSocket.entries())
-        if (cores.length > 0) this.buildSocket(socket, cores);
+    else for (const socket of sockets) this.buildSocket(socket, layout.coresOfSocket[socket]);
+    this.updatesSharers = this.controllers[0].flow.rules.updated !== undefined;
+  }
+
+  /** The object of a class that the configured policies share, if one of them has asked for it. */
+  sharedPart<Part>(kind: new () => Part): Part | undefined {
+    return this.sharedParts.get(kind) as Part | undefined;
   }
 
   /**
@@ -71,7 +91,7 @@ export class Hierarchy {
       for (const core of this.cores)
         if (core.nonCoherentCount > 0) flush = Math.max(flush, core.flushIfNonCoherent(line));
     }
-    const cycles = flush + (this.home ?? this.controllers[0]).recall(line, keep, 'recall');
+    const cycles = flush + (this.home ?? this.controllers[0]).recalls.recall(line, keep, 'recall');
     if (this.home !== undefined || this.sharedCaches.length === 0) return cycles;
     return cycles + (keep === INVALID ? this.sharedCaches[0].drop(line) : this.sharedCaches[0].clean(line));
   }
@@ -80,16 +100,14 @@ export class Hierarchy {
     return this.context.config.nodes.map((_, node) => this.network.sites.ofMemory(node));
   }
 
-  private buildHome(): Controller {
-    const { config, layout } = this.context;
-    return new Controller({
-      ...this.common,
+  private buildHome(sockets: number[]): Controller {
+    const { config } = this.context;
+    const agentSites = sockets.map((socket) => this.network.sites.ofSocket(socket));
+    return this.buildController('sockets', agentSites, new UnboundedStore(), new DirectoryTally(), {
       homeSites: this.memorySites(),
-      directory: new Directory(new UnboundedStore(), new FullMap(layout.sockets), new DirectoryTally()),
       backing: this.memory,
-      agentCount: layout.sockets,
       protocol: config.protocol,
-      notified: config.home.cleanEvictions === 'notify',
+      cleanEvictions: config.home.cleanEvictions,
       lookup: config.home.latency,
       bypassLookup: 0,
       occupancy: 0,
@@ -123,6 +141,7 @@ export class Hierarchy {
       protocol: home && config.protocol === 'mesif' ? 'mesi' : config.protocol,
       lookup: Math.max(config.directory.latency, config.llc.latency),
       bypassLookup: config.llc.latency,
+      switches: undefined,
     });
     cache.serve(controller);
   }
@@ -130,22 +149,67 @@ export class Hierarchy {
   private attach(
     cores: number[],
     partitions: number,
-    parts: Pick<ControllerParts, 'homeSites' | 'backing' | 'protocol' | 'lookup' | 'bypassLookup' | 'switches'>,
+    wiring: Omit<Wiring, 'cleanEvictions' | 'occupancy'>,
   ): Controller {
-    const { config } = this.context;
-    const sharers = sharerEncodings.create(config, { config, agents: cores.length }, this.options.sharers);
-    const store = this.buildStore(partitions, parts.homeSites.length / partitions);
-    const controller = new Controller({
-      ...this.common,
-      ...parts,
-      directory: new Directory(store, sharers, this.directoryTally),
-      agentCount: cores.length,
-      notified: config.directory.cleanEvictions === 'notify',
-      occupancy: config.directory.occupancy,
+    const { cleanEvictions, occupancy } = this.context.config.directory;
+    const store = this.buildStore(partitions, wiring.homeSites.length / partitions);
+    const controller = this.buildController('cores', cores, store, this.directoryTally, {
+      ...wiring,
+      cleanEvictions,
+      occupancy,
     });
-    for (const core of cores)
+    for (const core of cores) {
       this.cores[core] = new PrivateCaches(this.context, core, controller, this.options.classifier);
+    }
     this.controllers.push(controller);
+    return controller;
+  }
+
+  private buildController(
+    among: 'cores' | 'sockets',
+    agentSites: number[],
+    store: EntryStore,
+    tally: DirectoryTally,
+    wiring: Wiring,
+  ): Controller {
+    const { context, network, names, homes, sharedParts } = this;
+    const isConfigured = context.config.directory.level === among;
+    const level: Level = {
+      ...context,
+      network,
+      names,
+      tally: isConfigured ? this.protocolTally : new ProtocolTally(),
+      agents: agentSites.length,
+      agentSites,
+      shared<Part>(Kind: new () => Part): Part {
+        if (!sharedParts.has(Kind)) sharedParts.set(Kind, new Kind());
+        return sharedParts.get(Kind) as Part;
+      },
+    };
+    const policies = isConfigured ? configuredPolicies(level, this.options.sharers) : plainPolicies(level);
+    // Spelled out, so that every controller's parts have one shape and the miss path stays monomorphic.
+    const controller = new Controller({
+      moment: context.moment,
+      network,
+      homes,
+      homeSites: wiring.homeSites,
+      directory: new Directory(store, policies.sharers, tally),
+      backing: wiring.backing,
+      agentCount: agentSites.length,
+      protocol: wiring.protocol,
+      cleanEvictions: wiring.cleanEvictions,
+      lookup: wiring.lookup,
+      bypassLookup: wiring.bypassLookup,
+      occupancy: wiring.occupancy,
+      switches: wiring.switches,
+      sharers: policies.sharers,
+      flow: policies.flow,
+      fanOut: policies.fanOut,
+      allocation: policies.allocation,
+      stages: policies.stages,
+      tally: policies.tally,
+    });
+    if (isConfigured) this.configured.push(controller);
     return controller;
   }
 

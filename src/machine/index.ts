@@ -7,6 +7,12 @@ import type { MachineOptions } from './options.js';
 export type { MachineConfig, MachineDescription } from './config/schema.js';
 export type { Counters } from './counters.js';
 export type { SharerEncoding, SharerPolicy } from './directory/sharers/encoding.js';
+export {
+  type LimitlessDesign,
+  predictUtilisation,
+  type Utilisation,
+  type WorkerSetRun,
+} from './directory/worker-sets/model.js';
 export type { Machine, StaleLoad } from './machine.js';
 export type { NetworkPolicy } from './network/geometry.js';
 export { MESSAGE_CLASSES } from './network/messages.js';

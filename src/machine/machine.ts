@@ -81,7 +81,8 @@ export class Machine {
     this.ncrt = hardware.classifier instanceof Ncrt ? hardware.classifier : undefined;
     this.observer = context.observer;
     this.checker = context.check ? new VersionChecker(config.lineSize) : undefined;
-    this.observed = this.observer !== undefined || this.checker !== undefined;
+    // A store to an update page is never a plain hit, however often it is repeated.
+    this.observed = hardware.hierarchy.updatesSharers || this.observer !== undefined || this.checker !== undefined;
     this.lineSize = config.lineSize;
     this.linesPerByte = 1 / config.lineSize;
     this.hitCycles = config.l1.latency / config.l1.overlap;
@@ -137,6 +138,12 @@ export class Machine {
     tally.reads += reads;
     tally.writes += writes;
     this.clocks[core] += (reads + writes) * this.hitCycles;
+  }
+
+  /** Names a range of addresses, as a program names an array, for the keys that pick data and for profiles. */
+  nameRange(name: string, address: number, size: number): void {
+    this.checkRange('nameRange', 0, address, size, 1);
+    this.hardware.hierarchy.names.add(String(name), address, size);
   }
 
   /** Waits for the core's overlapped misses. */
@@ -237,6 +244,8 @@ export class Machine {
     event.size = size;
     event.write = write;
     event.line = line;
+    if (write && this.checker && this.hardware.hierarchy.updatesSharers)
+      this.announceStore(this.checker, address, size);
     event.outcome = 'hit';
     event.level = 'l1';
     event.tlbMiss = mmu.misses !== tlbMisses;
@@ -250,6 +259,10 @@ export class Machine {
   }
 
   /** The newest versions go by virtual line, so data that a move of its page loses or leaves behind is found too. */
+  private announceStore(checker: VersionChecker, address: number, size: number): void {
+    this.moment.store = (held) => checker.preview(held, address & (this.lineSize - 1), size);
+  }
+
   private checkVersions(checker: VersionChecker, virtualLine: number, isCached: boolean): void {
     const { core, line, address, size, write } = this.event;
     const { memory } = this.hardware;

@@ -3,8 +3,9 @@ import { afterEach, describe, expect, test, vi } from 'vitest';
 import { EXCLUSIVE } from '../../src/machine/cache/line-state.js';
 import { createMachine, resolveMachine } from '../../src/machine/index.js';
 import { Machine } from '../../src/machine/machine.js';
-import { Controller } from '../../src/machine/protocol/controller.js';
+import { Recalls } from '../../src/machine/protocol/recalls.js';
 import { SharedCache } from '../../src/machine/protocol/shared-cache.js';
+import { Transitions } from '../../src/machine/protocol/transitions.js';
 import { brokenInvariants } from './invariants.js';
 import { runTasks, taskSteps, tinyMachines } from './random-tasks.js';
 
@@ -73,7 +74,7 @@ describe('the checker fires', () => {
   });
 
   test('when a non-coherent request passes a tracked line', () => {
-    vi.spyOn(Controller.prototype, 'stopTracking').mockReturnValue(0);
+    vi.spyOn(Recalls.prototype, 'stopTracking').mockReturnValue(0);
     expect(staleLoads()).toBeGreaterThan(0);
   });
 
@@ -88,7 +89,7 @@ describe('the checker fires', () => {
   });
 
   test('when a write leaves a sharer valid', () => {
-    vi.spyOn(Controller.prototype, 'invalidate').mockReturnValue(undefined);
+    vi.spyOn(Transitions.prototype, 'invalidate').mockReturnValue(undefined);
     expect(staleLoads()).toBeGreaterThan(0);
   });
 

@@ -1,5 +1,5 @@
 import { afterEach, expect, test, vi } from 'vitest';
-import { Controller } from '../../src/machine/protocol/controller.js';
+import { Recalls } from '../../src/machine/protocol/recalls.js';
 import { explore, exploredMachines } from './explore.js';
 
 // With RaCCD the other machines have up to 340,000 states each; `npm run test:exhaustive` visits those.
@@ -18,7 +18,7 @@ test('the search finds as many states as a count on paper', () => {
 });
 
 test('the search finds a planted fault, and the way to it', () => {
-  vi.spyOn(Controller.prototype, 'stopTracking').mockReturnValue(0);
+  vi.spyOn(Recalls.prototype, 'stopTracking').mockReturnValue(0);
   expect(explore(exploredMachines['two modules'], 'mesi', 'raccd').problem).toMatch(
     /^stale load after: start, .*registers/,
   );

@@ -65,6 +65,11 @@ export class VersionChecker {
     return false;
   }
 
+  /** What a cache that holds `held` will hold after the next store, for a protocol that passes the store on. */
+  preview(held: Payload, offset: number, size: number): Payload {
+    return held && new LineVersions(held.words.slice().fill(this.stores + 1, firstWord(offset), endWord(offset, size)));
+  }
+
   /** Returns what the storing cache holds afterwards. */
   store(line: number, held: Payload, offset: number, size: number): LineVersions {
     const newest = this.newest.get(line);

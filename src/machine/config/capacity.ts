@@ -30,6 +30,13 @@ export function directoryEntries(config: MachineConfig): number {
   return entries === 'auto' ? coveredLines(config) / ratio : entries;
 }
 
+/** The most caches that one directory of the configured level has to tell apart. */
+export function trackedCaches(config: MachineConfig): number {
+  const { chipCores, coresOfSocket } = new Layout(config);
+  if (config.directory.level === 'sockets') return coresOfSocket.filter((cores) => cores.length > 0).length;
+  return config.llc.size > 0 ? chipCores : config.cores;
+}
+
 export function switchEntries(config: MachineConfig): number {
   if (config.switch.entries !== 'auto') return config.switch.entries;
   return (2 * cachedLines(config)) / new Layout(config).modules;

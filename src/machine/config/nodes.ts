@@ -9,7 +9,15 @@ type Numa = MachineConfig['numa'];
 const LOCAL_DISTANCE = 10;
 
 /** The keys from which nodes and distances are generated when a machine does not list them. */
-export const GENERATING_KEYS = ['cores', 'numa.nodes', 'numa.memory', 'numa.near', 'numa.far', 'numa.nodesPerModule'];
+export const GENERATING_KEYS = [
+  'cores',
+  'numa.nodes',
+  'numa.coresPerNode',
+  'numa.memory',
+  'numa.near',
+  'numa.far',
+  'numa.nodesPerModule',
+];
 
 export function generatedTopology({ cores, numa }: { cores: number; numa: Numa }): Topology {
   const firstCore = (node: number): number => Math.ceil((node * cores) / numa.nodes);

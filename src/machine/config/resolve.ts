@@ -58,7 +58,24 @@ function override(base: Settings, layer: Settings): Settings {
     }
   }
   for (const [key, value] of layer) merged.set(key, value);
+  keepNodeSize(merged, layer);
   return merged;
+}
+
+/** On a machine of equal nodes, a layer that gives only the cores or only the nodes means more or fewer such nodes. */
+function keepNodeSize(merged: Settings, layer: Settings): void {
+  const size = Number(merged.get('numa.coresPerNode'));
+  if (!Number.isInteger(size) || size < 1) return;
+  const [cores, nodes] = [Number(merged.get('cores')), Number(merged.get('numa.nodes'))];
+  if (layer.has('nodes') || (layer.has('cores') && layer.has('numa.nodes'))) {
+    if (!layer.has('numa.coresPerNode') && (layer.has('nodes') || cores !== nodes * size)) {
+      merged.delete('numa.coresPerNode');
+    }
+  } else if (layer.has('numa.nodes')) {
+    if (nodes >= 1 && Number.isInteger(nodes)) merged.set('cores', nodes * size);
+  } else if ((layer.has('cores') || layer.has('numa.coresPerNode')) && cores >= 1 && !merged.has('nodes')) {
+    merged.set('numa.nodes', Math.ceil(cores / size));
+  }
 }
 
 function build(settings: Settings): MachineConfig {

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Topology } from '../../topology/topology.js';
 import { dramSchema, pagingSchema } from '../memory/options.js';
-import { bandwidth, bytes, choice, count, countOr, cycles, policyName, real } from './fields.js';
+import { bandwidth, bytes, choice, count, countOr, cycles, flag, policyName, real } from './fields.js';
 
 export const MAX_CORES = 2048;
 export const MAX_NODES = 1024;
@@ -14,9 +14,9 @@ const ways = (initial: number) => count(1, MAX_WAYS).default(initial).describe('
 const replacement = () =>
   choice(['lru', 'plru']).default('lru').describe('True LRU, or tree pseudo-LRU (at most 32 ways).');
 const cleanEvictions = (initial: 'silent' | 'notify') =>
-  choice(['silent', 'notify'])
+  choice(['silent', 'exclusive', 'notify'])
     .default(initial)
-    .describe('Whether a cache tells this directory when it drops a clean line.');
+    .describe('Which clean lines a cache tells this directory that it drops: none, exclusive ones, or all.');
 
 const node = z.strictObject({
   id: count(0, 2 ** 20),
@@ -104,8 +104,31 @@ export const machineSchema = z.strictObject({
       latency: cycles().default(15).describe('Cycles for a look-up.'),
       occupancy: real(0, 1e7).default(1).describe('Cycles for which a request keeps its bank or home busy.'),
       sharers: policyName().default('full-map').describe('How an entry records who holds the line.'),
+      pointers: count(0, 64).default(4).describe('Pointers in an entry, for the encodings that have them.'),
+      granularity: choice(['line', 'page'])
+        .default('line')
+        .describe('Whether sharers are recorded by line or by page.'),
+      allocation: policyName().default('always').describe('Which misses get an entry.'),
+      busy: policyName().default('never').describe('What becomes of a request for a line whose home awaits a reply.'),
+      multicast: flag().default(false).describe('Whether the network copies one invalidation and merges the answers.'),
+      workerSets: flag().default(false).describe('Whether to count the sharers that each request meets.'),
+      level: choice(['cores', 'sockets'])
+        .default('cores')
+        .describe(
+          'With several shared caches: whether the seven keys above and `timing` apply among the cores of each socket, or among the sockets. The other level is a full map.',
+        ),
       cleanEvictions: cleanEvictions('silent'),
       tagBits: count(0, 64).default(42).describe('Tag bits in an entry, for the storage figure.'),
+    })
+    .prefault({}),
+  timing: z
+    .strictObject({
+      remote: cycles().default(0).describe('Cycles added to a transaction whose home is on another node.'),
+      write: cycles().default(0).describe('Cycles added to a request for the right to write.'),
+      supply: cycles().default(0).describe("Cycles added to a cache's look-up when it has to send the data."),
+      snoop: cycles().default(0).describe('Cycles between two invalidations that one sender sends one by one.'),
+      merge: cycles().default(0).describe('Cycles to merge the acknowledgments of a multicast.'),
+      overlapLookup: flag().default(false).describe('Whether memory is read while the directory is looked up.'),
     })
     .prefault({}),
   home: z
@@ -144,6 +167,8 @@ export const machineSchema = z.strictObject({
       hopLatency: real(0, 1e7)
         .default(10)
         .describe('Cycles for one hop, one way; on `distance`, for each unit above local.'),
+      latency: real(0, 1e7).default(0).describe('Cycles for any message between sockets, beside its hops.'),
+      byteLatency: real(0, 1e4).default(0).describe('Cycles more for each of its bytes.'),
       bandwidth: bandwidth().default('unlimited').describe('GB/s from one node to one other in its module.'),
       controlSize: bytes(1, 1024).default(8).describe('A control message. A data message is this plus a line.'),
     })
@@ -172,6 +197,9 @@ export const machineSchema = z.strictObject({
   numa: z
     .strictObject({
       nodes: count(1, MAX_NODES).default(1).describe('NUMA nodes; the cores are divided evenly over them.'),
+      coresPerNode: countOr(1, MAX_CORES, ['any'])
+        .default('any')
+        .describe('With a number, setting either of cores and numa.nodes alone changes the other too.'),
       memory: bytes(1, MAX_MEMORY).default(MAX_MEMORY).describe('Memory of each node.'),
       near: count(10, 255).default(20).describe('The distance between two nodes of one module; local is 10.'),
       far: count(10, 255).default(40).describe('The distance between modules.'),

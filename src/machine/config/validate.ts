@@ -3,6 +3,7 @@ import { exactBytes } from '../../support/units.js';
 import { MAX_PLRU_WAYS } from '../cache/tag-array.js';
 import { sectionOf } from '../policy.js';
 import { cachedLines, coveredLines, directoryEntries, switchEntries } from './capacity.js';
+import { conflictOf, idlePolicyKeys } from './combinations.js';
 import { policySections } from './keys.js';
 import { Layout } from './layout.js';
 import type { MachineConfig } from './schema.js';
@@ -44,6 +45,15 @@ export function validateMachine(config: MachineConfig): void {
   if (numa.nodesPerModule !== 'all' && numa.nodesPerModule % numa.nodesPerSocket !== 0) {
     fail('numa.nodesPerModule', `a module holds whole sockets; use a multiple of ${numa.nodesPerSocket}`);
   }
+  const { coresPerNode } = numa;
+  if (coresPerNode !== 'any' && config.nodes.some(({ cpus }) => cpus.length !== coresPerNode)) {
+    fail(
+      'numa.coresPerNode',
+      `${config.cores} cores do not give each of ${numa.nodes} nodes ${coresPerNode}; use a multiple of ${coresPerNode}, or set it to any`,
+    );
+  }
+  const conflict = conflictOf(config);
+  if (conflict) throw new UsageError(`${conflict}.`);
   checkSize(config);
 }
 
@@ -104,7 +114,7 @@ function idleKeys(config: MachineConfig): [RegExp, string | false][] {
     [/^home\./, !layout.hasHomeLevel && 'it takes several sockets with shared caches; use directory.* here'],
     [/^(switch\.|numa\.far)/, layout.modules === 1 && 'there is one module and no switch; set numa.nodesPerModule too'],
     [
-      /^(network\.(kind|hopLatency|bandwidth)|numa\.near)/,
+      /^(network\.(kind|hopLatency|latency|byteLatency|bandwidth)|numa\.near|timing\.remote)/,
       layout.nodes === 1 && 'there is one node; set numa.nodes too',
     ],
     [/^dram\.(?!banks)/, config.dram.banks === 0 && 'there are no DRAM banks; set dram.banks too'],
@@ -113,6 +123,7 @@ function idleKeys(config: MachineConfig): [RegExp, string | false][] {
       /^paging\.threadMapping/,
       !/^(oracle|lapt|sammu|ipm)$/.test(config.placement) && 'only oracle, lapt, sammu and ipm map threads',
     ],
+    ...idlePolicyKeys(config),
     [/^chip\.hopLatency/, config.chip.kind === 'none' && 'there is no on-chip network; set chip.kind too'],
   ];
 }

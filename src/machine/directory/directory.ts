@@ -14,7 +14,7 @@ export class DirectoryTally {
 
 /**
  * Who holds each tracked line. The same class serves cores on a chip, sockets at a home and modules at a switch.
- * An entry has either an exclusive owner, or sharers of which one may be the forwarder.
+ * An entry has either an exclusive owner, or sharers of which one may be the forwarder: the F copy, or the owned one.
  */
 export class Directory {
   /** Agent + 1, negated for a forwarder. */
@@ -63,6 +63,11 @@ export class Directory {
 
   setOwner(entry: number, agent: number): void {
     this.sharers.clear(entry);
+    this.owners[entry] = agent + 1;
+  }
+
+  /** For an entry that has just been allocated, and so has no sharer to forget. */
+  setFirstOwner(entry: number, agent: number): void {
     this.owners[entry] = agent + 1;
   }
 

@@ -15,7 +15,7 @@ class Routes {
   readonly cycles: Int32Array;
 
   constructor(
-    geometry: Geometry,
+    private readonly geometry: Geometry,
     readonly stops: number,
     hopLatency: number,
   ) {
@@ -29,6 +29,11 @@ class Routes {
       }
     }
   }
+
+  links(from: number, to: number): number[] {
+    const hops = this.hops[from * this.stops + to];
+    return this.geometry.links?.(from, to) ?? Array.from({ length: hops }, (_, hop) => hop * this.stops + to);
+  }
 }
 
 /** Carries every message of the machine: classifies it, routes it and charges its time. */
@@ -41,6 +46,8 @@ export class Network {
   private readonly chip: Routes;
   private readonly between: Routes;
   private readonly sizes: Int32Array;
+  /** By class: the cycles of a message between two nodes that do not depend on its route. */
+  private readonly overheads: Int32Array;
 
   private readonly nodeLinks: Queues;
   private readonly switchLinks: Queues;
@@ -76,6 +83,7 @@ export class Network {
       MESSAGE_CLASSES,
       (_, index) => config.network.controlSize + (index <= DTC ? config.lineSize : 0),
     );
+    this.overheads = this.sizes.map((bytes) => Math.round(config.network.latency + bytes * config.network.byteLatency));
     this.nodeLinks = new Queues(nodes * nodes, moment, config.quantum);
     this.switchLinks = new Queues(modules * modules, moment, config.quantum);
     this.switchPorts = new Queues(2 * modules, moment, config.quantum);
@@ -118,6 +126,25 @@ export class Network {
     return between.hops[sites.node[from] * between.stops + sites.node[to]];
   }
 
+  /** What `send` would return, between two sites that are no switches. */
+  idleCycles(messageClass: number, from: number, to: number): number {
+    const { sites, chip, between } = this;
+    if (this.onOneChip(from, to)) return chip.cycles[sites.stop[from] * chip.stops + sites.stop[to]];
+    return between.cycles[sites.node[from] * between.stops + sites.node[to]] + this.overheads[messageClass];
+  }
+
+  /** Adds the links from one site to another to a set. Those on a chip get even numbers, and the others odd ones. */
+  addLinks(from: number, to: number, links: Set<number>): void {
+    const { stop, node } = this.sites;
+    if (this.onOneChip(from, to)) for (const link of this.chip.links(stop[from], stop[to])) links.add(2 * link);
+    else for (const link of this.between.links(node[from], node[to])) links.add(2 * link + 1);
+  }
+
+  /** A message crosses further links, as copies of it branch off its route. */
+  countHops(messageClass: number, hops: number): void {
+    this.hopsByClass[messageClass] += hops;
+  }
+
   private onOneChip(from: number, to: number): boolean {
     const { socket } = this.sites;
     return socket[from] === socket[to] && socket[from] >= 0;
@@ -143,7 +170,7 @@ export class Network {
       this.nodeLinks.use(route, bytes * this.nodeLinkCost);
     }
     this.hopsByClass[messageClass] += this.between.hops[route];
-    return this.between.cycles[route];
+    return this.between.cycles[route] + this.overheads[messageClass];
   }
 
   private countBetweenNodes(messageClass: number, from: number, to: number): number {

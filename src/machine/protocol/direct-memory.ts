@@ -33,6 +33,10 @@ export class DirectMemory implements Upstream {
     return this.network.send(DWB, this.bankOf(line), memory.siteOf(line, node)) + memory.write(line, node, payload);
   }
 
+  update(agent: number, line: number, payload: Payload): number {
+    return this.writeBack(agent, line, payload);
+  }
+
   droppedClean(): void {
     // Memory keeps no record of this cache.
   }

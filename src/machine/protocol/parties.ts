@@ -13,8 +13,10 @@ export type Request = number;
 /** A cache as its directory sees it: a core's private caches, or a whole socket. */
 export interface Agent {
   readonly site: number;
-  /** Drops a line to `keep` (SHARED or INVALID) and returns the state that it had, INVALID if it was not there. */
+  /** Drops a line to `keep` (OWNED, SHARED or INVALID) and returns the state that it had, INVALID if it was not there. */
   snoop(line: number, keep: LineState, cause: LossCause): LineState;
+  /** Takes the data of another cache's store. Returns whether it holds the line. */
+  receive(line: number, payload: Payload): boolean;
   /** What the last snoop found. */
   readonly snoopPayload: Payload;
   readonly snoopCycles: number;
@@ -27,7 +29,9 @@ export interface Upstream {
   readonly granted: LineState;
   readonly payload: Payload;
   writeBack(agent: number, line: number, payload: Payload): number;
-  droppedClean(agent: number, line: number): void;
+  droppedClean(agent: number, line: number, state: LineState): void;
+  /** Passes on a store to a shared line of an update page. */
+  update(agent: number, line: number, payload: Payload): number;
 }
 
 /** What stands behind a directory and holds the data: a shared cache, or memory. Methods return cycles. */
@@ -45,6 +49,8 @@ export interface Backing {
   /** What the last read found. */
   readonly payload: Payload;
   write(line: number, partition: number, payload: Payload): number;
+  /** For a cache: takes a store to an update page, without gaining the right to write the line. */
+  update?(line: number, payload: Payload): number;
   /** The directory has evicted the line's entry. */
   drop(line: number): void;
 }

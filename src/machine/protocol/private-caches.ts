@@ -1,8 +1,19 @@
 import { CacheArray } from '../cache/cache-array.js';
-import { EXCLUSIVE, INVALID, type LineState, MODIFIED, NONE } from '../cache/line-state.js';
-import type { Payload } from '../cache/versions.js';
+import {
+  EXCLUSIVE,
+  INVALID,
+  isDirty,
+  keptState,
+  type LineState,
+  MODIFIED,
+  NONE,
+  OWNED,
+  SHARED,
+} from '../cache/line-state.js';
+import { type Payload, share } from '../cache/versions.js';
 import type { MachineContext, Moment } from '../context.js';
 import type { Classifier } from '../deactivation/classifier.js';
+import type { Selection } from '../directory/names.js';
 import type { LossCause, MachineObserver } from '../observer.js';
 import type { Controller } from './controller.js';
 import { type Agent, READ, UPGRADE, WRITE } from './parties.js';
@@ -42,6 +53,8 @@ export class PrivateCaches implements Agent {
   private readonly l2Latency: number;
   private readonly flushLatency: number;
   private readonly moment: Moment;
+  /** The lines of update pages. */
+  private readonly updated: Selection | undefined;
   private readonly observer: MachineObserver | undefined;
 
   constructor(
@@ -58,6 +71,7 @@ export class PrivateCaches implements Agent {
     this.snoopCycles = this.l2 ? config.l2.latency : config.l1.latency;
     this.flushLatency = config.ncrt.flushLatency;
     this.moment = moment;
+    this.updated = controller.flow.rules.updated;
     this.observer = observer;
     this.index = controller.agents.push(this) - 1;
   }
@@ -72,7 +86,9 @@ export class PrivateCaches implements Agent {
       tally.evictions++;
       this.leaveL1(slot, 'eviction');
     }
-    const cycles = l2 === undefined ? this.fetch(set, slot, line, write) : this.missToL2(l2, set, slot, line, write);
+    const owns = write && !this.updated?.has(line);
+    const cycles = l2 === undefined ? this.fetch(set, slot, line, owns) : this.missToL2(l2, set, slot, line, owns);
+    if (write !== owns && l1.states[slot] < EXCLUSIVE) return cycles + this.publish(slot, line);
     if (write) l1.states[slot] = MODIFIED;
     return cycles;
   }
@@ -81,6 +97,7 @@ export class PrivateCaches implements Agent {
   upgrade(slot: number, line: number): number {
     const { l2 } = this;
     this.tally.upgrades++;
+    if (this.updated?.has(line)) return this.l2Latency + this.publish(slot, line);
     const cycles = this.controller.request(this.index, line, UPGRADE);
     this.l1.states[slot] = MODIFIED;
     if (l2 !== undefined) l2.states[l2.find(line)] = EXCLUSIVE;
@@ -98,10 +115,11 @@ export class PrivateCaches implements Agent {
     if (slot !== NONE) {
       const state = l1.states[slot];
       if (state === MODIFIED) {
-        tally.writebacks++;
         had = MODIFIED;
         payload = l1.copyPayload(slot);
       }
+      // Dirty data leaves the L1 unless that is the level which goes on owning it.
+      if (isDirty(state) && (keep !== OWNED || l2 !== undefined)) tally.writebacks++;
       if (keep === INVALID) {
         if (cause === 'write') tally.invalidations++;
         else tally.recalls++;
@@ -109,18 +127,28 @@ export class PrivateCaches implements Agent {
         this.observer?.lost?.(this.site, 1, line, cause);
       } else {
         if (state >= EXCLUSIVE) tally.downgrades++;
-        l1.states[slot] = keep;
+        l1.states[slot] = l2 === undefined ? keptState(had, keep) : SHARED;
       }
     }
     if (l2 !== undefined && keep === INVALID) {
       l2.remove(outerSlot);
       this.observer?.lost?.(this.site, 2, line, cause);
     } else if (l2 !== undefined) {
-      l2.states[outerSlot] = keep;
+      l2.states[outerSlot] = keptState(had, keep);
       l2.setPayload(outerSlot, payload);
     }
     this.snoopPayload = payload;
     return had;
+  }
+
+  receive(line: number, payload: Payload): boolean {
+    const { l1, outer } = this;
+    const outerSlot = outer.find(line);
+    if (outerSlot === NONE || outer.nonCoherent[outerSlot] !== 0) return false;
+    outer.setPayload(outerSlot, payload);
+    const slot = l1.find(line);
+    if (slot !== NONE) l1.setPayload(slot, payload);
+    return true;
   }
 
   /** The non-coherent lines that it holds. */
@@ -145,6 +173,14 @@ export class PrivateCaches implements Agent {
     return slot === NONE || this.outer.nonCoherent[slot] === 0 ? NONE : this.leave(slot, 'flush');
   }
 
+  /** A store to a shared line of an update page goes through to the home, and the line stays shared. */
+  private publish(slot: number, line: number): number {
+    const { l2, moment } = this;
+    const payload = share(moment.store?.(this.l1.peekPayload(slot)));
+    l2?.setPayload(l2.find(line), payload);
+    return this.controller.update(this.index, line, payload);
+  }
+
   private missToL2(l2: CacheArray, set: number, slot: number, line: number, write: boolean): number {
     const outerSet = l2.tags.setOf(line);
     let outerSlot = l2.tags.find(outerSet, line);
@@ -163,7 +199,7 @@ export class PrivateCaches implements Agent {
       }
       this.moment.level = 'l2';
     }
-    this.l1.install(set, slot, line, Math.min(l2.states[outerSlot], EXCLUSIVE), l2.nonCoherent[outerSlot]);
+    this.l1.install(set, slot, line, l2.states[outerSlot] >= EXCLUSIVE ? EXCLUSIVE : SHARED, l2.nonCoherent[outerSlot]);
     this.l1.setPayload(slot, l2.copyPayload(outerSlot));
     return cycles;
   }
@@ -214,7 +250,8 @@ export class PrivateCaches implements Agent {
       if (innerSlot !== NONE && cause === 'eviction') this.tally.recalls++;
       if (innerSlot !== NONE) this.leaveL1(innerSlot, cause === 'eviction' ? 'recall' : cause);
     }
-    const dirty = outer.states[slot] === MODIFIED;
+    const state = outer.states[slot];
+    const dirty = isDirty(state);
     const nonCoherent = outer.nonCoherent[slot];
     const payload = outer.copyPayload(slot);
     if (dirty && l2 === undefined) this.tally.writebacks++;
@@ -223,7 +260,7 @@ export class PrivateCaches implements Agent {
     this.observer?.lost?.(this.site, l2 === undefined ? 1 : 2, line, cause);
     if (nonCoherent === 1) return dirty ? controller.writeBackNonCoherent(this.index, line, payload) : 0;
     if (dirty) return controller.writeBack(this.index, line, payload);
-    controller.droppedClean(this.index, line);
+    controller.droppedClean(this.index, line, state);
     return 0;
   }
 }

@@ -1,5 +1,5 @@
 import { CacheArray } from '../cache/cache-array.js';
-import { EXCLUSIVE, INVALID, type LineState, MODIFIED, NONE } from '../cache/line-state.js';
+import { EXCLUSIVE, INVALID, isDirty, keptState, type LineState, MODIFIED, NONE, SHARED } from '../cache/line-state.js';
 import type { Payload } from '../cache/versions.js';
 import type { MachineContext, Moment } from '../context.js';
 import type { Sites } from '../network/sites.js';
@@ -17,7 +17,8 @@ export class SharedCacheTally {
 
 /** The directory in front of a shared cache. */
 interface Chip {
-  recall(line: number, keep: LineState, cause: LossCause): number;
+  readonly recalls: { recall(line: number, keep: LineState, cause: LossCause): number };
+  readonly updates: { relay(line: number, payload: Payload): number };
 }
 
 /**
@@ -88,7 +89,7 @@ export class SharedCache implements Backing, Agent {
       lines.tags.touch(set, slot);
       if (write && lines.states[slot] < EXCLUSIVE) {
         cycles = this.regainOwnership(line);
-        lines.states[slot] = upstream.granted;
+        lines.states[slot] = isDirty(lines.states[slot]) ? MODIFIED : upstream.granted;
       }
     }
     this.exclusive = lines.states[slot] >= EXCLUSIVE;
@@ -116,6 +117,24 @@ export class SharedCache implements Backing, Agent {
     return cycles;
   }
 
+  update(line: number, payload: Payload): number {
+    const { lines } = this;
+    const slot = lines.find(line);
+    lines.setPayload(slot, payload);
+    if (lines.states[slot] < EXCLUSIVE) return this.upstream.update(this.index, line, payload);
+    lines.states[slot] = MODIFIED;
+    return 0;
+  }
+
+  receive(line: number, payload: Payload): boolean {
+    const slot = this.lines.find(line);
+    this.snoopCycles = this.latency;
+    if (slot === NONE) return false;
+    this.lines.setPayload(slot, payload);
+    this.snoopCycles += this.chip.updates.relay(line, payload);
+    return true;
+  }
+
   drop(line: number): number {
     const slot = this.lines.find(line);
     if (slot === NONE) return 0;
@@ -138,11 +157,11 @@ export class SharedCache implements Backing, Agent {
     const slot = lines.find(line);
     this.snoopCycles = this.latency;
     if (slot === NONE) return INVALID;
-    this.snoopCycles += this.chip.recall(line, keep, cause);
+    this.snoopCycles += this.chip.recalls.recall(line, keep === INVALID ? INVALID : SHARED, cause);
     const had = lines.states[slot];
     this.snoopPayload = lines.copyPayload(slot);
     if (keep !== INVALID) {
-      lines.states[slot] = keep;
+      lines.states[slot] = keptState(had, keep);
       return had;
     }
     if (cause === 'recall' || cause === 'directory') this.tally.recalls++;
@@ -161,7 +180,7 @@ export class SharedCache implements Backing, Agent {
     if (this.lines.states[slot] === INVALID) return slot;
     const line = this.lines.tags.keyAt(slot);
     this.tally.evictions++;
-    this.chip.recall(line, INVALID, 'recall');
+    this.chip.recalls.recall(line, INVALID, 'recall');
     this.giveUp(slot, line);
     return slot;
   }
@@ -169,11 +188,11 @@ export class SharedCache implements Backing, Agent {
   private giveUp(slot: number, line: number): number {
     const { lines } = this;
     let cycles = 0;
-    if (lines.states[slot] === MODIFIED) {
+    if (isDirty(lines.states[slot])) {
       this.tally.writebacks++;
       cycles = this.upstream.writeBack(this.index, line, lines.copyPayload(slot));
     } else {
-      this.upstream.droppedClean(this.index, line);
+      this.upstream.droppedClean(this.index, line, lines.states[slot]);
     }
     lines.remove(slot);
     return cycles;

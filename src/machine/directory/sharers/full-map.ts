@@ -1,7 +1,7 @@
 // One presence bit for each cache. Chaiken, Fields, Kurihara and Agarwal, "Directory-Based Cache Coherence in
 // Large-Scale Multiprocessors".
 import { NONE } from '../../cache/line-state.js';
-import type { SharerEncoding, SharerPolicy } from './encoding.js';
+import type { BuiltInSharers, SharerEncoding } from './encoding.js';
 
 export class FullMap implements SharerEncoding {
   private readonly wordsPerEntry: number;
@@ -55,7 +55,7 @@ export class FullMap implements SharerEncoding {
   }
 }
 
-export const fullMap: SharerPolicy = {
+export const fullMap: BuiltInSharers = {
   name: 'full-map',
   summary: 'One presence bit for each cache.',
   create: ({ agents }) => new FullMap(agents),

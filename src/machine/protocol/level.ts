@@ -1,0 +1,30 @@
+import { NONE } from '../cache/line-state.js';
+import type { MachineContext } from '../context.js';
+import type { AddressNames } from '../directory/names.js';
+import type { Network } from '../network/network.js';
+import type { ProtocolTally } from './tally.js';
+
+/** What a built-in policy knows of the controller that it serves. */
+export interface Level extends MachineContext {
+  readonly network: Network;
+  readonly names: AddressNames;
+  readonly tally: ProtocolTally;
+  /** The caches that an entry has to tell apart, numbered from 0. */
+  readonly agents: number;
+  /** By agent. */
+  readonly agentSites: readonly number[];
+  /** The one object of a class that the controllers of a level share, such as a tally of the policy's own. */
+  shared<Part>(kind: new () => Part): Part;
+}
+
+/** For each site, the agent beside it on the chip, or else the first of its socket; NONE if that has none. */
+export function agentsAtSites({ network: { sites }, agentSites }: Level): Int32Array {
+  const atStop = new Map<number, number>();
+  const inSocket = new Map<number, number>();
+  const place = (site: number): number => sites.socket[site] * sites.count + sites.stop[site];
+  for (let agent = agentSites.length - 1; agent >= 0; agent--) {
+    atStop.set(place(agentSites[agent]), agent);
+    inSocket.set(sites.socket[agentSites[agent]], agent);
+  }
+  return Int32Array.from(sites.socket, (socket, site) => atStop.get(place(site)) ?? inSocket.get(socket) ?? NONE);
+}
