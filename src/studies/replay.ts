@@ -171,7 +171,7 @@ async function attempt(
       options.signal?.throwIfAborted();
     }
 
-    notes.push(...(placement.notes?.() ?? []));
+    notes.push(...machine.hardware.notes());
     const summary = summarise(trace, files, player.accesses, notes);
     refuseIdle(summary, coherence, player);
     await placement.close?.();

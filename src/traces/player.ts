@@ -84,6 +84,7 @@ export class Player {
       const task = { id: mark.id, kernel: mark.kernel, parent: mark.parent, regions };
       this.tasks++;
       this.running[thread] = task;
+      this.machine.hardware.hierarchy.names.running[core] = task.kernel;
       for (const watcher of this.watchers) watcher.taskStarted?.(task, core);
     } else {
       const task = known(this.running[thread]);

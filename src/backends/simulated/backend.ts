@@ -165,7 +165,7 @@ class SimulatedBackend implements Backend {
       ...counters,
       ...(!this.hasValues && { sampling: { factor, ...(error && { error: error.estimate() }) } }),
       ...(this.instruments as Instruments).report(),
-      notes: [...this.watchers.notes, ...(this.machine.hardware.placement.notes?.() ?? [])],
+      notes: [...this.watchers.notes, ...this.machine.hardware.notes()],
     };
   }
 

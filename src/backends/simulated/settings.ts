@@ -70,7 +70,7 @@ export async function settingsFor(options: SimulatedOptions): Promise<Settings> 
 }
 
 function checkFit(
-  { name, cores, sampling, placement }: MachineConfig,
+  { name, cores, sampling, placement, flow }: MachineConfig,
   workers: number,
   fidelity: string,
   regime: string,
@@ -80,6 +80,11 @@ function checkFit(
   }
   if (fidelity === 'exact' && sampling !== 'auto' && sampling > 1) {
     throw new UsageError(`sampling=${sampling} needs footprint fidelity; exact fidelity simulates every access.`);
+  }
+  if (fidelity !== 'exact' && flow === 'update') {
+    throw new UsageError(
+      'flow=update sends a message for every store, and footprint fidelity visits whole lines; use exact.',
+    );
   }
   if (regime === 'naft' && placement === 'interleave') {
     throw new UsageError(

@@ -1,4 +1,5 @@
 import { directoryEntries, switchEntries } from '../../../machine/config/capacity.js';
+import { needsEveryLine } from '../../../machine/config/combinations.js';
 import { Layout } from '../../../machine/config/layout.js';
 import type { MachineConfig } from '../../../machine/config/schema.js';
 import { UsageError } from '../../../support/errors.js';
@@ -46,6 +47,7 @@ export class SamplingPlan {
     else if (paging.driver !== 'os') this.obstacle = `paging.driver=${paging.driver}`;
     else if (paging.census) this.obstacle = 'paging.census=true';
     else if (dram.banks > 0) this.obstacle = `dram.banks=${dram.banks}`;
+    this.obstacle ??= needsEveryLine(settings.machine);
     if (this.obstacle && sampling !== 'auto' && sampling > 1) {
       throw new UsageError(
         `${this.obstacle} needs every line, so it cannot go with sampling=${sampling}; use sampling=1.`,
