@@ -14,9 +14,9 @@ export function queueOfLane(lane: number): number {
 // A lane's first line is where tasks arrive, on a lock-free stack. Its second line belongs to whoever holds the lock.
 const ARRIVALS = 0;
 const LOCK = LINE;
-/** Tasks of priority 0, oldest first. */
+/** Tasks of rank 0, oldest first. */
 const FIRST = LINE + 1;
-/** The stack on which tasks of any other priority arrive, and the root of the skew heap that they move to. */
+/** The stack on which tasks of any other rank arrive, and the root of the skew heap that they move to. */
 const RANKED_ARRIVALS = LINE + 2;
 const RANKED = LINE + 3;
 const LANE_WORDS = 2 * LINE;
@@ -37,7 +37,7 @@ export class ReadyQueues {
 
   push(task: Task, lane: number): void {
     const { words, table } = this;
-    const stack = this.base + lane * LANE_WORDS + (table.priority(task) === 0 ? ARRIVALS : RANKED_ARRIVALS);
+    const stack = this.base + lane * LANE_WORDS + (table.rank(task) === 0 ? ARRIVALS : RANKED_ARRIVALS);
     for (let top = words[stack]; ; ) {
       table.setLink(task, top);
       const found = Atomics.compareExchange(words, stack, top, task);
@@ -51,7 +51,7 @@ export class ReadyQueues {
     const open = laneOf(queue, false);
     const bound = laneOf(queue, true);
     if (this.looksEmpty(bound)) return this.pop(open);
-    if (this.topPriority(open) > this.topPriority(bound)) return this.pop(open) || this.pop(bound);
+    if (this.topRank(open) > this.topRank(bound)) return this.pop(open) || this.pop(bound);
     return this.pop(bound) || this.pop(open);
   }
 
@@ -63,7 +63,7 @@ export class ReadyQueues {
     this.admit(at);
     let task = words[at + FIRST];
     const ranked = words[at + RANKED];
-    if (ranked !== NO_TASK && (task === NO_TASK || table.priority(ranked) > 0)) {
+    if (ranked !== NO_TASK && (task === NO_TASK || table.rank(ranked) > 0)) {
       task = ranked;
       words[at + RANKED] = this.merge(table.link(task), table.branch(task));
       table.setBranch(task, NO_TASK);
@@ -100,13 +100,13 @@ export class ReadyQueues {
     );
   }
 
-  private topPriority(lane: number): number {
+  private topRank(lane: number): number {
     if (this.looksEmpty(lane)) return -Infinity;
     const { words } = this;
     const at = this.base + lane * LANE_WORDS;
     lock(words, at + LOCK);
     this.admit(at);
-    const ranked = words[at + RANKED] === NO_TASK ? -Infinity : this.table.priority(words[at + RANKED]);
+    const ranked = words[at + RANKED] === NO_TASK ? -Infinity : this.table.rank(words[at + RANKED]);
     const top = words[at + FIRST] === NO_TASK ? ranked : Math.max(0, ranked);
     unlock(words, at + LOCK);
     return top;
@@ -134,14 +134,22 @@ export class ReadyQueues {
     }
   }
 
-  /** Merges two skew heaps, whose subtrees are `link` and `branch`. Equal priorities go in spawn order. */
+  /** Positive if `a` goes first. The youngest family does, so a recursion runs depth first and few of its tasks exist at once. */
+  private lead(a: Task, b: Task): number {
+    const { table } = this;
+    const ranks = table.rank(a) - table.rank(b);
+    if (ranks !== 0) return ranks;
+    const siblings = table.parent(a) === table.parent(b);
+    return (siblings ? table.id(b) - table.id(a) : table.id(table.parent(a)) - table.id(table.parent(b))) | 0;
+  }
+
+  /** Merges two skew heaps, whose subtrees are `link` and `branch`. */
   private merge(one: Task, other: Task): Task {
     const { table } = this;
     let root = NO_TASK;
     let last = NO_TASK;
     for (let a = one, b = other; ; ) {
-      const lead =
-        a === NO_TASK || b === NO_TASK ? 0 : table.priority(a) - table.priority(b) || table.id(b) - table.id(a);
+      const lead = a === NO_TASK || b === NO_TASK ? 0 : this.lead(a, b);
       const top = a === NO_TASK || lead < 0 ? b : a;
       if (last === NO_TASK) root = top;
       else table.setLink(last, top);

@@ -18,7 +18,7 @@ const REMEMBERED_TASKS = 2 ** 20;
 /** Every descriptor has room for this many edges. */
 const INLINE_EDGES = 4;
 const SPAWN_OPTIONS = ['priority', 'node'];
-const HIGHEST_PRIORITY = 2 ** 30;
+const HIGHEST_PRIORITY = 1e9;
 
 /** Turns a kernel and its arguments into a task with its edges. The host has one, and so has each worker, for children. */
 export class Spawner {

@@ -19,7 +19,8 @@ const FORGIVEN = 5;
 const ID = 6;
 const PARENT = 7;
 const LANE = 8;
-const PRIORITY = 9;
+/** Twice the priority, plus 1 for a child. */
+const RANK = 9;
 /** Children that have not ended. */
 const FAMILY = 10;
 /** For a reduction: 1 for its own work, plus the earlier reductions that are not combined yet. Otherwise 0. */
@@ -65,7 +66,7 @@ export class TaskTable {
 
   place(task: Task, lane: number, priority: number): void {
     this.words[task + LANE] = lane;
-    this.words[task + PRIORITY] = priority;
+    this.words[task + RANK] = 2 * priority + (this.parent(task) === NO_TASK ? 0 : 1);
   }
 
   id(task: Task): number {
@@ -85,7 +86,12 @@ export class TaskTable {
   }
 
   priority(task: Task): number {
-    return this.words[task + PRIORITY];
+    return this.words[task + RANK] >> 1;
+  }
+
+  /** Higher ranks start first. Children outrank the program's tasks of the same priority. */
+  rank(task: Task): number {
+    return this.words[task + RANK];
   }
 
   sizeClass(task: Task): number {

@@ -44,6 +44,16 @@ export const delegate = kernel('delegate', { digit: value, depth: value, x: both
 export const increment = kernel('increment', { x: both }, ({ x }) => x[0]++);
 export const incrementByChild = kernel('incrementByChild', { x: both }, ({ x }, { spawn }) => spawn(increment, { x }));
 
+/** Counts the leaves of a binary tree of tasks. */
+export const leaves = kernel(
+  'leaves',
+  { depth: value, count: arg.reduction(Float64Array, 'sum') },
+  ({ depth, count }, task) => {
+    if (depth === 0) count[0] = 1;
+    else for (let side = 0; side < 2; side++) task.spawn(leaves, { depth: depth - 1, count });
+  },
+);
+
 export const misspawn = kernel('misspawn', { how: value, read: input, block: both }, ({ how, read, block }, task) => {
   const x = { readOnly: read, foreign: new Float64Array(1), gap: block.subarray(1, 3) }[how];
   task.spawn(increment, { x });

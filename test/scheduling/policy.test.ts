@@ -160,3 +160,13 @@ test('spawning waits for room, so the unfinished tasks never outnumber the windo
   await rt.taskwait();
   expect([most, x.data[0]]).toEqual([500, 5000]);
 });
+
+test('a recursion runs depth first, so few of its tasks exist at once', async () => {
+  await using rt = await shuffledRuntime({ workers: 1, timeline: true });
+  const count = rt.array(Float64Array, 1);
+  rt.spawn(k.leaves, { depth: 8, count });
+  await rt.taskwait();
+  const { id, start, parent } = rt.report().timeline;
+  const waitingAt = (time) => id.filter((task) => start[parent[task]] < time && start[task] >= time).length;
+  expect([count.data[0], Math.max(...start.map(waitingAt))]).toEqual([256, 9]);
+});
