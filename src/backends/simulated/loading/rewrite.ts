@@ -4,6 +4,7 @@ import MagicString from 'magic-string';
 import type { Site } from '../../../traces/program.js';
 import { type Bundle, bundle, type SourcePosition } from './bundle.js';
 import { ACCESS_PRELUDE, rewriteAccesses } from './rewrite-accesses.js';
+import { SiteTexts } from './site-text.js';
 import { forEachChild } from './syntax.js';
 
 /** A kernel's module and helpers, ready to be evaluated any number of times. */
@@ -15,8 +16,6 @@ export interface RewrittenModule {
   origin(line: number, column: number): SourcePosition | undefined;
 }
 
-const LONGEST_SITE_TEXT = 60;
-
 export async function rewriteModule(file: string): Promise<RewrittenModule> {
   const source = await bundle(file);
   const program = parse(source.code, {
@@ -27,10 +26,11 @@ export async function rewriteModule(file: string): Promise<RewrittenModule> {
   });
   const text = new MagicString(source.code);
   replaceModuleExpressions(program, text, (node) => originOf(source, node)?.file ?? file);
-  const sites = rewriteAccesses(program, text).map((node) => ({
-    ...(originOf(source, node) ?? { file, line: 0, column: 0 }),
-    text: source.code.slice(node.start, node.end).replace(/\s+/g, ' ').slice(0, LONGEST_SITE_TEXT),
-  }));
+  const texts = new SiteTexts();
+  const sites = rewriteAccesses(program, text).map((node) => {
+    const origin = originOf(source, node) ?? { file, line: 0, column: 0 };
+    return { ...origin, text: texts.of(source.code.slice(node.start, node.end), origin) };
+  });
 
   const imports: string[] = [];
   const exports: string[] = [];
