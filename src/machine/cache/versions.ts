@@ -10,7 +10,8 @@ export class LineVersions {
   /** True until a second place refers to this object; after that, a store has to copy it. */
   unshared = true;
 
-  constructor(readonly words: Float64Array) {}
+  /** A plain array: a typed one of this size lives off the heap, and is several times slower to copy and collect. */
+  constructor(readonly words: number[]) {}
 }
 
 export type Payload = LineVersions | undefined;
@@ -27,7 +28,7 @@ export class VersionStore {
   private readonly initial: LineVersions;
 
   constructor(lineSize: number) {
-    this.initial = new LineVersions(new Float64Array(Math.ceil(lineSize / WORD_BYTES)));
+    this.initial = new LineVersions(Array.from({ length: Math.ceil(lineSize / WORD_BYTES) }, () => 0));
     this.initial.unshared = false;
   }
 
@@ -75,11 +76,11 @@ export class VersionChecker {
     const newest = this.newest.get(line);
     const version = ++this.stores;
     const updated = newest.unshared && held === newest ? newest : new LineVersions(newest.words.slice());
-    updated.words.fill(version, firstWord(offset), endWord(offset, size));
+    for (let word = firstWord(offset); word < endWord(offset, size); word++) updated.words[word] = version;
     if (updated !== newest) this.newest.set(line, updated);
     if (held === newest) return updated;
     // The cache wrote into an old copy: its other words stay old.
-    const words = held?.words.slice() ?? new Float64Array(newest.words.length).fill(-1);
+    const words = held?.words.slice() ?? newest.words.map(() => -1);
     return new LineVersions(words.fill(version, firstWord(offset), endWord(offset, size)));
   }
 }
