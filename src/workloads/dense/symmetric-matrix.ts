@@ -16,16 +16,16 @@ export function tilesIn(rows: number): number {
   return (rows * (rows + 1)) / 2;
 }
 
-const fillTileRows = defineKernel({
+const fillTiles = defineKernel({
   module: import.meta.url,
-  name: 'fillTileRows',
+  name: 'fillTiles',
   args: { n: arg.value<number>(), tile: arg.value<number>(), first: arg.value<number>(), tiles: arg.out(Float64Array) },
   run({ n, tile, first, tiles }) {
-    for (let i = first, at = 0; at < tiles.length; i++) {
-      for (let j = 0; j <= i; j++) {
-        for (let row = i * tile; row < (i + 1) * tile; row++) {
-          for (let column = j * tile; column < (j + 1) * tile; column++) tiles[at++] = element(n, row, column);
-        }
+    for (let index = first, i = 0, at = 0; at < tiles.length; index++) {
+      while (tilesIn(i + 1) <= index) i++;
+      const j = index - tilesIn(i);
+      for (let row = i * tile; row < (i + 1) * tile; row++) {
+        for (let column = j * tile; column < (j + 1) * tile; column++) tiles[at++] = element(n, row, column);
       }
     }
   },
@@ -38,7 +38,6 @@ export class SymmetricMatrix {
   readonly tileRows: number;
   readonly array: TaskArray<Float64Array>;
 
-  /** A tile row is first touched as a whole, so an update finds its result and one of its operands on one node. */
   constructor(
     rt: Runtime,
     readonly n: number,
@@ -49,9 +48,8 @@ export class SymmetricMatrix {
     this.tileRows = Math.ceil(n / this.tile);
     const area = this.tile ** 2;
     this.array = rt.array(Float64Array, tilesIn(this.tileRows) * area, { name: 'matrix' });
-    for (const [first, last] of initialBlocks(init, this.tileRows, 1)) {
-      const tiles = this.array.range(tilesIn(first) * area, tilesIn(last) * area);
-      rt.spawn(fillTileRows, { n, tile: this.tile, first, tiles });
+    for (const [first, last] of initialBlocks(init, tilesIn(this.tileRows), 1)) {
+      rt.spawn(fillTiles, { n, tile: this.tile, first, tiles: this.array.range(first * area, last * area) });
     }
   }
 

@@ -3,7 +3,7 @@ import { measureDistinct } from '../measure.js';
 import type { Study } from '../study.js';
 import { PROBES } from './calibration.js';
 import { distribution } from './distribution.js';
-import { CONCENTRATES_FROM, PROGRAMS, pointOf, type Runs } from './programs.js';
+import { CONCENTRATES_FROM, PROGRAMS, pointOf, type Runs, SMALLER_VERSIONS } from './programs.js';
 import { scaling } from './scaling.js';
 import { BASELINES, sensitivity, table3, table3Row } from './table3.js';
 import { withRaccd } from './with-raccd.js';
@@ -14,7 +14,7 @@ const ASSUMPTIONS = [
   'Only the calibration table went into the preset. Everything else is a prediction, with the same machine for every program and regime.',
   'Runs are at footprint fidelity with sampling, and the figures cover the computation, not the initialisation before it.',
   `Under DFT from ${CONCENTRATES_FROM} threads on, one task initialises the data of every program but Jacobi, since the paper found their data in one module. All other runs initialise in tasks.`,
-  'Cholesky and SMI store the lower triangle, and a task first touches a whole row of tiles. A tile product passes over its result once for each 256 terms.',
+  'Cholesky and SMI store the lower triangle, and each tile has its own initialising task. A tile product passes over its result once for each 256 terms.',
   'Every kernel runs its arithmetic at the peak rate of a core.',
   "Streamcluster tries 20 candidates on each chunk, in tasks of 5,000 points. Like PARSEC's, it shuffles a chunk's points, here in 32 runs a task.",
   'Jacobi makes 3 sweeps. The integral histogram has 8-bit pixels and 32-bit counts.',
@@ -42,12 +42,6 @@ const numa: Study = async (context) => {
   const measured = await measureDistinct(context, [...points, ...PROBES.map(({ point }) => point)], quick ? 6 : 1);
   const runs: Runs = (program, variant) => measured(pointOf(program, variant, quick));
   const calibration = PROBES.map(({ point, figure }) => figure(measured(point)));
-  const shrunk = PROGRAMS.map(
-    ({ title, smaller }) =>
-      `${title} ${Object.entries(smaller)
-        .map(([name, value]) => `${name}=${value}`)
-        .join(' ')}`,
-  );
   return {
     title:
       'Caheny, Alvarez, Derradji, Valero, Moretó and Casas: "Reducing Cache Coherence Traffic with a NUMA-Aware Runtime Approach"',
@@ -57,7 +51,7 @@ const numa: Study = async (context) => {
       ...PARTS.flatMap((part) => part.tables(runs, quick)),
     ],
     assumptions: quick
-      ? [`Quick version, not at the paper's sizes: ${shrunk.join('; ')}.`, ...ASSUMPTIONS]
+      ? [`Quick version, not at the paper's sizes: ${SMALLER_VERSIONS}.`, ...ASSUMPTIONS]
       : ASSUMPTIONS,
   };
 };

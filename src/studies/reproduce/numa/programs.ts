@@ -4,6 +4,7 @@ import type { Measurement, Point } from '../measure.js';
 import { MACHINE } from './traffic.js';
 
 export const ALL_THREADS = 288;
+const QUICK_SAMPLING = 2048;
 
 /** NAFT's speed-up, then its change in DWB, DTC, control and total movement in percent. */
 export type Table3Row = readonly [speedUp: number, dwb: number, dtc: number, control: number, total: number];
@@ -12,7 +13,9 @@ export interface Program {
   title: string;
   workload: string;
   params: Record<string, unknown>;
-  /** What `quick` changes. */
+  /** One line in this many is simulated: a few million in all. */
+  sampling: number;
+  /** The changes that make the smaller version. */
   smaller: Record<string, unknown>;
   /** Whether the paper found most of the data in one module under DFT (section 6.4). */
   concentrated: boolean;
@@ -24,7 +27,8 @@ export const PROGRAMS: readonly Program[] = [
     title: 'Cholesky',
     workload: 'cholesky',
     params: { n: 59_136, tile: 768 },
-    smaller: { n: 59_136, tile: 1848 },
+    sampling: 8192,
+    smaller: { n: 18_432, tile: 384 },
     concentrated: true,
     table3: { dft: [9.97, -94, -65, -63, -73], di: [2.66, -98, -89, -86, -91] },
   },
@@ -32,7 +36,8 @@ export const PROGRAMS: readonly Program[] = [
     title: 'SMI',
     workload: 'smi',
     params: { n: 59_136, tile: 768 },
-    smaller: { n: 59_136, tile: 1848 },
+    sampling: 8192,
+    smaller: { n: 15_360, tile: 384 },
     concentrated: true,
     table3: { dft: [6.76, -32, -30, -34, -31], di: [1.81, -74, -76, -72, -75] },
   },
@@ -48,6 +53,7 @@ export const PROGRAMS: readonly Program[] = [
       candidates: 10,
       block: 5000,
     },
+    sampling: 2048,
     smaller: { n: 1_440_000, candidates: 0 },
     concentrated: true,
     table3: { dft: [3.14, 137, 63, -23, 26], di: [1.91, 233, -29, -27, -25] },
@@ -56,7 +62,8 @@ export const PROGRAMS: readonly Program[] = [
     title: 'Jacobi',
     workload: 'jacobi',
     params: { n: 20_000, rows: 6400 * 800, block: 800, iterations: 3 },
-    smaller: { rows: 576 * 800, iterations: 2 },
+    sampling: 32768,
+    smaller: { rows: 576 * 100, block: 100, iterations: 2 },
     concentrated: false,
     table3: { dft: [4.46, -99, -99, -99, -99], di: [4.57, -99, -99, -99, -99] },
   },
@@ -64,11 +71,16 @@ export const PROGRAMS: readonly Program[] = [
     title: 'Integral histogram',
     workload: 'integral-histogram',
     params: { n: 65_536, block: 512, bins: 32 },
-    smaller: { n: 24_576 },
+    sampling: 16384,
+    smaller: { n: 16_384, block: 256 },
     concentrated: true,
     table3: { dft: [6.19, -99, -99, -99, -99], di: [3.15, -99, -99, -99, -99] },
   },
 ];
+
+export const SMALLER_VERSIONS = PROGRAMS.map(({ title, smaller }) =>
+  [title, ...Object.entries(smaller).map(([name, value]) => `${name}=${value}`)].join(' '),
+).join('; ');
 
 /** The fewest threads at which the paper saw the data concentrate. */
 export const CONCENTRATES_FROM = 96;
@@ -79,6 +91,8 @@ export interface Variant {
   params?: Record<string, unknown>;
   coherence?: 'full' | 'raccd';
   ratio?: number;
+  /** Runs the smaller version, one line in this many. */
+  smallerSampling?: number;
 }
 
 /** The measurement of a program in one variant. */
@@ -92,17 +106,18 @@ export interface Part {
 
 export function pointOf(program: Program, variant: Variant, quick: boolean): Point {
   const { regime, threads = ALL_THREADS, coherence = 'full', ratio = 1 } = variant;
+  const smallerSampling = quick ? QUICK_SAMPLING : variant.smallerSampling;
   const init = regime === 'dft' && program.concentrated && threads >= CONCENTRATES_FROM ? 'serial' : 'tasks';
   return {
     workload: program.workload,
-    params: { ...program.params, ...(quick && program.smaller), init, ...variant.params },
+    params: { ...program.params, ...(smallerSampling && program.smaller), init, ...variant.params },
     options: {
       machine: MACHINE,
       fidelity: 'footprint',
       regime,
       workers: threads,
       coherence,
-      set: { 'directory.ratio': ratio },
+      set: { 'directory.ratio': ratio, sampling: smallerSampling ?? program.sampling },
     },
   };
 }

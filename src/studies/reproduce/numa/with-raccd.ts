@@ -1,10 +1,11 @@
 /** NAFT and RaCCD together, which neither paper tried. */
 import { cyclesOf, during, type Measurement } from '../measure.js';
-import { type Part, PROGRAMS, type Variant } from './programs.js';
+import { type Part, PROGRAMS, SMALLER_VERSIONS, type Variant } from './programs.js';
 import { movement } from './traffic.js';
 
 const SMALL = 64;
-const FULL: Variant = { regime: 'naft' };
+/** At the sampling that the full sizes need, a directory that small would be left with one entry. */
+const FULL: Variant = { regime: 'naft', smallerSampling: 512 };
 const VARIANTS: Record<string, Variant> = {
   [`Full, 1:${SMALL}`]: { ...FULL, ratio: SMALL },
   'RaCCD, 1:1': { ...FULL, coherence: 'raccd' },
@@ -36,6 +37,7 @@ export const withRaccd: Part = {
       ),
       notes: [
         'Nothing is published for this. RaCCD bypasses the directory on each chip; between chips, lines stay coherent.',
+        `The problems are smaller than the paper's, so that sampling leaves enough of the directory: ${SMALLER_VERSIONS}.`,
       ],
     },
   ],

@@ -1,4 +1,6 @@
 /** The figures of the paper's sections II and V, beside ours. */
+import { resolveMachine } from '../../../machine/config/resolve.js';
+import { Machine } from '../../../machine/machine.js';
 import type { Table } from '../../../report/study.js';
 import { comparisonTable, type Figure } from '../comparison.js';
 import {
@@ -10,10 +12,10 @@ import {
   NCRT_COSTS,
   PROGRAM_NAMES,
   type ProgramName,
-  RATIOS,
 } from './runs.js';
 
-const STORAGE_KB = [4224, 2112, 1056, 528, 264, 66, 16.5];
+/** By directory ratio. */
+const STORAGE_KB = { 1: 4224, 2: 2112, 4: 1056, 8: 528, 16: 264, 64: 66, 256: 16.5 };
 const AREA_MM2 = [106.08, 53.92, 34.08, 21.28, 14.88, 6.18, 2.64];
 
 /** The mean over the nine programs, or one program's value. */
@@ -94,13 +96,11 @@ function cacheAndNetwork(m: Metrics): Figure[] {
   ];
 }
 
-function storage(m: Metrics): Figure[] {
-  return RATIOS.map((ratio, i) => ({
-    label: `1:${ratio}`,
-    unit: 'KB',
-    published: STORAGE_KB[i],
-    ours: (m.run('MD5', ['full', ratio]).after.directory.storageBytes ?? Number.NaN) / 1024,
-  }));
+export function storage(): Figure[] {
+  return Object.entries(STORAGE_KB).map(([ratio, published]) => {
+    const machine = new Machine(resolveMachine('raccd-16', { 'directory.ratio': Number(ratio) }));
+    return { label: `1:${ratio}`, unit: 'KB', published, ours: machine.counter('directory.storageBytes') / 1024 };
+  });
 }
 
 export function publishedTables(metrics: Metrics): Table[] {
@@ -109,7 +109,7 @@ export function publishedTables(metrics: Metrics): Table[] {
     comparisonTable('The directory at 1:1', directoryUse(metrics), means),
     comparisonTable('Slowdown against full coherence at 1:1', time(metrics), means),
     comparisonTable('The shared cache and the network', cacheAndNetwork(metrics), means),
-    comparisonTable('Table III: directory storage', storage(metrics), [
+    comparisonTable('Table III: directory storage', storage(), [
       `The published areas (${AREA_MM2.join(', ')} mm²) come from a circuit model, and have no counterpart here.`,
     ]),
   ];

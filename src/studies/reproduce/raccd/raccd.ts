@@ -11,8 +11,8 @@ import {
   meanOf,
   PROGRAM_NAMES,
   pointOf,
-  QUICK_SAMPLING,
   RATIOS,
+  SAMPLING,
   VARIANTS,
 } from './runs.js';
 
@@ -21,7 +21,8 @@ const ASSUMPTIONS = [
   "The simulator sees the tasks' data and the runtime's own structures. The paper also counts stack, instruction and operating-system traffic, all of it coherent, so RaCCD looks better here.",
   'Each run starts with empty caches and no page classified: the data is initialised outside the simulation.',
   "Tasks go through one ready queue. Block sizes are not published; the workloads' defaults are used.",
-  'Memory answers in 100 cycles, and a core overlaps up to 4 misses. The paper gives no memory latency.',
+  'Memory answers in 100 cycles, and a core overlaps up to 4 misses of its stores and sequential loads. The paper gives no memory latency.',
+  `The runs that vary the NCRT's latency are at footprint fidelity, with one line in ${SAMPLING} simulated.`,
   'A directory access takes energy in proportion to the square root of the capacity. Network traffic is bytes times hops.',
 ];
 
@@ -80,7 +81,7 @@ const raccd: Study = async (context) => {
   const measured = await measureDistinct(context, points, quick ? 27 : 3);
   const m = new Metrics((program, variant) => measured(pointOf(program, variant, quick)));
   const shown = (metric: Metric): string => `${meanOf(metric).toFixed(1)}%`;
-  const shortCut = `Quick version: footprint fidelity, with one line in ${QUICK_SAMPLING} simulated. It misses accesses to parts of lines.`;
+  const shortCut = `Quick version: footprint fidelity, with one line in ${SAMPLING} simulated. It does not see reuse within a task, so it understates the cost of a small directory.`;
   return {
     title:
       'Caheny, Alvarez, Valero, Moretó and Casas: "Runtime-Assisted Cache Coherence Deactivation in Task Parallel Programs"',

@@ -21,23 +21,27 @@ export const PROGRAM_NAMES = Object.keys(PROGRAMS) as ProgramName[];
 export const MODES = { full: 'Full', pt: 'PT', raccd: 'RaCCD' } as const;
 export type Mode = keyof typeof MODES;
 export const MODE_KEYS = Object.keys(MODES) as Mode[];
-export const RATIOS = [1, 2, 4, 8, 16, 64, 256];
+/** Those for which the paper quotes a figure, apart from one hit rate at 1:4. */
+export const RATIOS = [1, 2, 8, 64, 256];
 /** The paper's cost, in percent, of each NCRT latency over none. */
 export const NCRT_COSTS = { 1: 0.1, 2: 0.5, 3: 0.7, 5: 1.2, 10: 3.5 };
-export const QUICK_SAMPLING = 32;
+export const SAMPLING = 32;
 
 export type Variant = readonly [coherence: Coherence, ratio: number, ncrtLatency?: number];
 
 export const BASELINE: Variant = ['full', 1];
 export const VARIANTS: readonly Variant[] = [
   ...MODE_KEYS.flatMap((mode) => RATIOS.map((ratio): Variant => [mode, ratio])),
+  ['full', 4],
   ['raccd+adr', 1],
   ...[0, ...Object.keys(NCRT_COSTS)].map((latency): Variant => ['raccd', 1, Number(latency)]),
 ];
 
-export function pointOf(program: ProgramName, [coherence, ratio, ncrtLatency = 1]: Variant, quick: boolean): Point {
-  const set = { 'directory.ratio': ratio, 'ncrt.latency': ncrtLatency, ...(quick && { sampling: QUICK_SAMPLING }) };
-  const fidelity = quick ? 'footprint' : 'exact';
+/** Runs are exact, except in the quick version and where they vary the NCRT's latency. */
+export function pointOf(program: ProgramName, [coherence, ratio, ncrtLatency]: Variant, quick: boolean): Point {
+  const sampled = quick || ncrtLatency !== undefined;
+  const set = { 'directory.ratio': ratio, 'ncrt.latency': ncrtLatency ?? 1, ...(sampled && { sampling: SAMPLING }) };
+  const fidelity = sampled ? 'footprint' : 'exact';
   return {
     ...PROGRAMS[program],
     cold: true,
