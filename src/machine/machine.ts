@@ -85,7 +85,7 @@ export class Machine {
     this.observed = hardware.hierarchy.updatesSharers || this.observer !== undefined || this.checker !== undefined;
     this.lineSize = config.lineSize;
     this.linesPerByte = 1 / config.lineSize;
-    this.hitCycles = config.l1.latency / config.l1.overlap;
+    this.hitCycles = inGrains(config.l1.latency / config.l1.overlap);
   }
 
   /** The index in `topology.nodes` of a core's node. */
@@ -112,9 +112,7 @@ export class Machine {
     const line = Math.floor(address * this.linesPerByte);
     if (this.observed || address + size > (line + 1) * this.lineSize)
       return this.accessInPieces(core, address, size, write);
-    const { mmu } = this;
-    const { misses } = mmu;
-    return this.accessLine(core, line, mmu.translate(core, line), write) && mmu.misses === misses;
+    return this.accessLine(core, line, this.mmu.translate(core, line), write);
   }
 
   /**
@@ -186,7 +184,11 @@ export class Machine {
     return counterNamed(this.counters(), name);
   }
 
-  private accessLine(core: number, virtualLine: number, line: number, write: boolean): boolean {
+  /**
+   * An access within one line that has been translated already, on a machine that is not observed.
+   * @internal
+   */
+  accessLine(core: number, virtualLine: number, line: number, write: boolean): boolean {
     const caches = this.cores[core];
     const { l1, tally } = caches;
     const set = l1.tags.setOf(line);
@@ -296,6 +298,11 @@ export class Machine {
       );
     }
   }
+}
+
+/** Rounds cycles down to a whole number of 1,024ths, which add up to the same time in any order. */
+export function inGrains(cycles: number): number {
+  return Math.floor(cycles * 1024) / 1024;
 }
 
 function withPolicyNames(config: MachineConfig, { policies = {} }: MachineOptions): MachineConfig {

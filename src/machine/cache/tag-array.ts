@@ -5,6 +5,20 @@ export type Replacement = 'lru' | 'plru';
 
 export const MAX_PLRU_WAYS = 32;
 
+// A word holds the marks of four slots. The top bit of a mark says that its slot is in use.
+const LOW_BITS = 0x01010101;
+const TOP_BITS = 0x80808080 | 0;
+
+/** Seven bits of a key's hash, and the bit for "in use". */
+function markOf(key: number): number {
+  return (Math.imul(key, 0x9e3779b1) >>> 25) | 0x80;
+}
+
+/** Which of a word's four bytes is the first to have a bit set. */
+function firstByte(bits: number): number {
+  return (31 - Math.clz32(bits & -bits)) >> 3;
+}
+
 /**
  * Set-associative tags with their replacement order; caches, TLBs and directories all use it. A slot is
  * `set * ways + way`, and the owner keeps whatever else a slot holds in arrays of its own.
@@ -15,14 +29,21 @@ export class TagArray {
   readonly sets: number;
   readonly ways: number;
   readonly slots: number;
+  /** With true LRU: counts the uses of all slots, and so stamps each slot with its last. (The half keeps the field a double.) */
+  tick = 0.5;
+  /** The latest stamp that a slot had when it was cleared. Whoever watches this may lower it. */
+  lastCleared = 0.5;
   /** Key + 1, so that untouched memory means empty. */
   private readonly tags: Float64Array;
+  /** A byte for each slot, each set in whole words, so that a search compares four ways at a time. */
+  private readonly marks: Uint8Array;
+  private readonly markWords: Int32Array;
+  private readonly wordsPerSet: number;
   /** sets - 1 where that is a mask, else -1. */
   private readonly setMask: number;
   private readonly pseudo: boolean;
   /** LRU: when each slot was last used. */
   private readonly stamps: Float64Array;
-  private readonly ticks = new Float64Array(1);
   /** Pseudo-LRU: one bit for each fork of a set's tree, set when the victim lies in the upper half. */
   private readonly trees: Int32Array;
   private readonly forksAbove: Int32Array;
@@ -33,6 +54,9 @@ export class TagArray {
     this.ways = ways;
     this.slots = sets * ways;
     this.tags = new Float64Array(this.slots);
+    this.wordsPerSet = Math.ceil(ways / 4);
+    this.markWords = new Int32Array(sets * this.wordsPerSet);
+    this.marks = new Uint8Array(this.markWords.buffer);
     this.setMask = (sets & (sets - 1)) === 0 ? sets - 1 : -1;
     this.pseudo = replacement === 'plru';
     this.stamps = new Float64Array(this.pseudo ? 0 : this.slots);
@@ -49,10 +73,16 @@ export class TagArray {
 
   /** The slot that holds `key`, or NONE. */
   find(set: number, key: number): number {
-    const { tags } = this;
-    const tag = key + 1;
-    const end = (set + 1) * this.ways;
-    for (let slot = end - this.ways; slot < end; slot++) if (tags[slot] === tag) return slot;
+    const { wordsPerSet } = this;
+    const wanted = Math.imul(markOf(key), LOW_BITS);
+    for (let word = 0; word < wordsPerSet; word++) {
+      const different = this.markWords[set * wordsPerSet + word] ^ wanted;
+      // A bit for every zero byte, and now and then for a byte above one.
+      for (let same = (different - LOW_BITS) & ~different & TOP_BITS; same !== 0; same &= same - 1) {
+        const slot = set * this.ways + 4 * word + firstByte(same);
+        if (this.tags[slot] === key + 1) return slot;
+      }
+    }
     return NONE;
   }
 
@@ -61,22 +91,27 @@ export class TagArray {
       const way = slot - set * this.ways;
       this.trees[set] = (this.trees[set] & ~this.forksAbove[way]) | this.forksAway[way];
     } else {
-      this.stamps[slot] = ++this.ticks[0];
+      this.stamps[slot] = ++this.tick;
     }
   }
 
   /** The slot to fill next: an empty one if there is any. */
   victim(set: number): number {
-    const { tags, stamps } = this;
-    const first = set * this.ways;
-    const end = first + this.ways;
-    if (this.pseudo) {
-      for (let slot = first; slot < end; slot++) if (tags[slot] === 0) return slot;
-      return first + this.followTree(this.trees[set]);
+    const { stamps, ways, wordsPerSet } = this;
+    const first = set * ways;
+    for (let word = 0; word < wordsPerSet; word++) {
+      const empty = ~this.markWords[set * wordsPerSet + word] & TOP_BITS;
+      if (empty !== 0 && 4 * word + firstByte(empty) < ways) return first + 4 * word + firstByte(empty);
     }
-    // An empty slot has stamp 0.
+    if (this.pseudo) return first + this.followTree(this.trees[set]);
     let oldest = first;
-    for (let slot = first + 1; slot < end; slot++) if (stamps[slot] < stamps[oldest]) oldest = slot;
+    let least = stamps[first];
+    for (let slot = first + 1; slot < first + ways; slot++) {
+      const stamp = stamps[slot];
+      if (stamp >= least) continue;
+      least = stamp;
+      oldest = slot;
+    }
     return oldest;
   }
 
@@ -87,12 +122,15 @@ export class TagArray {
 
   install(set: number, slot: number, key: number): void {
     this.tags[slot] = key + 1;
+    this.marks[slot + set * (4 * this.wordsPerSet - this.ways)] = markOf(key);
     this.touch(set, slot);
   }
 
   clear(slot: number): void {
     this.tags[slot] = 0;
-    if (!this.pseudo) this.stamps[slot] = 0;
+    const padding = 4 * this.wordsPerSet - this.ways;
+    this.marks[padding === 0 ? slot : slot + padding * ((slot / this.ways) | 0)] = 0;
+    if (!this.pseudo && this.stamps[slot] > this.lastCleared) this.lastCleared = this.stamps[slot];
   }
 
   // The fork over ways [low, high) splits at their middle and uses bit (middle - 1), so any number of ways works.

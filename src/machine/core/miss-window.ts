@@ -10,8 +10,9 @@ const STREAMS = 16;
 export class MissWindow {
   private readonly size: number;
   private readonly clocks: Float64Array;
-  /** For each core, when each of its miss registers is free again. */
+  /** For each core, when each of its miss registers is free again: a ring in rising order, from `earliest`. */
   private readonly freeAt: Float64Array;
+  private readonly earliest: Uint8Array;
   /** For each core, the last line of each stream, plus two; and which stream to replace next. */
   private readonly streams: Float64Array;
   private readonly oldestStream: Uint8Array;
@@ -20,6 +21,7 @@ export class MissWindow {
     this.size = config.core.outstanding;
     this.clocks = clocks;
     this.freeAt = new Float64Array(config.cores * this.size);
+    this.earliest = new Uint8Array(config.cores);
     this.streams = new Float64Array(config.cores * STREAMS).fill(-1);
     this.oldestStream = new Uint8Array(config.cores);
   }
@@ -32,19 +34,19 @@ export class MissWindow {
       return;
     }
     // The miss takes the register that was free first, and the core goes on once any register is free again.
-    const end = (core + 1) * size;
-    let earliest = end - size;
-    let next = Number.POSITIVE_INFINITY;
-    for (let register = earliest + 1; register < end; register++) {
-      if (freeAt[register] < freeAt[earliest]) {
-        next = freeAt[earliest];
-        earliest = register;
-      } else if (freeAt[register] < next) {
-        next = freeAt[register];
-      }
+    const base = core * size;
+    const done = clocks[core] + cycles;
+    let at = this.earliest[core];
+    const next = at + 1 === size ? 0 : at + 1;
+    while (at !== next) {
+      const before = at === 0 ? size - 1 : at - 1;
+      if (freeAt[base + before] <= done) break;
+      freeAt[base + at] = freeAt[base + before];
+      at = before;
     }
-    freeAt[earliest] = clocks[core] + cycles;
-    clocks[core] = Math.max(clocks[core], Math.min(next, freeAt[earliest]));
+    freeAt[base + at] = done;
+    this.earliest[core] = next;
+    if (freeAt[base + next] > clocks[core]) clocks[core] = freeAt[base + next];
   }
 
   /** When the core's last outstanding miss completes, or its present time if that is later. */
