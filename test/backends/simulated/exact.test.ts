@@ -30,7 +30,7 @@ describe('exact fidelity', () => {
   it('interleaves tasks that run at the same time', async () => {
     const writeEach = (second) => (rt) => {
       const y = rt.array(Float64Array, 16);
-      for (const at of [0, second]) rt.spawn(increment, { times: 20_000, y: y.range(at, at + 1) });
+      for (const at of [0, second]) rt.spawn(increment, { times: 50_000, y: y.range(at, at + 1) });
     };
     const invalidations = async (second) => total(await simulate(SMALL_CHIP, writeEach(second)), 'invalidations');
     expect(await invalidations(1)).toBeGreaterThan(300);

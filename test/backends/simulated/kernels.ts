@@ -51,7 +51,7 @@ export const increment = defineKernel({
 });
 
 function count({ counter }) {
-  for (let i = 0; i < 500; i++) Atomics.add(counter, 0, 1);
+  for (let i = 0; i < 4000; i++) Atomics.add(counter, 0, 1);
 }
 
 export const counting = {
