@@ -22,8 +22,8 @@ function stream(machine, lines) {
 
 test('an idle miss costs the sum of the steps on its path', () => {
   const machine = createMachine();
-  // Line 5 lives in bank 5, two hops of 2 cycles from both core 0 and the memory controller.
-  const [walk, l1, hops, bank, memory] = [30, 2, 4, 15, 100];
+  // Line 5 lives in bank 5, two hops of 2 cycles from both core 0 and the memory controller. Four hits overlap.
+  const [walk, l1, hops, bank, memory] = [30, 2 / 4, 4, 15, 100];
   expect(cyclesOf(machine, 0, () => machine.read(0, 5 * 64))).toBe(walk + l1 + bank + memory + 4 * hops);
   expect(cyclesOf(machine, 0, () => machine.read(0, 5 * 64))).toBe(l1);
 });
