@@ -49,7 +49,8 @@ export interface Backend extends Driver {
   wait(): Promise<void>;
   /**
    * The same without leaving `spawn`, for a full window: blocks until `wakeHost`, or for a short while. Returns false if
-   * waiting does not help now (a kernel has yet to be loaded, say); the window then widens.
+   * waiting does not help now (a kernel has yet to be loaded, say); the window then widens. In `unfinished`, a
+   * task with large values or copies counts for several.
    */
   throttle(unfinished: number): boolean;
   /** Delivers the notes that other threads have sent so far. */

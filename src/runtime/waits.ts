@@ -30,7 +30,8 @@ export interface WaitHost {
 
 /** The pending calls of `taskwait`. Each watches one unfinished task at a time, the youngest, and moves on when it ends. */
 export class Waits {
-  private waiters: Waiter[] = [];
+  /** Oldest first. */
+  private readonly waiters = new Set<Waiter>();
   private described: Failure[] = [];
   private pumping = false;
   private suspended = false;
@@ -43,7 +44,7 @@ export class Waits {
 
   /** The highest failure mark that no present or future `taskwait` needs. */
   get forgiven(): number {
-    return highestMark(this.waiters[0]?.reported ?? this.engine.failures.reported);
+    return highestMark(this.reportedToAll);
   }
 
   describe(failure: Failure): void {
@@ -54,15 +55,9 @@ export class Waits {
     return new Promise((resolve, reject) => {
       const { failures, status } = this.engine;
       const moment = { reported: failures.reported, nextTaskId: status.nextTaskId };
-      this.waiters.push({
-        tasks,
-        before: this.host.inFlight.next,
-        left: tasks?.length ?? 0,
-        ...moment,
-        resolve,
-        reject,
-      });
-      this.settle();
+      const waiter = { tasks, before: this.host.inFlight.next, left: tasks?.length ?? 0, ...moment, resolve, reject };
+      this.waiters.add(waiter);
+      this.trySettle(waiter);
       if (!this.pumping) void this.pump();
     });
   }
@@ -73,35 +68,42 @@ export class Waits {
   }
 
   rejectAll(reason: unknown): void {
-    for (const waiter of this.waiters.splice(0)) waiter.reject(reason);
+    for (const waiter of this.waiters) waiter.reject(reason);
+    this.waiters.clear();
+  }
+
+  private get reportedToAll(): number {
+    for (const { reported } of this.waiters) return reported;
+    return this.engine.failures.reported;
   }
 
   /** Settles the waiters whose tasks have ended; true if there were any. */
-  settle(): boolean {
+  private settle(): boolean {
     let settled = false;
-    for (const waiter of [...this.waiters]) {
-      if (this.suspended || !this.waiters.includes(waiter) || this.watch(waiter)) continue;
-      this.host.sweep();
-      this.backend.flush?.();
-      const error = this.errorFor(waiter);
-      this.waiters = this.waiters.filter((other) => other !== waiter);
-      const oldest = this.waiters[0]?.reported ?? this.engine.failures.reported;
-      if (this.described.length > 0) this.described = this.described.filter(({ number }) => number > oldest);
-      this.host.returning(!waiter.tasks && this.host.inFlight.count === 0);
-      if (error) waiter.reject(error);
-      else waiter.resolve();
-      settled = true;
-    }
+    for (const waiter of this.waiters) if (this.trySettle(waiter)) settled = true;
     return settled;
+  }
+
+  private trySettle(waiter: Waiter): boolean {
+    if (this.suspended || this.watch(waiter)) return false;
+    this.host.sweep();
+    this.backend.flush?.();
+    const error = this.errorFor(waiter);
+    this.waiters.delete(waiter);
+    if (this.described.length > 0) this.described = this.described.filter(({ number }) => number > this.reportedToAll);
+    this.host.returning(!waiter.tasks && this.host.inFlight.count === 0);
+    if (error) waiter.reject(error);
+    else waiter.resolve();
+    return true;
   }
 
   private async pump(): Promise<void> {
     this.pumping = true;
     try {
-      while (this.waiters.length > 0 && !this.suspended) {
+      while (this.waiters.size > 0 && !this.suspended) {
         await this.backend.wait();
         // The part of the program that has just been resumed gets to spawn before simulated time moves on.
-        if (this.settle() && this.waiters.length > 0) {
+        if (this.settle() && this.waiters.size > 0) {
           await new Promise(setImmediate);
           this.settle();
         }

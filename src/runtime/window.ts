@@ -4,14 +4,14 @@ import type { InFlight } from '../scheduling/in-flight.js';
 import { UNFINISHED } from '../scheduling/task-table.js';
 
 const LEAST_BETWEEN_SWEEPS = 256;
-/** The heap words that the window allows for each task that it allows. */
-const WORDS_PER_TASK = 1024;
+/** Tasks with large values or copies count for as many plain ones as would fill their memory. */
+const WORDS_PER_TASK = 64;
+const TASKS_PER_WORKER = 2;
 
 /** Holds the program back when it spawns faster than tasks end, so that memory follows the tasks in flight. */
 export class Window {
   private size: number;
-  private tasksAtSweep = LEAST_BETWEEN_SWEEPS;
-  private wordsAtSweep: number;
+  private sweepAt = LEAST_BETWEEN_SWEEPS;
 
   constructor(
     private readonly engine: Engine,
@@ -20,37 +20,43 @@ export class Window {
     private readonly sweep: () => void,
   ) {
     this.size = backend.window;
-    this.wordsAtSweep = this.mostWords();
   }
 
   /** Call before each spawn. */
   admit(): void {
-    if (this.inFlight.count >= this.tasksAtSweep || this.inFlight.words >= this.wordsAtSweep) this.makeRoom();
+    if (this.load >= this.sweepAt) this.makeRoom();
   }
 
   /** No task is left. */
   reset(): void {
     this.size = this.backend.window;
-    this.tasksAtSweep = LEAST_BETWEEN_SWEEPS;
-    this.wordsAtSweep = this.mostWords();
+    this.sweepAt = LEAST_BETWEEN_SWEEPS;
   }
 
-  private mostWords(): number {
-    return Math.min(this.size * WORDS_PER_TASK, this.engine.heap.words.length / 2);
+  private get load(): number {
+    return Math.max(this.inFlight.count, this.inFlight.words / WORDS_PER_TASK);
+  }
+
+  private get isFull(): boolean {
+    const { inFlight } = this;
+    if (inFlight.words >= this.engine.heap.words.length / 2) return true;
+    // However large the tasks are, every worker should have one.
+    const enough = Math.min(this.size / 2, TASKS_PER_WORKER * this.backend.workerNodes.length);
+    return this.load >= 0.75 * this.size && inFlight.count >= enough;
   }
 
   private makeRoom(): void {
     const { inFlight } = this;
-    this.sweep();
-    while (inFlight.count >= 0.75 * this.size || inFlight.words >= 0.75 * this.mostWords()) {
+    for (this.sweep(); this.isFull; this.sweep()) {
       const middle = inFlight.entry(inFlight.numberAt(inFlight.count >> 1));
-      if (this.engine.table.watch(middle) === UNFINISHED && !this.backend.throttle(inFlight.count)) {
-        this.size *= 2;
+      if (this.engine.table.watch(middle) === UNFINISHED && !this.backend.throttle(this.load)) {
+        this.size = Math.max(this.size, 2 * this.load);
         break;
       }
-      this.sweep();
     }
-    this.tasksAtSweep = Math.min(this.size, LEAST_BETWEEN_SWEEPS + 2 * inFlight.count);
-    this.wordsAtSweep = this.mostWords();
+    const { load } = this;
+    // Even in a wide window, memory is looked at again after it has grown by a sixteenth of the heap.
+    const step = this.engine.heap.words.length / 16 / WORDS_PER_TASK;
+    this.sweepAt = Math.min(this.size, load + step, LEAST_BETWEEN_SWEEPS + 2 * load);
   }
 }

@@ -2,6 +2,7 @@ import { totalmem } from 'node:os';
 import { UsageError } from '../support/errors.js';
 import { sharedPages } from '../support/pages.js';
 import { formatBytes } from '../support/units.js';
+import { Extents } from './extents.js';
 
 /** 32-bit words in a cache line. Words that different threads write are kept this far apart. */
 export const LINE = 16;
@@ -12,7 +13,9 @@ export const HEAP_BYTES = 2 ** 30;
 
 /** The words before this one are set aside by `reserve`; the rest are claimed as blocks. */
 const FIRST_BLOCK = 1 << 18;
+/** Small blocks are cut from chunks, and are only ever reused at their own size. */
 const CHUNK_WORDS = 1 << 12;
+const LARGEST_SMALL = CHUNK_WORDS / 4;
 /** Blocks up to this many lines come in every size, and larger ones in powers of two. */
 const EXACT_LINES = 16;
 
@@ -33,8 +36,9 @@ export class Heap {
   readonly largestBlock: number;
   private reserved = LINE;
   private readonly claimed = this.reserve(1);
-  /** This thread's free blocks, by size class. Only the thread that allocated a block frees it. */
+  /** This thread's free small blocks, by size class. Only the thread that allocated a block frees it. */
   private readonly free: number[][] = Array.from({ length: EXACT_LINES + 32 }, () => []);
+  private readonly freeLarge = new Extents();
   private chunk = 0;
   private chunkEnd = 0;
 
@@ -57,7 +61,7 @@ export class Heap {
     const free = this.free[sizeClass];
     if (free.length > 0) return free.pop() as number;
     const size = wordsIn(sizeClass);
-    if (size > CHUNK_WORDS / 4) return this.claim(size, urgent);
+    if (size > LARGEST_SMALL) return this.claim(size, urgent);
     if (this.chunk + size > this.chunkEnd) {
       this.chunk = this.claim(CHUNK_WORDS, urgent);
       this.chunkEnd = this.chunk + CHUNK_WORDS;
@@ -67,6 +71,10 @@ export class Heap {
   }
 
   release(block: number, sizeClass: number): void {
+    if (wordsIn(sizeClass) > LARGEST_SMALL) {
+      this.freeLarge.give(block, wordsIn(sizeClass));
+      return;
+    }
     // Another core has these lines. Written now, a sweep's misses overlap; later, each would stall an atomic instruction.
     for (let line = Math.min(sizeClass, 4) - 1; line >= 0; line--) this.words[block + line * LINE] = 0;
     this.free[sizeClass].push(block);
@@ -77,6 +85,8 @@ export class Heap {
   }
 
   private claim(size: number, urgent: boolean): number {
+    const reused = this.freeLarge.take(size);
+    if (reused !== 0) return reused;
     const room = this.words.length - FIRST_BLOCK - (urgent ? 0 : this.largestBlock);
     for (;;) {
       const taken = Atomics.load(this.words, this.claimed);

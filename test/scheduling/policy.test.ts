@@ -170,3 +170,15 @@ test('a recursion runs depth first, so few of its tasks exist at once', async ()
   const waitingAt = (time) => id.filter((task) => start[parent[task]] < time && start[task] >= time).length;
   expect([count.data[0], Math.max(...start.map(waitingAt))]).toEqual([256, 9]);
 });
+
+test('tasks with large private copies fill the window sooner, but every worker still gets some', async () => {
+  await using rt = await shuffledRuntime({ window: 500, workers: 4 });
+  const into = rt.array(Float64Array, 2 ** 13);
+  let most = 0;
+  for (let i = 0; i < 60; i++) {
+    rt.spawn(k.contribute.Float64Array.sum, { value: 1, into });
+    most = Math.max(most, i + 1 - rt.progress().finished);
+  }
+  await rt.taskwait();
+  expect([most, into.data[0]]).toEqual([8, 60]);
+});

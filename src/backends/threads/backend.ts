@@ -13,6 +13,7 @@ import { Crew } from './crew.js';
 import { collectGarbage } from './garbage.js';
 import { clockSince, type SharedArray, type ToHost } from './messages.js';
 import { checkTopology, type ThreadOptions } from './options.js';
+import { Patience } from './patience.js';
 import { type HostReport, Placement } from './placement.js';
 import { Sleep } from './sleep.js';
 
@@ -21,13 +22,6 @@ const MOST_WORKERS = 1024;
 const GRACE = 500;
 /** Garbage is collected whenever this much has been freed. Each array counts for at least 1/4096 of it. */
 const GARBAGE_BYTES = 2 ** 26;
-
-// A full window widens: up to WIDE tasks if a worker has nothing to do, up to VERY_WIDE if no task has ended for a moment,
-// and beyond that only after a long standstill, which may mean that the tasks wait for the program.
-const WIDE = 2 ** 16;
-const VERY_WIDE = 2 ** 20;
-const MOMENT = 100;
-const STANDSTILL = 10_000;
 
 /** Runs tasks on worker threads, which take them from shared memory. */
 export class ThreadsBackend implements Backend {
@@ -52,7 +46,7 @@ export class ThreadsBackend implements Backend {
   private broken: unknown;
   private replaced = 0;
   private garbage = 0;
-  private progress = { finished: -1, at: 0 };
+  private readonly patience = new Patience();
 
   constructor(private readonly options: CommonSettings & ThreadOptions) {
     const given = options.topology === undefined ? undefined : checkTopology(options.topology);
@@ -126,22 +120,16 @@ export class ThreadsBackend implements Backend {
     const before = control.hostState;
     control.hostState = HOST_BLOCKED;
     // The caller sweeps all unfinished tasks after each call, so the more there are, the longer the wait.
-    control.blockUntilBell(Math.max(2, unfinished / 2048));
+    control.blockUntilBell(Math.max(2, unfinished / 16_384));
     control.hostState = before;
     const rang = control.answerBell();
     // The bell may have been for a `taskwait` that is pending too.
     if (rang) this.stopWaiting()?.resolve();
     this.flush();
 
-    const finished = this.engine.status.total(COUNTERS.finished);
-    if (finished !== this.progress.finished) this.progress = { finished, at: performance.now() };
-    const stalled = performance.now() - this.progress.at;
     const loading = this.workerNodes.some((_, worker) => control.isLoading(worker));
-    const widen =
-      stalled > STANDSTILL ||
-      (!loading && unfinished < VERY_WIDE && stalled > MOMENT) ||
-      (!loading && unfinished < WIDE && this.sleep.anyAsleep);
-    return !widen;
+    const finished = this.engine.status.total(COUNTERS.finished);
+    return this.patience.lasts({ unfinished, finished, loading, anyAsleep: this.sleep.anyAsleep });
   }
 
   flush(): void {
