@@ -24,7 +24,8 @@ export class Window {
 
   /** Call before each spawn. */
   admit(): void {
-    if (this.load >= this.sweepAt) this.makeRoom();
+    const { inFlight, sweepAt } = this;
+    if (inFlight.count >= sweepAt || inFlight.words >= sweepAt * WORDS_PER_TASK) this.makeRoom();
   }
 
   /** No task is left. */
@@ -34,7 +35,7 @@ export class Window {
   }
 
   private get load(): number {
-    return Math.max(this.inFlight.count, this.inFlight.words / WORDS_PER_TASK);
+    return Math.max(this.inFlight.count, Math.ceil(this.inFlight.words / WORDS_PER_TASK));
   }
 
   private get isFull(): boolean {

@@ -16,16 +16,21 @@ export interface RegionSource {
   resolve(given: unknown, parameter: Parameter): Region | string;
 }
 
+/** An array that holds objects from the start: one that begins empty changes its kind, and every store to it stays slow. */
+function places<T>(): T[] {
+  return Array.from({ length: 32 });
+}
+
 /** Checks one task's arguments, which changes nothing, and then copies them into its descriptor. */
 export class ArgumentWriter {
   /** The task's regions, lists flattened, in the first `count` places; and the parameter of each. */
-  readonly regions: Region[] = [];
-  readonly parameters: Parameter[] = [];
+  readonly regions = places<Region>();
+  readonly parameters = places<Parameter>();
   count = 0;
   /** The words that the arguments need. */
   size = 0;
   /** By parameter: what was given; once checked, a value's serialised form or a list's length. */
-  private readonly given: unknown[] = [];
+  private readonly given = places<unknown>();
 
   constructor(
     private readonly heap: Heap,
