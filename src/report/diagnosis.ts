@@ -17,7 +17,7 @@ export interface Diagnosis {
 const MOST_FINDINGS = 20;
 const STALE_REMEDY = 'Declare every region that the task shares with another, or pass it as untracked.';
 
-const placeOf = ({ file, line }: { file?: string; line?: number }): string =>
+export const placeOf = ({ file, line }: { file?: string; line?: number }): string =>
   file ? `${shortPath(file)}${line ? `:${line}` : ''}` : '';
 
 const joined = (...parts: (string | false | undefined)[]): string => parts.filter(Boolean).join(', ');
@@ -141,19 +141,19 @@ function reuseTables(refs: readonly RefCosts[], most: number): Table[] {
 function sharingTables(refs: readonly RefCosts[], most: number): Table[] {
   const all = ({ received }: RefCosts): number => trueSharing(received) + falseSharing(received);
   const victims = refs.filter((ref) => all(ref) > 0).sort((a, b) => all(b) - all(a));
-  const pairs = victims.flatMap(({ name, invalidators }) => {
-    const stores = [...new Set(invalidators.map(({ ref }) => ref))];
-    return stores.map((store) => {
-      const own = invalidators.filter(({ ref }) => ref === store);
+  const pairs = victims.flatMap((victim) =>
+    [...new Set(victim.invalidators.map(({ ref }) => ref))].map((store) => {
+      const own = victim.invalidators.filter(({ ref }) => ref === store).sort((a, b) => a.core - b.core);
+      const times = sum(own.map(({ count }) => count));
       return {
-        name,
+        name: victim.name,
         store,
         cores: own.map(({ core }) => core).join(', '),
-        times: sum(own.map(({ count }) => count)),
-        share: sum(own.map(({ share }) => share)),
+        times,
+        share: times / all(victim),
       };
-    });
-  });
+    }),
+  );
   return [
     ...top(
       'Invalidations received',

@@ -1,7 +1,9 @@
 /** The sentences that open a report. */
 
+import type { ProfileFinding } from '../analysis/profile/result.js';
 import { MESSAGE_CLASSES, type MessageClassName } from '../machine/network/messages.js';
 import { formatBytes } from '../support/units.js';
+import { placeOf } from './diagnosis.js';
 import { count, formatNumber, formatPercent, formatRatio, formatSeconds, formatValue, shorten } from './format.js';
 import {
   ALL_TRAFFIC,
@@ -15,7 +17,7 @@ import {
   timeOf,
   trafficOf,
 } from './measures.js';
-import type { RunResult } from './types.js';
+import type { Finding, RunResult } from './types.js';
 
 export const CLASS_MEANINGS: Record<MessageClassName, string> = {
   DWB: 'write-backs',
@@ -69,9 +71,9 @@ export function subjectOf(reports: readonly RunResult[]): string {
 function ofThreads(report: RunResult): string {
   const { tasks = 0, config, seconds, timeline } = report;
   const busy = timeline?.id.length
-    ? `; from the first task to the last, ${formatPercent(busyShare(timeline))} of their time went to tasks`
+    ? `; from the first task to the last, ${formatPercent(busyShare(timeline))} of the workers' time went to tasks`
     : '';
-  return `${count(tasks, 'task')} ran in ${formatSeconds(seconds)} on ${count(config.workers ?? 1, 'worker')}${busy}.`;
+  return `${count(tasks, 'task')} ran in ${formatSeconds(seconds)} on ${count(config.workers ?? 1, 'worker')}, start-up included${busy}.`;
 }
 
 function ofSimulation(report: RunResult): string {
@@ -140,11 +142,25 @@ function ofComparison(reports: readonly RunResult[]): string {
 export const findingCount = (reports: readonly RunResult[]): number =>
   reports.reduce((total, { findings }) => total + (findings?.length ?? 0), 0);
 
+const at = (place: Parameters<typeof placeOf>[0]): string => (placeOf(place) ? ` at ${placeOf(place)}` : '');
+
+function ofCheck(findings: readonly Finding[]): string {
+  const first = findings.find(({ kind }) => kind !== 'stale-load') ?? findings[0];
+  const what = `${first.kind}${first.kernel ? ` in kernel ${shorten(first.kernel, 60)}` : ''}${at(first)}`;
+  return `The check found ${count(findings.length, 'problem')}${findings.length > 1 ? ', first' : ':'} ${what}.`;
+}
+
+function ofProfile(finding: ProfileFinding): string {
+  const array = finding.array && !finding.array.startsWith('(') ? ` on "${shorten(finding.array, 60)}"` : '';
+  return `Look first at ${finding.kind.replaceAll('-', ' ')}${array}${at(finding)}, which accounts for ${formatPercent(finding.share)} of all access time.`;
+}
+
 export function findingOf(reports: readonly RunResult[]): string {
-  const problems = findingCount(reports);
-  if (problems > 0) return `The check found ${count(problems, 'problem')}, so the figures may describe a faulty run.`;
+  if (findingCount(reports) > 0) return ofCheck(reports.flatMap(({ findings }) => findings ?? []));
   if (reports.length > 1) return ofComparison(reports);
-  return reports[0].backend === 'threads' ? ofThreads(reports[0]) : ofSimulation(reports[0]);
+  const [report] = reports;
+  if (report.profile?.findings.length) return ofProfile(report.profile.findings[0]);
+  return report.backend === 'threads' ? ofThreads(report) : ofSimulation(report);
 }
 
 function samplingNotes({ sampling, config }: RunResult): string[] {

@@ -10,7 +10,7 @@ export function formatNumber(value: number): string {
   if (!Number.isFinite(value)) return String(value);
   if (Math.abs(value) >= 1e18) return value.toExponential(2);
   if (Number.isInteger(value) || Math.abs(value) >= 99.95) return WHOLE.format(value + 0);
-  return Math.abs(value) < 1e-3 ? value.toExponential(2) : value.toPrecision(3);
+  return Math.abs(value) < 1e-5 ? value.toExponential(2) : value.toPrecision(3);
 }
 
 export const formatRatio = (ratio: number): string =>

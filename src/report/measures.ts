@@ -30,7 +30,7 @@ export function spanOf({ start, end }: Timeline): { start: number; end: number }
 export function busyShare(timeline: Timeline): number {
   const span = spanOf(timeline);
   const busy = timeline.start.reduce((total, start, row) => total + timeline.end[row] - start, 0);
-  return busy / ((span.end - span.start) * timeline.workerNodes.length);
+  return busy && busy / ((span.end - span.start) * timeline.workerNodes.length);
 }
 
 export function remoteShare({ memory }: RunResult): number | undefined {

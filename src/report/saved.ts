@@ -1,30 +1,42 @@
-import { readDocument } from '../support/document.js';
 import { UsageError } from '../support/errors.js';
+import { inputName } from '../support/input.js';
+import { lineError, readText } from '../support/text.js';
 import { runSchema, studySchema } from './saved-schema.js';
 import type { AnyReport } from './types.js';
 
 const SCHEMA = 1;
 
-/** Reads what a command printed with `--json`, or a file of a sweep's folder. `-` is standard input. */
+const notAReport = (name: string): UsageError =>
+  new UsageError(`${name} is not a homenode report; save one with --json, and keep stderr out of the file`);
+
+function parse(text: string, name: string): unknown {
+  if (!/^\s*[[{]/.test(text)) throw notAReport(name);
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    const offset = Number(/position (\d+)/.exec((error as Error).message)?.[1] ?? Number.NaN);
+    const cause = 'the report is cut off or damaged, and is no valid JSON; save it again';
+    throw Number.isNaN(offset) ? new UsageError(`${name}: ${cause}`) : lineError(name, text.slice(0, offset).split('\n').length, cause);
+  }
+}
+
+/** Reads what a command printed with `--json`, or a JSON file of a sweep's folder. `-` is standard input. */
 export async function readReport(path: string): Promise<AnyReport> {
-  const { value, where } = await readDocument(path);
+  const name = inputName(path);
+  const value = parse(await readText(path), name);
   const items = Array.isArray(value) ? value : [value];
-  if (items.length === 0) throw new UsageError(`${where([])} holds no report`);
+  if (items.length === 0) throw notAReport(name);
   for (const [i, item] of items.entries()) {
-    const at = Array.isArray(value) ? [i] : [];
     const version = item?.schema;
     if (typeof version === 'number' && version > SCHEMA) {
-      throw new UsageError(
-        `${where([])} has report schema ${version}, and this homenode reads ${SCHEMA}; upgrade homenode`,
-      );
+      throw new UsageError(`${name} has report schema ${version}, and this homenode reads ${SCHEMA}; upgrade homenode`);
     }
-    if (version !== SCHEMA) throw new UsageError(`${where(at)}: this is not a homenode report; save one with --json`);
+    if (version !== SCHEMA) throw notAReport(name);
     const [issue] = (item === value && 'study' in item ? studySchema : runSchema).safeParse(item).error?.issues ?? [];
     if (!issue) continue;
+    const place = [...(item === value ? [] : [i]), ...issue.path].join('.');
     const cause = issue.message.replace(/^Invalid \w+: /, '').replace('received undefined', 'but it is missing');
-    throw new UsageError(
-      `${where([...at, ...issue.path])}: the report is damaged at ${issue.path.join('.')}: ${cause}; save it again`,
-    );
+    throw new UsageError(`${name}: the report is damaged at ${place}: ${cause}; save it again`);
   }
   return value as AnyReport;
 }

@@ -83,6 +83,7 @@ function remarks(by: string, reports: readonly RunResult[]): string[] {
   const nodes = first.config.machine?.nodes.length ?? new Set(first.host?.workerNodes).size;
   const differ = reports.some(({ result }) => !isDeepStrictEqual(result, first.result));
   return [
+    ...(first.backend === 'threads' ? ['Each run was timed once, with the start of its workers.'] : []),
     ...(NEEDS_NODES.test(by) && nodes === 1
       ? [`This machine has one NUMA node, where ${by} makes no difference; try --machine ${NUMA_MACHINE}.`]
       : []),

@@ -34,6 +34,10 @@ export function plainResult(result: unknown): PlainResult {
     if (Array.isArray(value) || types.isTypedArray(value)) return list(value);
     if (types.isSet(value) || types.isMap(value)) return list([...value]);
     if (types.isNativeError(value)) return { name: value.name, message: value.message };
+    // By name, since a program may have its arrays from another copy of this package.
+    if (/^(TaskArray|TiledMatrix|Region)$/.test(value.constructor?.name) && ('storage' in value || 'array' in value)) {
+      return standIn(`[${value.constructor.name}]`, "a runtime's array is only named; return its .data");
+    }
     if ('toJSON' in value && typeof value.toJSON === 'function') return convert(value.toJSON());
     const entries = Object.entries(value);
     const kind = value.constructor?.name ?? 'Object';

@@ -5,6 +5,7 @@ import { isUsageError, UsageError, unknownName } from '../support/errors.js';
 import { importModule } from '../support/modules.js';
 import { show } from '../support/options.js';
 import { loadWorkload, workloadNames } from '../workloads/registry.js';
+import { importedFiles } from './imported-files.js';
 import { describeFailure, placeOf } from './parallel/failure.js';
 import { checkParams, type Params } from './parameters.js';
 
@@ -47,7 +48,9 @@ function cannotLoad(name: string, error: unknown): UsageError {
 }
 
 async function defaultExport(name: string, file: string): Promise<Program> {
-  const exports = await importModule(file).catch((error) => {
+  const exports = await importModule(file).catch(async (error) => {
+    // Node's own syntax errors name no file or line; esbuild's do.
+    if (error?.name === 'SyntaxError') await importedFiles(file);
     throw cannotLoad(name, error);
   });
   // A module that was compiled to CommonJS has its default export one level down.

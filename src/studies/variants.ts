@@ -3,6 +3,7 @@
 import { configFields, flatten } from '../machine/config/keys.js';
 import type { MachineConfig } from '../machine/config/schema.js';
 import { loadMachine } from '../machine/files/load.js';
+import { valueAt } from '../machine/policy.js';
 import { createRuntime } from '../runtime/create.js';
 import type { RuntimeOptions } from '../runtime/options.js';
 import { isUsageError, UsageError, unknownName } from '../support/errors.js';
@@ -73,6 +74,11 @@ async function checkMachine(
     const set = settings.size > 0 ? Object.fromEntries(settings) : undefined;
     try {
       const { config } = await loadMachine(options.machine, set);
+      if (valueAt(config, 'feedback.profile')) {
+        throw new UsageError(
+          'several runs cannot share the file of feedback.profile; write it with run, and give feedback.hints',
+        );
+      }
       // Only building the machine shows whether the regime, the coherence mode and the workers fit it.
       await (await createRuntime({ ...options, set })).close();
       return { machine: config, set, idle };

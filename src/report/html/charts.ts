@@ -21,11 +21,14 @@ const most = (values: readonly number[]): number => values.reduce((a, b) => Math
 /** The axis title goes below or beside the middle, with no arrow. */
 export const axis = (title: string): Plot.ScaleOptions => ({ label: title, labelAnchor: 'center', labelArrow: 'none' });
 
-export const shortNumber = (value: number): string =>
-  new Intl.NumberFormat('en-US', {
-    notation: Math.abs(value) >= 1e4 ? 'compact' : 'standard',
-    maximumSignificantDigits: 4,
-  }).format(value);
+const TICK = new Intl.NumberFormat('en-US', { maximumSignificantDigits: 8 });
+
+/** A round number as `1.5M`; any other, such as 16,384, in full. */
+export function shortNumber(value: number): string {
+  const power = Math.min(5, Math.floor(Math.log10(Math.abs(value)) / 3));
+  if (power < 1 || value % 10 ** (3 * power - 1) !== 0) return TICK.format(value + 0);
+  return `${value / 1000 ** power}${' kMGTP'[power]}`;
+}
 
 export interface Bar {
   name: string;

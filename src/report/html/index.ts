@@ -16,6 +16,7 @@ import { timelineSection } from './timeline.js';
 const LONGEST_RESULT = 2000;
 /** A longer table starts folded if charts tell its story. */
 const MOST_OPEN_ROWS = 40;
+const MOST_NOTES_ON_TOP = 3;
 /** The room that the legend of message classes takes, so that bars beside it line up. */
 const LEGEND_HEIGHT = 42;
 
@@ -102,14 +103,15 @@ function tableContent(table: Table): Content {
 }
 
 function studyPage({ title, finding, tables, assumptions }: StudyReport): Page {
+  const few = assumptions.length <= MOST_NOTES_ON_TOP;
   return {
     title,
     subject: title,
     finding,
-    notes: [],
+    notes: few ? assumptions : [],
     sections: [
       ...tables.map((table) => ({ title: table.title, content: tableContent(table) })),
-      assumptions.length > 0 && {
+      !few && {
         title: 'Assumptions',
         content: html`<ul>${assumptions.map((text) => html`<li>${text}</li>`)}</ul>`,
       },

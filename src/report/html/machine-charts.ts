@@ -232,7 +232,7 @@ export function occupancySection(reports: readonly RunResult[], names: readonly 
           Plot.ruleY([0], { stroke: INK }),
           Plot.ruleY(limit, { stroke: INK, strokeDasharray: '4 3' }),
           Plot.text(limit, { y: Plot.identity, text: () => 'capacity', frameAnchor: 'right', dy: -9 }),
-          Plot.line(points, { x: 'time', y: 'entries', stroke: 'name', strokeWidth: 2 }),
+          Plot.line(points, { x: 'time', y: 'entries', stroke: 'name', strokeWidth: 2, curve: 'step-after' }),
         ],
       },
       reports.length > 1 ? legend : [],

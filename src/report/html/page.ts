@@ -111,7 +111,7 @@ export function htmlTable(table: Table): Markup {
   });
   const cut = table.rows.length > MOST_ROWS ? [`The first ${count(MOST_ROWS, 'row')} of ${table.rows.length}.`] : [];
   const notes = [...cut, ...(table.notes ?? [])].map((note) => html`<p class="note">${note}</p>`);
-  return html`<div class="scroll"><table>${table.title && html`<caption>${table.title}</caption>`}<thead><tr>${head}</tr></thead><tbody>${body}</tbody></table></div>${notes}`;
+  return html`<div class="scroll"><table>${table.title && html`<caption>${table.title}</caption>`}${table.columns.some(({ title }) => title) && html`<thead><tr>${head}</tr></thead>`}<tbody>${body}</tbody></table></div>${notes}`;
 }
 
 export function renderPage({ title, subject, finding, alarming, notes, sections }: Page): string {

@@ -34,6 +34,7 @@ export const colourScale = (legend: readonly LegendEntry[]): Plot.ScaleOptions =
 });
 
 const LEGEND_ROW = 20;
+const LEGEND_INDENT = 62;
 
 function drawLegend(entries: readonly LegendEntry[], left: number, width: number): { marks: Markup[]; height: number } {
   let x = left;
@@ -92,6 +93,6 @@ export function plot(
 ): Markup {
   const svg = Plot.plot({ ...options, document, figure: false }) as unknown as DomNode;
   const { width, height, marginLeft } = options;
-  const left = Math.min(marginLeft ?? 0, width / 4);
+  const left = Math.min(marginLeft ?? 0, LEGEND_INDENT);
   return standalone(html`<g text-anchor="middle">${childrenOf(svg)}</g>${overlay}`, { width, height, left }, legend);
 }

@@ -132,7 +132,7 @@ function drawRun(
   const lanes = Math.ceil(order.length / together);
   const laneOf: number[] = [];
   for (const [place, worker] of order.entries()) laneOf[worker] = Math.floor(place / together);
-  const laneHeight = Math.max(1, Math.min(28, Math.floor((runs > 1 ? 288 : 576) / lanes)));
+  const laneHeight = Math.max(1, Math.min(lanes > 8 ? 18 : 28, Math.floor((runs > 1 ? 288 : 576) / lanes)));
   const origin = spanOf(timeline).start;
   const tick = secondsPerTick(report);
   const kernelColours = timeline.kernels.map((kernel) => colours.indexOf(kernel));

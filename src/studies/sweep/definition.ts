@@ -22,6 +22,7 @@ const FIXED = [
   'fidelity',
   'check',
   'profile',
+  'lossy',
   'seed',
 ] as const;
 const KEYS = ['version', 'program', ...FIXED, 'grid', 'exclude', 'inputs'];

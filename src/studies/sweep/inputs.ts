@@ -2,7 +2,6 @@ import { createHash } from 'node:crypto';
 import { createReadStream, existsSync, readdirSync, statSync } from 'node:fs';
 import { dirname, extname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { UsageError } from '../../support/errors.js';
 
 /** The SHA-256 of each file that a result depends on, by path. */
 export type Digests = Record<string, string>;
@@ -36,49 +35,6 @@ export async function packageDigest(): Promise<string> {
   const digests: string[] = [];
   for (const file of files) digests.push(await digestFile(file));
   return digestText(digests.join());
-}
-
-/** The program's file and every module that it imports or requires, however deeply, apart from this package. */
-export async function importedFiles(program: string): Promise<string[]> {
-  const { build } = await import('esbuild');
-  const folder = dirname(program);
-  try {
-    const { metafile } = await build({
-      entryPoints: [program],
-      absWorkingDir: folder,
-      bundle: true,
-      write: false,
-      metafile: true,
-      platform: 'node',
-      format: 'esm',
-      external: ['homenode', 'homenode/*'],
-      loader: { '.node': 'empty' },
-      logLevel: 'silent',
-      plugins: [
-        {
-          name: 'imports-as-node-sees-them',
-          setup(builder) {
-            // A library's optional import may be missing; if the program needs it, loading the program says so.
-            builder.onResolve({ filter: /.*/ }, async ({ path, pluginData, kind, resolveDir, importer }) => {
-              if (pluginData) return undefined;
-              const target = path.startsWith('file:') ? fileURLToPath(path) : path;
-              const found = await builder.resolve(target, { kind, resolveDir, importer, pluginData: true });
-              return found.errors.length > 0 ? { external: true } : { path: found.path, external: found.external };
-            });
-          },
-        },
-      ],
-    });
-    return Object.keys(metafile.inputs)
-      .map((file) => resolve(folder, file))
-      .filter(isFile)
-      .sort();
-  } catch (error) {
-    const [first] = (error as { errors?: { text: string; location?: { file: string; line: number } }[] }).errors ?? [];
-    if (!first) throw error;
-    const place = first.location ? `${resolve(folder, first.location.file)}:${first.location.line}` : program;
-    throw new UsageError(`${place}: ${first.text}`);
-  }
 }
 
 /** A result computed from an edited file must not be stored under the old content's key. */

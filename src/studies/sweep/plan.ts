@@ -1,12 +1,14 @@
 import { existsSync } from 'node:fs';
 import { resolve, sep } from 'node:path';
+import { valueAt } from '../../machine/policy.js';
 import { formatValue } from '../../report/format.js';
 import { isUsageError, UsageError } from '../../support/errors.js';
 import { workloadNames } from '../../workloads/registry.js';
+import { importedFiles } from '../imported-files.js';
 import { runInProcess, unwrap } from '../parallel/processes.js';
 import { CHECK_JOB, type CheckedVariant, refuseAlwaysIdle, type Verdict, withSetting } from '../variants.js';
 import type { Grid, Values } from './definition.js';
-import { type Digests, digestFile, digestText, filesUnder, importedFiles, isFile, packageDigest } from './inputs.js';
+import { type Digests, digestFile, digestText, filesUnder, isFile, packageDigest } from './inputs.js';
 import type { PointRequest } from './point.js';
 
 export interface Point {
@@ -80,7 +82,7 @@ export async function planPoints(grid: Grid, output: string, signal?: AbortSigna
   const digests = new Map<string, string>();
   const planned: Point[] = [];
   for (const [i, { options, params, machine, idle }] of checked.entries()) {
-    const named = textsIn(params)
+    const named = textsIn([params, valueAt(machine, 'feedback.hints')])
       .map((text) => resolve(folder, text))
       .filter(isFile);
     const inputs: Digests = {};

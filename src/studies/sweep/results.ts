@@ -1,5 +1,5 @@
 import { renderCsv } from '../../report/csv.js';
-import { notesOf } from '../../report/finding.js';
+import { notesOf, subjectOf } from '../../report/finding.js';
 import { count, formatRatio, formatSeconds, formatValue, shorten } from '../../report/format.js';
 import {
   ALL_TRAFFIC,
@@ -149,7 +149,7 @@ function chartsOf(keys: readonly string[], rows: readonly Row[], measures: reado
       ...chart('Speed-up', 'Speed-up (×)', (run) => timeOf(base.run) / timeOf(run)),
       title: `Speed-up over ${baseName}`,
     },
-    ...charts,
+    ...charts.slice(0, 3),
   ];
 }
 
@@ -173,7 +173,7 @@ function findingOf(rows: readonly Row[]): string {
   return `${all}, the fastest (${pointName(best.values)}) takes ${formatSeconds(best.time)} and the slowest (${pointName(worst.values)}) ${formatSeconds(worst.time)}${ratio}.`;
 }
 
-export function sweepReport({ program, fixed, keys }: Grid, rows: readonly Row[]): SweepReport {
+export function sweepReport({ program, keys }: Grid, rows: readonly Row[]): SweepReport {
   const done = rows.flatMap(({ values, run }) => (run ? { values, run } : []));
   const runs = done.map(({ run }) => run);
   const measures = runs.length > 0 ? measuresOf(runs) : [];
@@ -200,15 +200,10 @@ export function sweepReport({ program, fixed, keys }: Grid, rows: readonly Row[]
     runs,
     done.map(({ values }) => `(${pointName(values)})`),
   );
-  const machine = keys.includes('machine')
-    ? undefined
-    : fixed.backend === 'threads'
-      ? 'threads'
-      : runs[0]?.config.machine?.name;
   return {
     schema: 1,
     study: 'sweep',
-    title: `Sweep of ${program}${machine ? ` on ${machine}` : ''}`,
+    title: `Sweep of ${runs.length > 0 ? subjectOf(runs) : program}`,
     finding: findingOf(rows),
     tables: failed.length > 0 ? [points, failures] : [points],
     assumptions:
