@@ -16,7 +16,9 @@ function parse(text: string, name: string): unknown {
   } catch (error) {
     const offset = Number(/position (\d+)/.exec((error as Error).message)?.[1] ?? Number.NaN);
     const cause = 'the report is cut off or damaged, and is no valid JSON; save it again';
-    throw Number.isNaN(offset) ? new UsageError(`${name}: ${cause}`) : lineError(name, text.slice(0, offset).split('\n').length, cause);
+    throw Number.isNaN(offset)
+      ? new UsageError(`${name}: ${cause}`)
+      : lineError(name, text.slice(0, offset).split('\n').length, cause);
   }
 }
 
