@@ -3,5 +3,6 @@ import type { Study } from './study.js';
 /** One line per study. A module loads only when its study runs. */
 export const STUDIES: Record<string, () => Promise<{ default: Study }>> = {
   numa: () => import('./numa/numa.js'),
+  placement: () => import('./placement/placement.js'),
   raccd: () => import('./raccd/raccd.js'),
 };

@@ -43,13 +43,14 @@ const read = defineKernel({
   cost: ({ passes }) => ({ passes: { data: passes } }),
 });
 
-/** Adds to one counter in each page. */
+/** Writes its node's own word of each page. */
 const scatter = defineKernel({
   module,
   name: 'scatter',
   args: { passes: number, first: number, data: arg.concurrent(Int32Array) },
   run({ passes, first, data }) {
-    for (let pass = 0; pass < passes; pass++) for (let i = first; i < data.length; i += PAGE) Atomics.add(data, i, 1);
+    for (let pass = 0; pass < passes; pass++)
+      for (let i = first; i < data.length; i += PAGE) Atomics.store(data, i, pass);
   },
   cost: ({ passes }) => ({ passes: { data: passes } }),
 });
