@@ -48,6 +48,9 @@ export const under = (placement: string, set: Record<string, unknown> = {}): Var
   set: { placement, ...set },
 });
 
+/** Several tables share runs. */
+const finished = new WeakMap<StudyContext, Map<string, Outcome>>();
+
 /** Runs every program under every variant. The outcomes go by variant, and then by program. */
 export async function runGrid(
   context: StudyContext,
@@ -55,15 +58,18 @@ export async function runGrid(
   programs: readonly Program[],
   variants: readonly Variant[],
 ): Promise<Outcome[][]> {
-  const trials = variants.map((variant) => programs.map((program) => ({ program, variant, setting })));
-  const job = { module: import.meta.url, name: 'runTrials' };
-  if (!context.quick) return context.map<Outcome[]>(job, trials);
-  // Short runs share a process, to share its start-up.
-  const half = Math.ceil(trials.length / 2);
-  const outcomes = (
-    await context.map<Outcome[]>(job, [trials.slice(0, half).flat(), trials.slice(half).flat()])
-  ).flat();
-  return variants.map((_, index) => outcomes.slice(index * programs.length, (index + 1) * programs.length));
+  const known = finished.get(context) ?? new Map<string, Outcome>();
+  finished.set(context, known);
+  const grid = variants.map((variant) => programs.map((program) => ({ program, variant, setting })));
+  const trials = grid.flat().filter((trial) => !known.has(JSON.stringify(trial)));
+  // Runs share a process, to share its start-up and its compiled code.
+  const size = context.quick ? Math.ceil(trials.length / 2) : 4;
+  const batches = Array.from({ length: Math.ceil(trials.length / size) }, (_, i) =>
+    trials.slice(i * size, (i + 1) * size),
+  );
+  const outcomes = (await context.map<Outcome[]>({ module: import.meta.url, name: 'runTrials' }, batches)).flat();
+  for (const [index, trial] of trials.entries()) known.set(JSON.stringify(trial), outcomes[index]);
+  return grid.map((row) => row.map((trial) => known.get(JSON.stringify(trial)) as Outcome));
 }
 
 export async function runTrials(trials: readonly Trial[]): Promise<Outcome[]> {
