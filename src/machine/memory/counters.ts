@@ -9,6 +9,7 @@ interface RowCounters {
   rowHits: number;
   rowEmpty: number;
   rowConflicts: number;
+  requests: number;
   queueCycles: number;
   serviceCycles: number;
   energy: number;
@@ -69,6 +70,7 @@ function rowCounters({ tallies }: Dram): RowCounters & { controllers: RowCounter
     rowHits: total('rowHits'),
     rowEmpty: total('rowEmpty'),
     rowConflicts: total('rowConflicts'),
+    requests: total('requests'),
     queueCycles: total('queueCycles'),
     serviceCycles: total('serviceCycles'),
     energy: Math.round(10 * total('energy')) / 10,

@@ -8,14 +8,16 @@ import { PageMap } from './page-map.js';
 const ENERGY = { hit: 1.1, empty: 21.8, conflict: 41.1 };
 const CLOSED = -1;
 
-type Count = 'rowHits' | 'rowEmpty' | 'rowConflicts' | 'queueCycles' | 'serviceCycles';
+type Count = 'rowHits' | 'rowEmpty' | 'rowConflicts' | 'requests' | 'queueCycles' | 'serviceCycles';
 
 /** What one controller has served, reads and writes together. */
 export class ControllerTally {
   rowHits = 0;
   rowEmpty = 0;
   rowConflicts = 0;
-  /** Summed over the accesses: waiting for the bank or the channel, and being served. */
+  /** The accesses that were not part of a page's copy. */
+  requests = 0;
+  /** Summed over the requests: waiting for the bank or the channel, and being served. */
   queueCycles = 0;
   serviceCycles = 0;
 
@@ -62,7 +64,7 @@ export class Dram {
   }
 
   /** Reads or writes a line, and returns the cycles that this takes without queueing. */
-  access(line: number, node: number): number {
+  access(line: number, node: number, isCopy: boolean): number {
     const { dram, memory } = this.context.config;
     const tally = this.tallies[node];
     const row = this.rowOf(line, node);
@@ -79,8 +81,12 @@ export class Dram {
     }
     this.openRows[bank] = row;
     // Reads of an open row are pipelined, so a bank is busy only while it changes rows and sends its data.
-    tally.queueCycles += this.queue(node, bank, cycles - dram.hitLatency + this.burst);
-    tally.serviceCycles += memory.latency + cycles;
+    const waited = this.queue(node, bank, cycles - dram.hitLatency + this.burst);
+    if (!isCopy) {
+      tally.requests++;
+      tally.queueCycles += waited;
+      tally.serviceCycles += memory.latency + cycles;
+    }
     return memory.latency + cycles;
   }
 

@@ -80,8 +80,8 @@ export class Memory implements Backing {
   }
 
   /** Keeps a controller busy with one line, and returns the cycles that it takes without queueing. */
-  occupy(line: number, node: number): number {
-    if (this.dram !== undefined) return this.dram.access(line, node);
+  occupy(line: number, node: number, isCopy: boolean): number {
+    if (this.dram !== undefined) return this.dram.access(line, node, isCopy);
     if (this.lineCycles > 0) this.controllers.use(node, this.lineCycles);
     return this.latency;
   }
@@ -89,6 +89,6 @@ export class Memory implements Backing {
   private serve(line: number, node: number, write: boolean): number {
     const { moment, observer } = this.context;
     observer?.memory?.(moment.core, line, node, write);
-    return this.occupy(line, node);
+    return this.occupy(line, node, false);
   }
 }

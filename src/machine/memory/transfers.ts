@@ -43,8 +43,8 @@ export class Transfers {
       const target = to.frame * this.linesPerPage + index;
       memory.setVersions(target, memory.versionsOf(source));
       let lineCycles = 0;
-      if (from.node !== HOST) lineCycles += memory.occupy(source, from.node);
-      if (to.node !== HOST) lineCycles += memory.occupy(target, to.node);
+      if (from.node !== HOST) lineCycles += memory.occupy(source, from.node, true);
+      if (to.node !== HOST) lineCycles += memory.occupy(target, to.node, true);
       if (from.node === HOST || to.node === HOST) lineCycles += this.crossHostLink(Math.max(from.node, to.node));
       else lineCycles += network.send(DWB, network.sites.ofMemory(from.node), network.sites.ofMemory(to.node));
       cycles = Math.max(cycles, index + lineCycles);

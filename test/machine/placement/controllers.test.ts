@@ -8,6 +8,7 @@ function load({ machine }, node, { hitRate = 0, delay = 0, conflicts = 0 }) {
   tally.rowHits += 1e6 * hitRate;
   tally.rowEmpty += 1e6 * (100 - hitRate);
   tally.rowConflicts += conflicts;
+  tally.requests += 1e8;
   tally.queueCycles += 1e8 * delay;
 }
 
@@ -57,7 +58,7 @@ describe('adaptive-first-touch', () => {
     const b = bench({ ...ring(1, 1, 1), placement: 'adaptive-first-touch' });
     for (const [page, best] of [1, 1, 0, 1, 2].entries()) {
       for (const [node, tally] of b.machine.hardware.memory.dram.tallies.entries()) {
-        Object.assign(tally, { rowEmpty: 1e6, queueCycles: node === best ? 0 : 1e9 });
+        Object.assign(tally, { rowEmpty: 1e6, requests: 1e6, queueCycles: node === best ? 0 : 1e9 });
       }
       expect(
         b

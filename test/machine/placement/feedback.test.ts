@@ -15,7 +15,7 @@ import { PAGE, range } from './harness.js';
 
 const samplePath = fileURLToPath(new URL('samples/hints-1.json', import.meta.url));
 const sample = readFileSync(samplePath, 'utf8');
-const fourNodes = { extends: 'flat', numa: { nodes: 4 }, l1: { size: 512 } };
+const fourNodes = { extends: 'flat', cores: 4, numa: { nodes: 4 }, l1: { size: 512 } };
 const accesses = (core, kind, page, lines) => range(lines).map((line) => `${core} ${kind} ${(page * PAGE + 64 * line).toString(16)}`);
 
 /** The ranges that a trace's profile holds. */

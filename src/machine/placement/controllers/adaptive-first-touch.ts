@@ -88,8 +88,9 @@ export class AdaptiveFirstTouch implements Placement {
     const { network } = this.context.hardware;
     const { load, rowHits, distance } = this.weights;
     const served = (this.lastEpoch ?? this.dram.tallies)[node];
-    const activity = (load * served.queueCycles + rowHits * 100 * served.rowHits) / Math.max(1, served.accesses);
-    return activity + distance * network.hops(core, network.sites.ofMemory(node));
+    const delay = served.queueCycles / Math.max(1, served.requests);
+    const hitPercent = (100 * served.rowHits) / Math.max(1, served.accesses);
+    return load * delay + rowHits * hitPercent + distance * network.hops(core, network.sites.ofMemory(node));
   }
 }
 

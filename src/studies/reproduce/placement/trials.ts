@@ -36,7 +36,6 @@ export interface Outcome {
   faults: number;
   migrations: number;
   replicas: number;
-  rowHitRate: number;
   /** The mean cycles of an access at its controller, queueing included. */
   dramLatency: number;
   dramEnergy: number;
@@ -99,8 +98,7 @@ function measureTrial({ program, variant, setting }: Trial): Promise<Measurement
 function outcomeOf(measurement: Measurement): Outcome {
   const memory = (pick: (counters: SimulatedRunReport['memory']) => number | undefined): number =>
     during(measurement, (report) => pick(report.memory) ?? 0);
-  const rowHits = memory((m) => m.rowHits);
-  const served = Math.max(1, rowHits + memory((m) => m.rowEmpty) + memory((m) => m.rowConflicts));
+  const served = Math.max(1, memory((m) => m.requests));
   return {
     cycles: during(measurement, ({ cycles }) => cycles),
     interNodeBytes: during(measurement, ({ traffic }) =>
@@ -110,7 +108,6 @@ function outcomeOf(measurement: Measurement): Outcome {
     faults: memory((m) => m.faults),
     migrations: memory((m) => m.migrations),
     replicas: memory((m) => m.replicas),
-    rowHitRate: rowHits / served,
     dramLatency: (memory((m) => m.queueCycles) + memory((m) => m.serviceCycles)) / served,
     dramEnergy: memory((m) => m.energy),
     accuracy: measurement.after.memory.accuracy ?? 0,
@@ -141,5 +138,5 @@ function rounded(percent: number): number {
 }
 
 export function programsNote({ machine }: Setting, programs: readonly Program[]): string {
-  return `On ${machine}; means over ${programs.map(({ label }) => label).join(', ')}.`;
+  return `On ${machine}, as means over these programs: ${programs.map(({ label }) => label).join('; ')}.`;
 }
