@@ -16,12 +16,16 @@ import { PAGE, range } from './harness.js';
 const samplePath = fileURLToPath(new URL('samples/hints-1.json', import.meta.url));
 const sample = readFileSync(samplePath, 'utf8');
 const fourNodes = { extends: 'flat', cores: 4, numa: { nodes: 4 }, l1: { size: 512 } };
-const accesses = (core, kind, page, lines) => range(lines).map((line) => `${core} ${kind} ${(page * PAGE + 64 * line).toString(16)}`);
+const accesses = (core, kind, page, lines) =>
+  range(lines).map((line) => `${core} ${kind} ${(page * PAGE + 64 * line).toString(16)}`);
 
 /** The ranges that a trace's profile holds. */
 async function profileOf(trace, machine, set = {}) {
   const file = join(scratchFolder(), 'hints.json');
-  await replay(inPieces(trace.join('\n')), { machine, set: { placement: 'feedback', 'feedback.profile': file, ...set } });
+  await replay(inPieces(trace.join('\n')), {
+    machine,
+    set: { placement: 'feedback', 'feedback.profile': file, ...set },
+  });
   return (await readHints(file)).arrays[0].ranges;
 }
 
@@ -55,20 +59,32 @@ test('each source samples its own events', async () => {
   const homeUnder = async (set) => (await profileOf(trace, { ...fourNodes, tlb: { entries: 1 } }, set))[0]?.[2];
   const homes = [];
   for (const source of ['memory', 'loads', 'tlb']) homes.push(await homeUnder({ 'feedback.source': source }));
-  homes.push(await homeUnder({ 'feedback.interval': 31 }), await homeUnder({ 'feedback.source': 'loads', 'feedback.latency': 1e6 }));
+  homes.push(
+    await homeUnder({ 'feedback.interval': 31 }),
+    await homeUnder({ 'feedback.source': 'loads', 'feedback.latency': 1e6 }),
+  );
   expect(homes).toEqual([1, 2, 3, undefined, undefined]);
 });
 
 test('quality is measured against the reference hints', () => {
   const reference = new Map([0, 1, 2, 3].map((page) => [page, page]));
-  const target = new Map([[0, 0], [1, 2], [2, 2], [8, 1], [9, 1]]);
+  const target = new Map([
+    [0, 0],
+    [1, 2],
+    [2, 2],
+    [8, 1],
+    [9, 1],
+  ]);
   expect(hintQuality(reference, target)).toEqual({ coverage: 0.75, hintAccuracy: 0.4, usefulFraction: 0.5 });
 });
 
 test('a second replay takes the remote share from 75% to 0', async () => {
   // The last page pushes the others out of core 0's cache, so every later read reaches memory.
   const start = range(5).flatMap((page) => accesses(0, 'w', page, 64));
-  const trace = scratchFile('trace', [...start, ...range(4).flatMap((core) => accesses(core, 'r', core, 64))].join('\n'));
+  const trace = scratchFile(
+    'trace',
+    [...start, ...range(4).flatMap((core) => accesses(core, 'r', core, 64))].join('\n'),
+  );
   const remoteReads = async (placement) => {
     let remote = 0;
     let reading = false;
@@ -84,7 +100,12 @@ test('a second replay takes the remote share from 75% to 0', async () => {
 
 describe('a file of hints', () => {
   const params = { size: 8192, tasks: 1, init: 'serial', passes: 1, rounds: 1 };
-  const options = (set) => ({ machine: fourNodes, params, steal: { reach: 'none' as const }, set: { placement: 'feedback', ...set } });
+  const options = (set) => ({
+    machine: fourNodes,
+    params,
+    steal: { reach: 'none' as const },
+    set: { placement: 'feedback', ...set },
+  });
 
   test('is written as the sample is', async () => {
     const file = join(scratchFolder(), 'hints.json');

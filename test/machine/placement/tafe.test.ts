@@ -6,7 +6,11 @@ import { range } from './harness.js';
 import { fillFrom, gather, stencil, visit } from './kernels.js';
 
 async function simulate(machine, program): Promise<any> {
-  const rt = await createRuntime({ backend: 'sim', machine: { extends: 'flat', placement: 'tafe', ...machine }, timeline: true });
+  const rt = await createRuntime({
+    backend: 'sim',
+    machine: { extends: 'flat', placement: 'tafe', ...machine },
+    timeline: true,
+  });
   try {
     await program(rt);
     await rt.taskwait();
@@ -40,11 +44,22 @@ test("the paper's graph has its extents, and two false positives", async () => {
       return [span(args.edges), span(args.cost)];
     });
     expect(spans).toEqual([
-      [[0, 4], [0, 4]],
-      [[4, 8], [4, 10]],
+      [
+        [0, 4],
+        [0, 4],
+      ],
+      [
+        [4, 8],
+        [4, 10],
+      ],
     ]);
   });
-  expect(placement).toMatchObject({ falsePositives: 2, falseNegatives: 0, estimateAccuracy: 1 - 2 / (2 * 23), extents: 4 });
+  expect(placement).toMatchObject({
+    falsePositives: 2,
+    falseNegatives: 0,
+    estimateAccuracy: 1 - 2 / (2 * 23),
+    extents: 4,
+  });
 });
 
 test('a stencil on four nodes makes 6 remote accesses', async () => {
@@ -60,7 +75,13 @@ test('a stencil on four nodes makes 6 remote accesses', async () => {
 });
 
 test('a page goes to the node nearest all its users, even one that does not use it', () => {
-  const config = resolveMachine({ extends: 'flat', cores: 9, numa: { nodes: 9 }, network: { kind: 'mesh' }, placement: 'tafe' });
+  const config = resolveMachine({
+    extends: 'flat',
+    cores: 9,
+    numa: { nodes: 9 },
+    network: { kind: 'mesh' },
+    placement: 'tafe',
+  });
   const { placement }: any = new Machine(config, { driver: 'tasks' }).hardware;
   for (const node of [1, 3, 5, 7]) placement.claim(0, 64, node);
   expect(placement.place(0, 1, 1)).toBe(4);
@@ -90,9 +111,11 @@ test('an extent waits for the task that writes its indices', async () => {
 test.each(['tafe', 'first-touch'])('under %s a task goes to the pages that its indices name', async (placement) => {
   const report = await simulate({ ...twoNodes, placement }, async (rt) => {
     const x = rt.array(Int32Array, 2048);
-    for (const node of [0, 1]) rt.spawn(fillFrom, { first: 0, data: x.range(1024 * node, 1024 * node + 1024) }, { node });
+    for (const node of [0, 1])
+      rt.spawn(fillFrom, { first: 0, data: x.range(1024 * node, 1024 * node + 1024) }, { node });
     await rt.taskwait();
-    for (const index of [filled(rt, [1500, 1600]), filled(rt, [5, 9])]) rt.spawn(gather, { index, x: x.indirect(index) });
+    for (const index of [filled(rt, [1500, 1600]), filled(rt, [5, 9])])
+      rt.spawn(gather, { index, x: x.indirect(index) });
   });
   expect(nodesOf(report)).toEqual([0, 1, 1, 0]);
 });
@@ -110,7 +133,13 @@ describe('an indirect region', () => {
         x.indirect(big),
         x.indirectRange(index.range(0, 2), index.range(2, 3)),
       ];
-      expect(regions.map(span)).toEqual([[7, 42], [0, 91], [0, 0], [4, 7], [3, 20]]);
+      expect(regions.map(span)).toEqual([
+        [7, 42],
+        [0, 91],
+        [0, 0],
+        [4, 7],
+        [3, 20],
+      ]);
     }));
 
   test('orders tasks as its whole array does', async () => {
@@ -127,7 +156,9 @@ describe('an indirect region', () => {
     simulate(twoNodes, (rt) => {
       const x = rt.array(Int32Array, 8, { name: 'x' });
       const spawn = (region) => () => rt.spawn(gather, { index: x, x: region });
-      expect(spawn(x.indirect(x.data))).toThrow('argument "x": indirect region of array "x" needs its indices as an array');
+      expect(spawn(x.indirect(x.data))).toThrow(
+        'argument "x": indirect region of array "x" needs its indices as an array',
+      );
       expect(spawn(x.indirect(rt.array(Float32Array, 1)))).toThrow('needs indices of an integer type');
       expect(spawn(x.indirect(x, { scale: 0.5 }))).toThrow('needs a whole scale and offset');
       expect(spawn(x.indirectRange(x.range(0, 9)))).toThrow('has bad indices: range [0, 9)');

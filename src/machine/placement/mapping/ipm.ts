@@ -56,6 +56,11 @@ class Ipm implements Placement {
     return this.tracker.timers.run(now);
   }
 
+  notes(): string[] {
+    if (this.tracker.histories.size > 0) return [];
+    return ['No page was evicted from a TLB, so placement=ipm saw nothing; use more data, or fewer tlb.entries.'];
+  }
+
   counters(): Record<string, number> {
     return this.tracker.counters();
   }

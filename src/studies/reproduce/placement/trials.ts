@@ -98,7 +98,10 @@ function measureTrial({ program, variant, setting }: Trial): Promise<Measurement
 function outcomeOf(measurement: Measurement): Outcome {
   const memory = (pick: (counters: SimulatedRunReport['memory']) => number | undefined): number =>
     during(measurement, (report) => pick(report.memory) ?? 0);
-  const served = Math.max(1, memory((m) => m.requests));
+  const served = Math.max(
+    1,
+    memory((m) => m.requests),
+  );
   return {
     cycles: during(measurement, ({ cycles }) => cycles),
     interNodeBytes: during(measurement, ({ traffic }) =>
