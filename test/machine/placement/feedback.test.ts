@@ -89,8 +89,12 @@ test('a second replay takes the remote share from 75% to 0', async () => {
     let remote = 0;
     let reading = false;
     const observer = {
-      issued: (_core, _address, _size, write) => void (reading = !write),
-      memory: (core, _line, node, write) => void (remote += +(reading && !write && core !== node)),
+      issued(_core, _address, _size, write) {
+        reading = !write;
+      },
+      memory(core, _line, node, write) {
+        if (reading && !write && core !== node) remote++;
+      },
     };
     await replay(trace, { machine: fourNodes, set: { placement }, observers: [observer] });
     return remote / 256;
