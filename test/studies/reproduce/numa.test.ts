@@ -1,6 +1,11 @@
 import { expect, test } from 'vitest';
+import { MESSAGE_CLASSES } from '../../../src/machine/network/messages.js';
 import { measure } from '../../../src/studies/reproduce/measure.js';
 import { PROBES } from '../../../src/studies/reproduce/numa/calibration.js';
+import numa from '../../../src/studies/reproduce/numa/numa.js';
+import { PROGRAMS, pointOf } from '../../../src/studies/reproduce/numa/programs.js';
+import { table3Row } from '../../../src/studies/reproduce/numa/table3.js';
+import { movement, movementByModule } from '../../../src/studies/reproduce/numa/traffic.js';
 
 test.each(PROBES.map((probe) => [probe.point.workload, probe.point.params.home ?? 'interleaved', probe] as const))(
   'bullion-s is calibrated: %s with its data on node %s',
@@ -10,3 +15,45 @@ test.each(PROBES.map((probe) => [probe.point.workload, probe.point.params.home ?
     expect(Math.abs(Number(ours) / Number(published) - 1)).toBeLessThan(0.05);
   },
 );
+
+const [, , , jacobi] = PROGRAMS;
+
+function smallJacobi(regime, init = 'tasks') {
+  const point = pointOf(jacobi, { regime, params: { init, iterations: 1 } }, true);
+  return measure({ ...point, options: { ...point.options, set: { sampling: 8192 } } });
+}
+
+test('on Jacobi NAFT is fastest and moves least, and serial initialisation overloads one module', async () => {
+  const [naft, di, dft] = [await smallJacobi('naft'), await smallJacobi('di'), await smallJacobi('dft', 'serial')];
+  for (const baseline of [di, dft]) {
+    const [speedUp, , , , total] = table3Row(naft, baseline);
+    expect(speedUp).toBeGreaterThan(2);
+    expect(total).toBeLessThan(-98);
+  }
+  const busiestOverNext = (run) => movementByModule(run)[7] / movementByModule(run)[6];
+  expect(busiestOverNext(dft)).toBeGreaterThan(5);
+  expect(busiestOverNext(di)).toBeLessThan(1.1);
+  // One sweep reads both grids and writes one back, and seven lines in eight cross a switch twice.
+  const lines = (57_600 * 20_000 * 8) / 64;
+  expect(movement(di, ['DTC']) / (2 * lines * (7 / 8) * 72 * 2)).toBeCloseTo(1, 1);
+});
+
+test('the tables are worked out from the runs, less their initialisation', async () => {
+  const classes = (bytes) => Object.fromEntries(MESSAGE_CLASSES.map((name) => [name, { bytes }]));
+  function report(cycles, bytes) {
+    const through = (share) => ({ incoming: classes(bytes * share), outgoing: classes(bytes * share) });
+    return {
+      cycles,
+      directory: { accesses: 0 },
+      traffic: { interModule: through(1), modules: Array(8).fill(through(1 / 8)) },
+    };
+  }
+  const made = { naft: report(1100, 110), di: report(1300, 140), dft: report(2000, 200) };
+  const map = async (_, batches) =>
+    batches.map((batch) => batch.map(({ options }) => ({ before: report(1000, 100), after: made[options.regime] })));
+  const { tables, finding } = await numa({ quick: false, map });
+  const row = (title, label) => tables.find((t) => t.title.includes(title))?.rows.find(([first]) => first === label);
+  expect(row('against DFT', 'Cholesky: speed-up')).toEqual(['Cholesky: speed-up', '×', 9.97, 10, '1.00× high']);
+  expect(row('against DI', 'SMI: total')).toEqual(['SMI: total', '%', -75, -75, 'exact']);
+  expect(finding).toMatch(/faster in 10 of the 10 .* 4 speed-ups .* 3 changes/);
+});
