@@ -37,7 +37,7 @@ export const withRaccd: Part = {
       ),
       notes: [
         'Nothing is published for this. RaCCD bypasses the directory on each chip; between chips, lines stay coherent.',
-        `The problems are smaller than the paper's, so that sampling leaves enough of the directory: ${SMALLER_VERSIONS}.`,
+        `The problems are smaller than the paper's, so that they can be sampled more densely: ${SMALLER_VERSIONS}. Even so, few entries of a 1:${SMALL} directory are left, and those rows are rough.`,
       ],
     },
   ],
