@@ -5,7 +5,7 @@ import type { RefStream } from '../traces/compression/stream-metrics.js';
 import { count, formatNumber, formatPercent, shortPath } from './format.js';
 import { bytesOf, sum } from './measures.js';
 import type { Cell, Column, Table } from './study.js';
-import type { Finding } from './types.js';
+import type { Finding, RunResult } from './types.js';
 
 /** One thing to look at: where, what happens there, and what to do about it. */
 export interface Diagnosis {
@@ -15,6 +15,7 @@ export interface Diagnosis {
 }
 
 const MOST_FINDINGS = 20;
+const MOST_CORES_NAMED = 8;
 const STALE_REMEDY = 'Declare every region that the task shares with another, or pass it as untracked.';
 
 export const placeOf = ({ file, line }: { file?: string; line?: number }): string =>
@@ -148,7 +149,7 @@ function sharingTables(refs: readonly RefCosts[], most: number): Table[] {
       return {
         name: victim.name,
         store,
-        cores: own.map(({ core }) => core).join(', '),
+        cores: own.length > MOST_CORES_NAMED ? count(own.length, 'core') : own.map(({ core }) => core).join(', '),
         times,
         share: times / all(victim),
       };
@@ -178,7 +179,7 @@ function sharingTables(refs: readonly RefCosts[], most: number): Table[] {
       'A region runs from one taskwait to the next. Unordered true sharing suggests a race.',
     ),
     ...top(
-      'Invalidating stores, from the cores that caused most',
+      'Invalidating stores',
       pairs.sort((a, b) => b.times - a.times),
       most,
       [...plainColumns('Lines brought in by', 'Invalidated by', 'Cores', 'Times'), ...percentColumns('Share')],
@@ -202,11 +203,11 @@ function lossyTables({ lossy }: Profile): Table[] {
   );
 }
 
-export const referenceTables = (profile: Profile, most: number): Table[] => [
-  ...reuseTables(profile.refs, most),
-  ...sharingTables(profile.refs, most),
-  ...lossyTables(profile),
-];
+/** Footprint fidelity makes one access to a line, which says nothing of reuse or sharing within it. */
+export function referenceTables({ profile, config }: RunResult, most: number): Table[] {
+  if (!profile || config.fidelity === 'footprint') return [];
+  return [...reuseTables(profile.refs, most), ...sharingTables(profile.refs, most), ...lossyTables(profile)];
+}
 
 export function streamTables(streams: readonly RefStream[], most: number): Table[] {
   const columns = [

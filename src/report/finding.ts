@@ -99,7 +99,9 @@ const isFlat = (values: readonly number[]): boolean => Math.max(...values) <= Ma
 function versus(what: string, fewer: string, value: number, base: number, baseName: string): string {
   if (isFlat([value, base])) return `the same ${what} as ${baseName}, within 1%`;
   if (value < base) return `${formatPercent(1 - value / base)} ${fewer} ${what} than ${baseName}`;
-  return `${base > 0 ? `${formatPercent(value / base - 1)} ` : ''}more ${what} than ${baseName}`;
+  if (base === 0) return `more ${what} than ${baseName}`;
+  if (value >= 2 * base) return `${formatRatio(value / base)} the ${what} of ${baseName}`;
+  return `${formatPercent(value / base - 1)} more ${what} than ${baseName}`;
 }
 
 function ofComparison(reports: readonly RunResult[]): string {

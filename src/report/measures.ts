@@ -89,6 +89,7 @@ export const properName = (name: string): string => PROPER_NAMES.get(name) ?? na
 
 /** `NAFT`, `RaCCD`, `l1.ways=4`. */
 export function settingName(key: string, value: unknown): string {
+  if (key === 'coherence' && value === 'full') return 'Full coherence';
   if (key === 'regime' || key === 'coherence') return properName(formatValue(value));
   if (/^(machine|backend|fidelity|protocol)$/.test(key) && typeof value === 'string') return value;
   return `${key.replace(/^params\./, '')}=${formatValue(value)}`;

@@ -5,6 +5,7 @@ import { UsageError } from '../support/errors.js';
 import { checkWhole } from '../support/options.js';
 import { usualValues } from './compare-values.js';
 import { RUN_JOB } from './isolated.js';
+import { readIfPiped } from './machine-notes.js';
 import { type Progress, runInProcess, runInProcesses, unwrap } from './parallel/processes.js';
 import type { Program } from './program.js';
 import { type RunOptions, run } from './run.js';
@@ -48,7 +49,6 @@ function checkComparison(
   if (base.backend === 'threads' && (jobs ?? 1) > 1) {
     throw new UsageError('runs on threads are timed, so they take turns; leave out jobs');
   }
-  if (base.machine === '-') throw new UsageError('each run reads the machine, so it cannot come from standard input');
   if (values === undefined) return;
   if (!Array.isArray(values) || values.length < 2 || values.length > MOST_VALUES) {
     throw new UsageError(`compare takes 2 to ${MOST_VALUES} values of ${by}; use run for one, and sweep for more`);
@@ -101,8 +101,9 @@ function remarks(by: string, reports: readonly RunResult[]): string[] {
  */
 export async function compare(program: string | Program, options: CompareOptions = {}): Promise<RunResult[]> {
   const { by = 'regime', values: given, jobs, signal, onProgress, backend = 'sim', ...rest } = options;
-  const needsNodes = backend === 'sim' && NEEDS_NODES.test(by);
-  const base: RunOptions = { ...rest, backend, ...(needsNodes && { machine: rest.machine ?? NUMA_MACHINE }) };
+  const { machine, assumptions } = await readIfPiped(rest.machine);
+  const fallback = backend === 'sim' && NEEDS_NODES.test(by) ? NUMA_MACHINE : undefined;
+  const base: RunOptions = { ...rest, backend, machine: machine ?? fallback };
   checkComparison(by, given, jobs, base);
   const values = given ?? (await usualValues(by, base));
   const here = typeof program !== 'string' || base.policies || base.observers;
@@ -132,7 +133,7 @@ export async function compare(program: string | Program, options: CompareOptions
     );
     reports.push(...outcomes.map(unwrap));
   }
-  const shared = [...notes, ...remarks(by, reports)];
+  const shared = [...assumptions, ...notes, ...remarks(by, reports)];
   return reports.map((report, i) => ({
     ...report,
     varied: { key: by, value: runs[i].value },

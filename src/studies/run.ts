@@ -32,16 +32,26 @@ export function runtimeOptionsOf({ params = {}, onProgress: _, ...options }: Run
 
 /** Runs a built-in workload, a program's file or a function once, in this process, and gives its report. */
 export async function run(program: string | Program, options: RunOptions = {}): Promise<RunResult> {
-  const runtimeOptions = runtimeOptionsOf(options);
-  if (runtimeOptions.backend === 'sim' && (options.set || options.machine)) {
-    const report = await (await import('./feedback.js')).runWithFeedback(options, (each) => run(program, each));
-    if (report) return report;
-  }
+  const { set, machine: source } = runtimeOptionsOf(options);
+  if (!set && !source) return runOnce(program, options);
+  // A run on threads never loads the machine's code.
+  const [{ readIfPiped, scalingNotes }, { runWithFeedback }] = await Promise.all([
+    import('./machine-notes.js'),
+    import('./feedback.js'),
+  ]);
+  const { machine, assumptions } = await readIfPiped(source);
+  const once = (each: RunOptions): Promise<RunResult> => runOnce(program, each);
+  const report = (await runWithFeedback({ ...options, machine }, once)) ?? (await once({ ...options, machine }));
+  const scaled = set && report.config.machine ? await scalingNotes(machine, report.config.machine) : [];
+  return { ...report, notes: [...assumptions, ...scaled, ...(report.notes ?? [])] };
+}
+
+async function runOnce(program: string | Program, options: RunOptions): Promise<RunResult> {
   const loaded = await loadProgram(program);
   const { params, notes } = loaded.resolve(options.params ?? {});
   const { watched, unread } = watchParams(params);
 
-  const rt = await createRuntime(runtimeOptions);
+  const rt = await createRuntime(runtimeOptionsOf(options));
   const tell = (): void => {
     const { finished, spawned } = rt.progress();
     options.onProgress?.({ done: finished, total: spawned });
@@ -66,10 +76,6 @@ export async function run(program: string | Program, options: RunOptions = {}): 
   }
 
   const report = rt.report() as Omit<RunResult, 'result'>;
-  if (report.config.machine && options.set) {
-    const { scalingNotes } = await import('./machine-notes.js');
-    notes.push(...(await scalingNotes(options.machine, report.config.machine)));
-  }
   if (!loaded.declaresParams)
     notes.push(...[...unread].map((name) => `The program never read the parameter "${name}".`));
   if (result.changes.length > 0) notes.push(`JSON cannot hold the result as it is: ${result.changes.join('; ')}.`);

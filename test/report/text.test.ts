@@ -84,6 +84,11 @@ describe('the finding of a comparison', () => {
       'DFT is fastest: 1.50× as fast as DI and 2.00× as fast as NAFT, with 50.0% more traffic between modules than NAFT.',
     ],
     [
+      [100, 150, 200],
+      [6000, 600, 600],
+      'DFT is fastest: 1.50× as fast as DI and 2.00× as fast as NAFT, with 10.00× the traffic between modules of NAFT.',
+    ],
+    [
       [1000, 1001, 1002],
       [600, 1200, 300],
       'DFT, DI and NAFT take the same time within 1%; NAFT has 75.0% less traffic between modules than DI.',

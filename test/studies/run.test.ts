@@ -1,7 +1,11 @@
+import { execFileSync } from 'node:child_process';
+import { writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { plainResult } from '../../src/studies/plain-result.js';
 import { run } from '../../src/studies/run.js';
+import { scratchFolder } from '../scratch.js';
 
 const flat = { machine: 'flat' };
 
@@ -79,4 +83,15 @@ describe('results', () => {
 
 test('a program may close the runtime itself', async () => {
   expect((await run((rt) => rt.close().then(() => 7), flat)).result).toBe(7);
+});
+
+test('a machine may come through a pipe, which is read once', async () => {
+  const pipe = join(scratchFolder(), 'pipe');
+  execFileSync('mkfifo', [pipe]);
+  const [{ config, notes }] = await Promise.all([
+    run(() => 1, { machine: pipe, set: { 'l1.size': '1KiB' } }),
+    writeFile(pipe, 'extends: flat\ncores: 3\n'),
+  ]);
+  expect(config.machine.cores).toBe(3);
+  expect(notes).toEqual([expect.stringMatching(/scaled down/)]);
 });

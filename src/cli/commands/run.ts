@@ -77,7 +77,7 @@ export function addRunCommands(cli: Command): void {
     .action(async (program: string, flags: RunFlags) => {
       const options = runOptionsOf(program, flags);
       const { runIsolated } = await import('../../studies/isolated.js');
-      const report = await watched('tasks', ({ signal, onProgress }) =>
+      const report = await watched('tasks so far', ({ signal, onProgress }) =>
         runIsolated(program, { ...options, signal, onProgress }),
       );
       await deliverRuns(report, flags);

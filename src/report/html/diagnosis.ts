@@ -59,7 +59,8 @@ export function checkSection({ findings = [] }: RunResult, name?: string): Secti
     : { title: titled('Findings of the check', name), content: diagnosisList(checkDiagnoses(findings)) };
 }
 
-export function profileSection({ profile }: RunResult, name?: string): Section | undefined {
+export function profileSection(report: RunResult, name?: string): Section | undefined {
+  const { profile } = report;
   if (!profile) return undefined;
   return {
     title: titled('Where the time goes', name),
@@ -68,7 +69,7 @@ export function profileSection({ profile }: RunResult, name?: string): Section |
       profile.findings.length > 0 && diagnosisList(profileDiagnoses(profile)),
       hottest('arrays', profile.arrays, profile),
       hottest('source lines', profile.lines, profile),
-      foldedTables([...costTables(profile, MOST_ROWS), ...referenceTables(profile, MOST_ROWS)]),
+      foldedTables([...costTables(profile, MOST_ROWS), ...referenceTables(report, MOST_ROWS)]),
     ],
   };
 }

@@ -37,9 +37,10 @@ function diagnosisList(title: string, diagnoses: readonly Diagnosis[]): string {
   return items.length > 0 ? [paragraph(title), ...items].join('\n') : '';
 }
 
-function diagnosisBlocks({ profile, streams = [], findings = [] }: RunResult, suffix: string): (string | Table)[] {
+function diagnosisBlocks(report: RunResult, suffix: string): (string | Table)[] {
+  const { profile, streams = [], findings = [] } = report;
   const tables = profile
-    ? [...costTables(profile, MOST_ROWS), ...(suffix ? [] : referenceTables(profile, MOST_ROWS))]
+    ? [...costTables(profile, MOST_ROWS), ...(suffix ? [] : referenceTables(report, MOST_ROWS))]
     : [];
   return [
     ...[...tables, ...streamTables(streams, 2 * MOST_ROWS)].map((table) => ({ ...table, title: table.title + suffix })),

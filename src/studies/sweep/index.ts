@@ -92,7 +92,7 @@ export async function sweep(source: string | SweepDefinition, options: SweepOpti
   const missing: PointRequest[] = [];
   for (const [key, request] of requests) {
     const outcome = await store.outcome(key);
-    if (outcome?.ok) outcomes.set(key, outcome);
+    if (outcome?.ok && !outcome.value.failed) outcomes.set(key, outcome);
     else {
       await store.forget(key);
       missing.push(request);
@@ -110,11 +110,11 @@ export async function sweep(source: string | SweepDefinition, options: SweepOpti
       const cpus = threads ? Math.max(...missing.map((request) => request.options.workers ?? 1)) : 1;
       await runOnSlurm(missing, store, { ...options, cpus });
     } else {
-      await runInProcesses<RunResult>(POINT_JOB, missing, {
+      await runInProcesses(POINT_JOB, missing, {
         jobs: threads ? 1 : options.jobs,
         signal,
         onProgress,
-        onOutcome: (outcome, i) => store.record(missing[i].key, outcome),
+        onOutcome: (outcome, i) => (outcome.ok ? undefined : store.saveFailure(missing[i].key, outcome.failure)),
       });
     }
   } finally {

@@ -5,6 +5,7 @@ import { formatValue } from '../../report/format.js';
 import { isUsageError, UsageError } from '../../support/errors.js';
 import { workloadNames } from '../../workloads/registry.js';
 import { importedFiles } from '../imported-files.js';
+import { isPiped } from '../machine-notes.js';
 import { runInProcess, unwrap } from '../parallel/processes.js';
 import { CHECK_JOB, type CheckedVariant, refuseAlwaysIdle, type Verdict, withSetting } from '../variants.js';
 import type { Grid, Values } from './definition.js';
@@ -60,8 +61,8 @@ export async function planPoints(grid: Grid, output: string, signal?: AbortSigna
   const variants = points.map((values) =>
     Object.entries(values).reduce((options, [key, value]) => withSetting(options, key, value), fixed),
   );
-  if (variants.some(({ machine }) => machine === '-'))
-    throw new UsageError(`${where(['machine'])}: the machine cannot come from standard input`);
+  if (variants.some(({ machine }) => isPiped(machine)))
+    throw new UsageError(`${where(['machine'])}: each point reads the machine, so it cannot come through a pipe`);
   const outcome = await runInProcess<Verdict[]>(CHECK_JOB, { program, variants, folder }, { signal });
   if (!outcome.ok && outcome.failure.name === 'UsageError')
     throw new UsageError(`${where(['program'])}: ${outcome.failure.message}`);
@@ -96,7 +97,7 @@ export async function planPoints(grid: Grid, output: string, signal?: AbortSigna
     const key = digestText(JSON.stringify(identity, spellOut)).slice(0, 20);
     planned.push({
       values: points[i],
-      request: { key, program, options, folder, inputs, machine },
+      request: { key, program, options, folder, output, inputs, machine },
       notes: [...idle.values()],
     });
   }

@@ -38,8 +38,8 @@ const MOST_FAILED_POLLS = 20;
 const ORDINARY_WAIT = /^(None|Resources|Priority|Dependency|JobArrayTaskLimit|BeginTime|Prolog|Cleaning)$/;
 
 /** The batch script. Its one argument is the number of the array's first request. */
-export function batchScript(output: string, batch: string): string {
-  const command = [process.execPath, ...nodeFlags(), TASK, output].map(shellQuote).join(' ');
+function batchScript(batch: string): string {
+  const command = [process.execPath, ...nodeFlags(), TASK].map(shellQuote).join(' ');
   return `#!/bin/sh\nexec ${command} ${shellQuote(batch)}/"$(($1 + SLURM_ARRAY_TASK_ID))".request\n`;
 }
 
@@ -77,7 +77,7 @@ export async function runOnSlurm(
     await wait();
     for (const request of await missing()) {
       const message = await explainLoss(logs[batch.indexOf(request)]);
-      await store.record(request.key, { ok: false, failure: { name: 'Error', message } });
+      await store.saveFailure(request.key, { name: 'Error', message });
     }
   } catch (error) {
     if (submitting || options.signal?.aborted) {
@@ -102,7 +102,7 @@ async function submit(
   await mkdir(store.path('slurm'), { recursive: true });
   const batch = await mkdtemp(store.path('slurm/batch-'));
   const script = join(batch, 'job.sh');
-  await writeFile(script, batchScript(store.folder, batch));
+  await writeFile(script, batchScript(batch));
   for (const [i, request] of requests.entries()) await writeFile(join(batch, `${i}.request`), serialize(request));
 
   const logs: string[] = [];

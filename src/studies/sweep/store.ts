@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { mkdir, readdir, readFile, rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
+import { coreTotals } from '../../report/measures.js';
 import { readReport } from '../../report/saved.js';
 import type { RunResult } from '../../report/types.js';
 import { isUsageError, UsageError } from '../../support/errors.js';
@@ -12,6 +13,19 @@ export const RESULTS_CSV = 'results.csv';
 export const RESULTS_JSON = 'results.json';
 const REPORTS = 'reports';
 const FAILURES = 'failures';
+
+/** Drops what grows with the machine or the program, so that ten thousand reports fit in memory. */
+function totalsOnly(report: RunResult): RunResult {
+  const { config, cores, traffic, profile } = report;
+  if (!config.machine || !cores || !traffic) return report;
+  return {
+    ...report,
+    config: { ...config, machine: { ...config.machine, distances: [] } },
+    cores: [coreTotals(report) as (typeof cores)[number]],
+    traffic: { ...traffic, nodeToNode: undefined },
+    profile: profile && { ...profile, kernels: [], arrays: [], lines: [], refs: [], cores: [] },
+  };
+}
 
 /**
  * A sweep's output folder. A point's file is named by the digest of all that decides its result, and appears
@@ -49,15 +63,18 @@ export class SweepStore {
     return `${REPORTS}/${key}.json`;
   }
 
-  async record(key: string, outcome: Outcome<RunResult>): Promise<void> {
-    if (outcome.ok) await writeAtomically(this.path(this.reportName(key)), `${JSON.stringify(outcome.value)}\n`);
-    else await writeAtomically(this.failurePath(key), `${JSON.stringify({ schema: 1, ...outcome.failure })}\n`);
+  saveReport(key: string, report: RunResult): Promise<void> {
+    return writeAtomically(this.path(this.reportName(key)), `${JSON.stringify(report)}\n`);
   }
 
-  /** Undefined if the point has not run, or its file has been damaged since. */
+  saveFailure(key: string, failure: Failure): Promise<void> {
+    return writeAtomically(this.failurePath(key), `${JSON.stringify({ schema: 1, ...failure })}\n`);
+  }
+
+  /** The report's totals, or the failure. Undefined if the point has not run, or its file has been damaged since. */
   async outcome(key: string): Promise<Outcome<RunResult> | undefined> {
     try {
-      return { ok: true, value: (await readReport(this.path(this.reportName(key)))) as RunResult };
+      return { ok: true, value: totalsOnly((await readReport(this.path(this.reportName(key)))) as RunResult) };
     } catch (error) {
       if (!isUsageError(error)) throw error;
     }
