@@ -53,3 +53,22 @@ test('the graph orders exactly the pairs that a brute-force conflict check order
     { numRuns: 150 },
   );
 });
+
+test('commutative tasks on a common element never overlap in time', async () => {
+  const inMode = (mode, task) => ({ ...task, accesses: task.accesses.map((access) => ({ ...access, mode })) });
+  const allCommutative = programs({ depth: 0, waits: false }).map((program) =>
+    program.map((step) => ({ ...step, task: inMode('commutative', step.task) })),
+  );
+  await fc.assert(
+    fc.asyncProperty(settings, allCommutative, async (options, program) => {
+      await using rt = await shuffledRuntime({ ...options, timeline: true });
+      await expectSerialResult(rt, program);
+      const { id, start, end } = rt.report().timeline;
+      const together = id.flatMap((a) => id.filter((b) => start[a] < start[b] && start[b] < end[a]).map((b) => [a, b]));
+      expect(
+        together.filter(([a, b]) => conflict(inMode('inout', program[a].task), inMode('inout', program[b].task))),
+      ).toEqual([]);
+    }),
+    { numRuns: 30 },
+  );
+});
