@@ -130,10 +130,10 @@ describe('untracked data', () => {
   });
 
   test('the profile calls a store locked if Atomics or a dependence protects it', async () => {
-    const classes = async (kernel, isOrdered) => {
-      const program = (rt, a) => {
+    const classes = async (kernel, argsOf) => {
+      const program = (rt, a, b) => {
         for (let i = 0; i < 20; i++) {
-          rt.spawn(kernel, isOrdered ? { y: a } : on(a), { node: i % 2 });
+          rt.spawn(kernel, argsOf(a, b), { node: i % 2 });
         }
       };
       const { profile } = await simulate(program, {
@@ -144,8 +144,9 @@ describe('untracked data', () => {
       const { caused } = profile.arrays.find(({ name }) => name === 'a');
       return Object.keys(caused).filter((name) => caused[name] > 0);
     };
-    expect(await classes(k.store, false)).toEqual(['trueUnlocked']);
-    expect(await classes(k.add, false)).toEqual(['trueLocked']);
-    expect(await classes(k.set, true)).toEqual(['trueLocked']);
+    expect(await classes(k.store, (a) => on(a))).toEqual(['trueUnlocked']);
+    expect(await classes(k.add, (a) => on(a))).toEqual(['trueLocked']);
+    expect(await classes(k.set, (y) => ({ y }))).toEqual(['trueLocked']);
+    expect(await classes(k.reduce, (sum, shared) => ({ sum, shared }))).toEqual(['trueLocked']);
   });
 });

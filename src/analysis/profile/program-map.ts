@@ -60,8 +60,10 @@ export class ProgramMap {
 
   protectionOf(core: number, ref: number, address: number): Protection {
     if (this.locks[core] > 0 || ref === RUNTIME_REF || this.isAtomic(ref >> 1)) return 'lock';
+    if (this.arrays.length === 0) return 'none';
+    // In a task program, a store outside the task's regions folds a reduction, which the runtime orders.
     const mode = this.tasks[core]?.regions.find((region) => region.mode !== 'in' && spans(region, address))?.mode;
-    if (mode === undefined || mode === 'untracked' || mode === 'concurrent') return 'none';
+    if (mode === 'untracked' || mode === 'concurrent') return 'none';
     return mode === 'commutative' ? 'lock' : 'dependence';
   }
 

@@ -82,7 +82,7 @@ export interface RefCosts extends NamedCosts, Place {
   readonly array: string;
   /** The refs whose misses replaced most of this ref's lines. `share` is of all its evictions at that level. */
   readonly evictors: readonly { level: 1 | 2; ref: string; count: number; share: number }[];
-  /** The stores that invalidated most of this ref's lines, by core. `share` is of all that it received. */
+  /** The stores that invalidated most of this ref's lines, once for each core. `share` is of all that it received. */
   readonly invalidators: readonly { ref: string; core: number; count: number; share: number }[];
 }
 

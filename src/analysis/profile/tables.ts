@@ -19,6 +19,7 @@ import {
 
 const MOST_ROWS = 100;
 const MOST_CULPRITS = 8;
+const MOST_STORES = 4;
 
 /** Turns a ledger into the profile's tables. */
 export class Tables {
@@ -74,6 +75,7 @@ export class Tables {
         .filter(({ detail }) => detail === level)
         .slice(0, MOST_CULPRITS)
         .map(({ ref, count }) => ({ level, ref, count, share: count / counts[evictions] }));
+    const stores = groups.culprits(accounts, this.invalidators, () => 0).slice(0, MOST_STORES);
     const received = invalidations(counts, COLUMN.received);
     return {
       ...this.named(group),
@@ -86,7 +88,7 @@ export class Tables {
       evictors: [...evictorsAt(1, COLUMN.l1), ...evictorsAt(2, COLUMN.l2)],
       invalidators: groups
         .culprits(accounts, this.invalidators)
-        .slice(0, MOST_CULPRITS)
+        .filter(({ ref }) => stores.some((store) => store.ref === ref))
         .map(({ ref, detail, count }) => ({ ref, core: detail, count, share: count / received })),
     };
   }
