@@ -1,6 +1,6 @@
 // Follows each page as a reader would, in a folder where the built package is installed. See blocks.ts for the marks.
 import { spawnSync } from 'node:child_process';
-import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
@@ -16,7 +16,7 @@ function project(files = {}) {
   const folder = scratchFolder({ 'package.json': '{ "type": "module" }', ...files });
   mkdirSync(join(folder, 'node_modules'));
   symlinkSync(ROOT, join(folder, 'node_modules/homenode'));
-  symlinkSync(join(ROOT, 'examples'), join(folder, 'examples'));
+  cpSync(join(ROOT, 'examples'), join(folder, 'examples'), { recursive: true });
   return folder;
 }
 

@@ -58,7 +58,8 @@ export class Instruments {
     }
     if (profile) {
       const { Profiler } = await import('../../analysis/profile/profiler.js');
-      this.profiler = new Profiler(machine, refs, { lossy, coherence, seed, wholeLines: fidelity === 'footprint' });
+      const wholeLines = fidelity === 'footprint';
+      this.profiler = new Profiler(machine, refs, { lossy, coherence, seed, wholeLines, quantum: machine.quantum });
       this.machineObservers.push(this.profiler);
       watchers.add(this.profiler);
     }
