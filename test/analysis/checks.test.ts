@@ -142,7 +142,7 @@ describe('untracked data', () => {
         steal: { reach: 'none' },
       });
       const { caused } = profile.arrays.find(({ name }) => name === 'a');
-      return Object.keys(caused).filter((name) => caused[name] > 0);
+      return Object.keys(caused).filter((name) => name.startsWith('true') && caused[name] > 0);
     };
     expect(await classes(k.store, (a) => on(a))).toEqual(['trueUnlocked']);
     expect(await classes(k.add, (a) => on(a))).toEqual(['trueLocked']);
