@@ -70,10 +70,11 @@ export class ShadowCache {
 
   /** An empty way, or else the one with the oldest tag of a lost line. */
   private freeSlot(set: number): number {
-    const { lostAt } = this;
-    const first = set * this.tags.ways;
-    let best = first;
-    for (let slot = first + 1; slot < first + this.tags.ways; slot++) if (lostAt[slot] < lostAt[best]) best = slot;
+    const { lostAt, tags } = this;
+    let best = tags.slotOf(set, 0);
+    for (let way = 1; way < tags.ways; way++) {
+      if (lostAt[tags.slotOf(set, way)] < lostAt[best]) best = tags.slotOf(set, way);
+    }
     return best;
   }
 }

@@ -5,6 +5,12 @@ export type Replacement = 'lru' | 'plru';
 
 export const MAX_PLRU_WAYS = 32;
 
+/**
+ * With this many sets, slots are numbered way by way rather than set by set. A stream of lines then fills neighbouring
+ * slots, which the host's own cache can follow, and a way that is never used takes no memory.
+ */
+const MANY_SETS = 1024;
+
 // A word holds the marks of four slots. The top bit of a mark says that its slot is in use.
 const LOW_BITS = 0x01010101;
 const TOP_BITS = 0x80808080 | 0;
@@ -20,8 +26,8 @@ function firstByte(bits: number): number {
 }
 
 /**
- * Set-associative tags with their replacement order; caches, TLBs and directories all use it. A slot is
- * `set * ways + way`, and the owner keeps whatever else a slot holds in arrays of its own.
+ * Set-associative tags with their replacement order; caches, TLBs and directories all use it. The owner
+ * keeps whatever else a slot holds in arrays of its own.
  *
  * A key is any whole number below 2^53. Banks interleave by set, so bank bits are never reused as set bits.
  */
@@ -39,6 +45,9 @@ export class TagArray {
   private readonly marks: Uint8Array;
   private readonly markWords: Int32Array;
   private readonly wordsPerSet: number;
+  /** How far apart the slots of neighbouring sets, and of neighbouring ways, are. */
+  private readonly setStep: number;
+  private readonly wayStep: number;
   /** sets - 1 where that is a mask, else -1. */
   private readonly setMask: number;
   private readonly pseudo: boolean;
@@ -54,6 +63,8 @@ export class TagArray {
     this.ways = ways;
     this.slots = sets * ways;
     this.tags = new Float64Array(this.slots);
+    this.setStep = sets < MANY_SETS ? ways : 1;
+    this.wayStep = sets < MANY_SETS ? 1 : sets;
     this.wordsPerSet = Math.ceil(ways / 4);
     this.markWords = new Int32Array(sets * this.wordsPerSet);
     this.marks = new Uint8Array(this.markWords.buffer);
@@ -71,6 +82,10 @@ export class TagArray {
     return this.setMask >= 0 ? key & this.setMask : (key % this.sets) | 0;
   }
 
+  slotOf(set: number, way: number): number {
+    return set * this.setStep + way * this.wayStep;
+  }
+
   /** The slot that holds `key`, or NONE. */
   find(set: number, key: number): number {
     const { wordsPerSet } = this;
@@ -79,7 +94,7 @@ export class TagArray {
       const different = this.markWords[set * wordsPerSet + word] ^ wanted;
       // A bit for every zero byte, and now and then for a byte above one.
       for (let same = (different - LOW_BITS) & ~different & TOP_BITS; same !== 0; same &= same - 1) {
-        const slot = set * this.ways + 4 * word + firstByte(same);
+        const slot = this.slotOf(set, 4 * word + firstByte(same));
         if (this.tags[slot] === key + 1) return slot;
       }
     }
@@ -88,7 +103,7 @@ export class TagArray {
 
   touch(set: number, slot: number): void {
     if (this.pseudo) {
-      const way = slot - set * this.ways;
+      const way = this.wayOf(set, slot);
       this.trees[set] = (this.trees[set] & ~this.forksAbove[way]) | this.forksAway[way];
     } else {
       this.stamps[slot] = ++this.tick;
@@ -97,16 +112,16 @@ export class TagArray {
 
   /** The slot to fill next: an empty one if there is any. */
   victim(set: number): number {
-    const { stamps, ways, wordsPerSet } = this;
-    const first = set * ways;
+    const { stamps, ways, wordsPerSet, wayStep } = this;
+    const first = set * this.setStep;
     for (let word = 0; word < wordsPerSet; word++) {
       const empty = ~this.markWords[set * wordsPerSet + word] & TOP_BITS;
-      if (empty !== 0 && 4 * word + firstByte(empty) < ways) return first + 4 * word + firstByte(empty);
+      if (empty !== 0 && 4 * word + firstByte(empty) < ways) return this.slotOf(set, 4 * word + firstByte(empty));
     }
-    if (this.pseudo) return first + this.followTree(this.trees[set]);
+    if (this.pseudo) return this.slotOf(set, this.followTree(this.trees[set]));
     let oldest = first;
     let least = stamps[first];
-    for (let slot = first + 1; slot < first + ways; slot++) {
+    for (let slot = first + wayStep, end = first + ways * wayStep; slot < end; slot += wayStep) {
       const stamp = stamps[slot];
       if (stamp >= least) continue;
       least = stamp;
@@ -122,15 +137,19 @@ export class TagArray {
 
   install(set: number, slot: number, key: number): void {
     this.tags[slot] = key + 1;
-    this.marks[slot + set * (4 * this.wordsPerSet - this.ways)] = markOf(key);
+    this.marks[4 * this.wordsPerSet * set + this.wayOf(set, slot)] = markOf(key);
     this.touch(set, slot);
   }
 
   clear(slot: number): void {
     this.tags[slot] = 0;
-    const padding = 4 * this.wordsPerSet - this.ways;
-    this.marks[padding === 0 ? slot : slot + padding * ((slot / this.ways) | 0)] = 0;
+    const set = this.wayStep === 1 ? (slot / this.ways) | 0 : slot % this.sets;
+    this.marks[4 * this.wordsPerSet * set + this.wayOf(set, slot)] = 0;
     if (!this.pseudo && this.stamps[slot] > this.lastCleared) this.lastCleared = this.stamps[slot];
+  }
+
+  private wayOf(set: number, slot: number): number {
+    return this.wayStep === 1 ? slot - set * this.ways : ((slot - set) / this.wayStep) | 0;
   }
 
   // The fork over ways [low, high) splits at their middle and uses bit (middle - 1), so any number of ways works.
