@@ -65,6 +65,7 @@ describe("a kernel's module", () => {
 
   it.each([
     [`${definition}; await createRuntime({ backend: 'sim' });`, /creates a runtime at its top level/],
+    [`${definition}; createRuntime({ backend: 'sim' });`, /creates a runtime at its top level/],
     [`export const later = () => ${definition};`, /does not define this kernel/],
     [`${definition}; ${definition};`, /defines 2 kernels of this name/],
     [definition.replace('Int8Array', 'Uint8Array'), /declares other arguments/],

@@ -9,21 +9,24 @@ import type { RewrittenModule } from './rewrite.js';
 
 /** By URL. Like Node, a process reads each module once. */
 const rewritten = new Map<string, Promise<RewrittenModule>>();
+/** The file whose copy started whatever runs now, however much later. */
 const evaluating = new AsyncLocalStorage<string>();
-let evaluations = 0;
 
 /** The kernels that one copy of a module has defined. */
 type Defined = readonly AnyKernel[];
 
-/** Refuses a runtime that a kernel's module creates at its top level, since its copy would do so again. */
-export function assertNotLoadingKernels(): void {
-  const file = evaluating.getStore();
-  if (file === undefined) return;
-  throw new UsageError(
+function createsRuntime(file: string): UsageError {
+  return new UsageError(
     `${file} defines kernels and creates a runtime at its top level, but workers and the simulator load a kernel's ` +
       'module themselves. Move the kernels to a module of their own, or create the runtime under ' +
       '`if (isMainThread)` (from node:worker_threads)',
   );
+}
+
+/** Refuses a runtime that a copy of a module creates through other code: that would make copies without end. */
+export function assertNotLoadingKernels(): void {
+  const file = evaluating.getStore();
+  if (file !== undefined) throw createsRuntime(file);
 }
 
 /** The rewritten kernels of one runtime, and the sites in them. */
@@ -87,13 +90,12 @@ export class KernelLibrary {
     this.copies.push(copy);
     for (const site of module.sites) this.sites.push(site);
     const defined: AnyKernel[] = [];
-    evaluations++;
-    try {
-      await evaluating.run(file, () => copy.evaluate(firstSite, (exports) => asOnWorker(exports, defined)));
-    } finally {
-      // While it is enabled, every promise of the process is slower.
-      if (--evaluations === 0) evaluating.disable();
-    }
+    await new Promise((resolve, reject) => {
+      // The copy's own program gets no runtime and no error, so that it stops without a word.
+      const createRuntime = (): Promise<never> => new Promise(() => reject(createsRuntime(file)));
+      const adapt = (exports: Exports): Exports => asOnWorker(exports, defined, createRuntime);
+      evaluating.run(file, () => copy.evaluate(firstSite, adapt)).then(resolve, reject);
+    });
     return defined.filter((kernel) => kernel.module === pathToFileURL(file).href);
   }
 }
@@ -107,7 +109,7 @@ function rewrite(url: string): Promise<RewrittenModule> {
 }
 
 /** What a copy sees of a module that it imports: it is not on the main thread, and its kernels are collected. */
-function asOnWorker(exports: Exports, defined: AnyKernel[]): Exports {
+function asOnWorker(exports: Exports, defined: AnyKernel[], createRuntime: () => unknown): Exports {
   if (exports?.isMainThread === true) {
     const changed = { ...exports, isMainThread: false };
     return { ...changed, default: changed };
@@ -119,7 +121,7 @@ function asOnWorker(exports: Exports, defined: AnyKernel[]): Exports {
     defined.push(kernel);
     return kernel;
   };
-  return { ...exports, defineKernel };
+  return { ...exports, defineKernel, createRuntime };
 }
 
 function choose(defined: Defined, { module, name, text, kernel: original }: Signature): AnyKernel {
