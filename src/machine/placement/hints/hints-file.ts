@@ -2,7 +2,9 @@ import { z } from 'zod';
 import { readDocument } from '../../../support/document.js';
 import { UsageError } from '../../../support/errors.js';
 import { type Input, inputName } from '../../../support/input.js';
+import { show } from '../../../support/options.js';
 import { MAX_NODES } from '../../config/schema.js';
+import { valueAt } from '../../policy.js';
 
 const FORMAT = 'homenode-hints';
 const VERSION = 1;
@@ -52,7 +54,7 @@ export async function readHints(input: Input): Promise<Hints> {
   if (!parsed.success) {
     const [issue] = parsed.error.issues;
     if (issue.code === 'unrecognized_keys') throw refuse([...issue.path, issue.keys[0]], 'is no key of a hints file');
-    throw refuse(issue.path, `must be ${issue.message}`);
+    throw refuse(issue.path, `must be ${issue.message}; got ${show(valueAt(value, issue.path.join('.')))}`);
   }
   const { nodes, arrays } = parsed.data;
   for (const [index, { bytes: size, ranges }] of arrays.entries()) {
