@@ -1,7 +1,7 @@
 import { UsageError } from '../../support/errors.js';
 import { exactBytes } from '../../support/units.js';
 import { MAX_PLRU_WAYS } from '../cache/tag-array.js';
-import { sectionOf } from '../policy.js';
+import { sectionOf, valueAt } from '../policy.js';
 import { cachedLines, coveredLines, directoryEntries, switchEntries } from './capacity.js';
 import { conflictOf, idlePolicyKeys } from './combinations.js';
 import { policySections } from './keys.js';
@@ -124,6 +124,22 @@ function idleKeys(config: MachineConfig): [RegExp, string | false][] {
       !/^(oracle|lapt|sammu|ipm)$/.test(config.placement) && 'only oracle, lapt, sammu and ipm map threads',
     ],
     ...idlePolicyKeys(config),
+    [
+      /^paging\.timeScale/,
+      !/^(oracle|lapt|sammu|ipm|adaptive-first-touch|controller-migration)$/.test(config.placement) &&
+        `placement=${config.placement} has no periods`,
+    ],
+    [
+      /^feedback\.(rule|source|latency|interval)/,
+      Boolean(valueAt(config, 'feedback.hints') && !valueAt(config, 'feedback.profile')) &&
+        'it shapes a profile, and this run only reads hints',
+    ],
+    [
+      /^feedback\.latency/,
+      config.placement === 'feedback' &&
+        valueAt(config, 'feedback.source') !== 'loads' &&
+        'set feedback.source=loads too',
+    ],
     [/^chip\.hopLatency/, config.chip.kind === 'none' && 'there is no on-chip network; set chip.kind too'],
   ];
 }

@@ -204,6 +204,20 @@ describe('on a replayed trace', () => {
     expect(between(mapped)).toBeLessThan(between(pinned) / 3);
   });
 
+  test.each(['lapt', 'sammu', 'ipm'])(
+    '%s halves the remote reads of private blocks, threads free to move',
+    async (placement) => {
+      const trace = range(8 * 6 * 16).map((line) => `0 w ${(256 * line).toString(16)}`);
+      repeat(30 * 6 * 16, (step) =>
+        repeat(8, (thread) => trace.push(`${thread} r ${(thread * 6 * PAGE + 256 * (step % (6 * 16))).toString(16)}`)),
+      );
+      const set = { placement, 'l1.size': '1KiB', 'llc.size': '4KiB' };
+      const { memory } = await replay(inPieces(trace.join('\n')), { machine, set });
+      // Under first touch, every read of six of the threads would be remote.
+      expect(memory.remote).toBeLessThan((6 * 30 * 6 * 16) / 2);
+    },
+  );
+
   test('nodes of unequal size are refused, with the way out', async () => {
     const uneven = { extends: 'flat', nodes: nodesWith(3, 5), placement: 'oracle' };
     await expect(replay(inPieces('0 r 0'), { machine: uneven })).rejects.toThrow('set paging.threadMapping=false');

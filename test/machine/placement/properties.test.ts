@@ -187,6 +187,8 @@ describe('refusals', () => {
     ],
     ['placement=feedback takes two runs', () => start('feedback')],
     ['it belongs to placement=grit', () => start('lapt', {}, { 'grit.threshold': 2 })],
+    ['placement=grit has no periods', () => start('grit', {}, { 'paging.timeScale': 1 })],
+    ['set feedback.source=loads too', () => start('feedback', {}, { 'feedback.latency': 9 })],
     ['there is no host', () => start('on-touch', {}, { 'paging.hostLatency': 2 })],
     ['so it needs a program', () => replay(inPieces('0 r 0'), { machine: 'chiplet-8', set: { placement: 'tafe' } })],
     ['which a bare machine cannot', () => createMachine({ machine: 'chiplet-8', set: { placement: 'feedback' } })],

@@ -4,6 +4,12 @@ import { eagerMap, mappingQuality } from './eager-map.js';
 import type { SharingMatrix } from './sharing-matrix.js';
 
 /**
+ * A new mapping has to be better by this much of all recorded use, shared or not. Without such a bar, noise in a faded
+ * matrix would keep moving threads away from their own pages.
+ */
+const LEAST_GAIN = 0.01;
+
+/**
  * Which thread runs on which core. Thread i starts on core i. Only the threads of a replayed trace ever move: a task
  * runtime has no threads that keep to their data, so there a sharing matrix would describe the scheduler.
  */
@@ -40,7 +46,9 @@ export class Threads {
     const latency = (from: number, to: number): number =>
       config.distances[layout.nodeOfCore[from]][layout.nodeOfCore[to]];
     const mapping = eagerMap(sharing, this.levels());
-    if (mappingQuality(sharing, mapping, latency) <= mappingQuality(sharing, this.coreOf, latency)) return false;
+    const present = mappingQuality(sharing, this.coreOf, latency);
+    const ownUse = matrix.rows.reduce((sum, row, thread) => sum + row[thread] / latency(thread, thread), 0);
+    if (mappingQuality(sharing, mapping, latency) - present <= LEAST_GAIN * (present + ownUse)) return false;
     this.move(mapping);
     return true;
   }
