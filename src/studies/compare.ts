@@ -10,6 +10,7 @@ import { type Progress, runInProcess, runInProcesses, unwrap } from './parallel/
 import type { Program } from './program.js';
 import { type RunOptions, run } from './run.js';
 import {
+  asSpelled,
   CHECK_JOB,
   type CheckedVariant,
   checkKey,
@@ -105,7 +106,7 @@ export async function compare(program: string | Program, options: CompareOptions
   const fallback = backend === 'sim' && NEEDS_NODES.test(by) ? NUMA_MACHINE : undefined;
   const base: RunOptions = { ...rest, backend, machine: machine ?? fallback };
   checkComparison(by, given, jobs, base);
-  const values = given ?? (await usualValues(by, base));
+  const values = given?.map((value) => asSpelled(by, value)) ?? (await usualValues(by, base));
   const here = typeof program !== 'string' || base.policies || base.observers;
 
   const request = { program, variants: values.map((value) => withSetting(base, by, value)) };

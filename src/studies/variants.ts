@@ -34,6 +34,12 @@ export function checkKey(key: string): void {
   throw unknownName('key', key, [...OPTION_KEYS, ...configFields.keys()], wayOut);
 }
 
+/** Papers write DFT and RaCCD; the options are in lower case. */
+export const asSpelled = (key: string, value: unknown): unknown =>
+  typeof value === 'string' && /^(regime|coherence|fidelity|backend|steal\.reach)$/.test(key)
+    ? value.toLowerCase()
+    : value;
+
 /** Whether the options already give the key a value. */
 export function isFixed(options: RunOptions, key: string): boolean {
   if (key.startsWith(PARAMS)) return Object.hasOwn(options.params ?? {}, key.slice(PARAMS.length));

@@ -95,9 +95,7 @@ export function addRunCommands(cli: Command): void {
     async (program: string, { by: choice = 'regime', jobs, ...flags }: RunFlags & { by?: string; jobs?: number }) => {
       const options = runOptionsOf(program, flags);
       const [by, list] = splitAssignment(choice);
-      const values = list
-        ?.split(',')
-        .map((text) => parseValue(/^(regime|coherence|fidelity)$/.test(by) ? word(text.trim()) : text.trim()));
+      const values = list?.split(',').map((text) => parseValue(text.trim()));
       const { compare } = await import('../../studies/compare.js');
       const reports = await watched('runs', ({ signal, onProgress }) =>
         compare(program, { ...options, by, values, jobs, signal, onProgress }),

@@ -55,3 +55,10 @@ test('any content gives a grid or a clear error', async () => {
     }),
   );
 });
+
+test('names may be spelled as the papers spell them, and keys may stand under "set"', async () => {
+  const { fixed, points } = await gridOf(
+    'program: p\ncoherence: RaCCD\ngrid: { regime: [NAFT], set: { l1.ways: [2] } }',
+  );
+  expect([fixed.coherence, points]).toEqual(['raccd', [{ regime: 'naft', 'l1.ways': 2 }]]);
+});
