@@ -20,6 +20,7 @@ const WORKLOADS: Record<string, () => Promise<{ default: Workload }>> = {
   spmv: () => import('./sparse/spmv.js'),
   stream: () => import('./probes/stream.js'),
   streamcluster: () => import('./streamcluster/streamcluster.js'),
+  worker: () => import('./probes/worker.js'),
 };
 
 export const workloadNames: readonly string[] = Object.keys(WORKLOADS);

@@ -35,9 +35,13 @@ export default defineWorkload({
   name: 'worker',
   description: "Alewife's WORKER: every line is read by a set number of processors, and then written by one",
   parameters: {
-    n: integer(null, 'Processors, each with a slot in every ring; by default the nodes, or the workers of a lone node', {
-      max: MOST_PROCESSORS,
-    }),
+    n: integer(
+      null,
+      'Processors, each with a slot in every ring; by default the nodes, or the workers of a lone node',
+      {
+        max: MOST_PROCESSORS,
+      },
+    ),
     readers: integer(null, 'The worker set: processors that read each slot; by default 8, or all if there are fewer'),
     rings: integer(8, 'Rings of n slots', { max: 65536 }),
     readOffset: integer(1, 'How far beyond its own slot a processor starts to read', { min: 0 }),
@@ -52,7 +56,8 @@ export default defineWorkload({
     const { rings, readOffset, writeOffset, iterations, init } = values;
     const n = values.n ?? (rt.nodes > 1 ? rt.nodes : rt.workers);
     const readers = values.readers ?? Math.min(8, n);
-    if (readers > n) throw new UsageError(`worker: ${n} processors cannot give a slot ${readers} readers; use at most ${n}`);
+    if (readers > n)
+      throw new UsageError(`worker: ${n} processors cannot give a slot ${readers} readers; use at most ${n}`);
 
     // A processor's share is its slot of every ring, and then a line of its own for the sum of what it has read.
     const share = (rings + 1) * SLOT + GAP;

@@ -1,8 +1,9 @@
 // Roy and Jones, "ALLARM: Optimizing Sparse Directories for Thread-Local Data", section III.
 import { createMachine } from '../../../machine/index.js';
 import type { Table } from '../../../report/study.js';
+import type { SimulatedRunReport } from '../../../runtime/report.js';
 import { comparisonTable, mean, percentChange } from '../comparison.js';
-import { cyclesOf, during, type Measurement, measureAll, type SimulatedRun } from '../measure.js';
+import { cyclesOf, during, type Measurement, measureAll } from '../measure.js';
 import type { StudyContext } from '../study.js';
 
 /** Each has from 2 to 9 MiB of data, where the caches hold 4 MiB and the directories cover 8. */
@@ -16,7 +17,7 @@ const PROGRAMS = {
 };
 const QUICK_PROGRAMS = ['jacobi', 'cg'];
 
-const bytesSent = ({ traffic }: SimulatedRun): number =>
+const bytesSent = ({ traffic }: SimulatedRunReport): number =>
   Object.values(traffic.interNode).reduce((sum, { bytes }) => sum + bytes, 0);
 
 export async function allarmTables(context: StudyContext): Promise<{ tables: Table[]; evictions: number }> {
@@ -48,7 +49,7 @@ export async function allarmTables(context: StudyContext): Promise<{ tables: Tab
 
 /** A figure is null where the baseline has none of what it counts. */
 function compare(name: string, base: Measurement, allarm: Measurement): { name: string; figures: (number | null)[] } {
-  const change = (counter: (report: SimulatedRun) => number): number | null =>
+  const change = (counter: (report: SimulatedRunReport) => number): number | null =>
     during(base, counter) === 0 ? null : percentChange(during(allarm, counter), during(base, counter));
   const probes = during(allarm, ({ directory }) => directory.probes ?? 0);
   const figures = [

@@ -40,7 +40,8 @@ export class Bench {
     const done = new Int32Array(clocks.length);
     for (let left = steps * clocks.length; left > 0; left--) {
       let next = done.findIndex((count) => count < steps);
-      for (let core = next; core < clocks.length; core++) if (done[core] < steps && clocks[core] < clocks[next]) next = core;
+      for (let core = next; core < clocks.length; core++)
+        if (done[core] < steps && clocks[core] < clocks[next]) next = core;
       step(next, done[next]++);
     }
     return this.barrier();

@@ -6,7 +6,8 @@ import { precisionTable } from './precision.js';
 import { smartHandlersTable } from './smart.js';
 import { MODEL_WORK, modelErrors, WORKER, workerTable } from './worker.js';
 
-const CALIBRATED = "The preset's latencies were fitted to this table, so it shows that the engine adds them up as the machine does, and predicts nothing.";
+const CALIBRATED =
+  "The preset's latencies were fitted to this table, so it shows that the engine adds them up as the machine does, and predicts nothing.";
 
 function worstError(figures: readonly Figure[]): string {
   const errors = figures.map(({ published, ours }) => Math.abs(Number(ours) / Number(published) - 1));
@@ -46,7 +47,9 @@ const directories: Study = async (context) => {
           { label: 'Without feedback', unit: '%', published: 3.61, ours: 100 * model.noFeedback },
           { label: 'With phases', unit: '%', published: -2.62, ours: 100 * model.phases },
         ],
-        [`Predicted against simulated utilisation, over the cells of the WORKER table, with ${MODEL_WORK} cycles of work before each access.`],
+        [
+          `Predicted against simulated utilisation, over the cells of the WORKER table, with ${MODEL_WORK} cycles of work before each access.`,
+        ],
       ),
     ],
     assumptions: [

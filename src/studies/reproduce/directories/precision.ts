@@ -61,6 +61,8 @@ export function precisionTable(trials: number): Table {
     title: 'Sharer precision: invalidations for one write, among 1,024 nodes',
     columns: ['Sharers', 'Published for bit-pattern', ...ENCODINGS].map((title) => ({ title })),
     rows: heads.map(({ label, published }, row) => [label, published, ...columns.map((column) => column[row])]),
-    notes: [`Each row of random sharers is the mean of ${trials} lines. The writer is the last node, and never a sharer.`],
+    notes: [
+      `Each row of random sharers is the mean of ${trials} lines. The writer is the last node, and never a sharer.`,
+    ],
   };
 }

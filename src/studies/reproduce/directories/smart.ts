@@ -45,7 +45,12 @@ export function smartHandlersTable(): Table {
   return {
     title: 'Smart handlers: speed against a full map, on widely read data',
     columns: ['Protocol', 'Published, EVOLVE', 'Ours, a shared table', 'Traps'].map((title) => ({ title })),
-    rows: rows.map(([name, speedUp, { cycles, directory }]) => [name, speedUp / best, fewest / cycles, directory.traps]),
+    rows: rows.map(([name, speedUp, { cycles, directory }]) => [
+      name,
+      speedUp / best,
+      fewest / cycles,
+      directory.traps,
+    ]),
     notes: [
       `The programs differ, so only the direction compares. Ours has ${NODES} nodes read ${RECORDS} records of ${FIELDS} lines, and then write the last line of each. PRODO found \`${readOnly.join(',')}\` read-only.`,
     ],

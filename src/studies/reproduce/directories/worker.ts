@@ -103,7 +103,9 @@ export function workerTable(): WorkerResult {
     ),
   );
   const swapped = pairs.flatMap(({ label, holds }) => (holds ? [] : [label]));
-  const points = rows.flatMap(({ name, ours }) => ours.map((y, column) => ({ x: WORKER_SETS[column], y, series: name })));
+  const points = rows.flatMap(({ name, ours }) =>
+    ours.map((y, column) => ({ x: WORKER_SETS[column], y, series: name })),
+  );
   return {
     table: {
       title: 'WORKER: time on a full map over time under LimitLESS, by readers of a line',
