@@ -1,4 +1,4 @@
-import { EXCLUSIVE, FORWARD, INVALID, NONE } from '../../src/machine/cache/line-state.js';
+import { EXCLUSIVE, FORWARD, INVALID, NONE, OWNED } from '../../src/machine/cache/line-state.js';
 
 function coherentLines(cache) {
   const lines = [];
@@ -12,7 +12,7 @@ function coherentLines(cache) {
 function checkController(machine, controller, problems) {
   const { directory } = controller;
   const { network, hierarchy } = machine.hardware;
-  const { backing } = controller.parts;
+  const { backing, allocation } = controller.parts;
   const copies = new Map();
   for (const [index, agent] of controller.agents.entries()) {
     for (const { line, state } of coherentLines(agent.lines ?? agent.l2 ?? agent.l1)) {
@@ -23,11 +23,13 @@ function checkController(machine, controller, problems) {
     const writable = held.some(({ state }) => state >= EXCLUSIVE);
     if (writable && held.length > 1) problems.push(`line ${line} has a writer and another copy`);
     if (held.filter(({ state }) => state === FORWARD).length > 1) problems.push(`line ${line} has two forwarders`);
+    if (held.filter(({ state }) => state === OWNED).length > 1) problems.push(`line ${line} has two owners`);
 
     const partition = backing.partitionOf(line);
     const entry = directory.store.find(line, partition);
     const listed = new Int32Array(controller.agents.length);
-    const holders = entry === NONE ? [] : [...listed.subarray(0, directory.holders(entry, listed))];
+    const untracked = allocation?.untrackedHolder(line, backing.siteOf(line, partition));
+    const holders = entry === NONE ? [untracked] : [...listed.subarray(0, directory.holders(entry, listed))];
     if (!held.every(({ index }) => holders.includes(index)))
       problems.push(`the directory misses a copy of line ${line}`);
 

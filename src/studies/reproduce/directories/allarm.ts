@@ -26,7 +26,7 @@ export async function allarmTables(context: StudyContext): Promise<{ tables: Tab
     ['always', 'allarm'].map((allocation) => ({
       workload,
       params,
-      options: { machine: 'allarm-16', set: { 'directory.allocation': allocation } },
+      options: { machine: 'allarm-16', steal: false as const, set: { 'directory.allocation': allocation } },
     })),
   );
   const runs = await measureAll(context, points, 2);

@@ -48,14 +48,14 @@ const directories: Study = async (context) => {
           { label: 'With phases', unit: '%', published: -2.62, ours: 100 * model.phases },
         ],
         [
-          `Predicted against simulated utilisation, over the cells of the WORKER table, with ${MODEL_WORK} cycles of work before each access.`,
+          `Simulated less predicted utilisation, as a share of the simulated, over the cells of the WORKER table, with ${MODEL_WORK} cycles of work before each access.`,
         ],
       ),
     ],
     assumptions: [
       `The thesis does not give WORKER's parameters. Ours: ${WORKER.rings} rings, read offset ${WORKER.readOffset}, write offset ${WORKER.writeOffset}, and ${WORKER.iterations} iterations after a first that warms the caches. It runs on the bare machine, with free barriers and no instructions between accesses, which makes traps weigh more than they did on Alewife.`,
       "Alewife's local store with one invalidation is read as a store to a line that a neighbour holds dirty.",
-      'ALLARM runs our workloads under NAFT, and leaves their initialisation out.',
+      'ALLARM runs our workloads under NAFT without stealing, as the paper keeps threads on their nodes, and leaves their initialisation out.',
       ...(quick ? ['Quick: no 1,024-node Cenju-4, fewer random sharers, and two programs for ALLARM.'] : []),
     ],
   };

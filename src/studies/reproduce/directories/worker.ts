@@ -131,7 +131,7 @@ export function workerTable(): WorkerResult {
 /** Cycles of work before each access, when the model is checked against the simulator. */
 export const MODEL_WORK = 50;
 
-/** The mean error of each variant of the worker-set model against simulated utilisation, as a fraction of that. */
+/** By how much each variant of the worker-set model falls short of the simulated utilisation, as a mean fraction. */
 export function modelErrors(): { noFeedback: number; phases: number } {
   const errors = WORKER_SETS.flatMap((readers) => {
     const base = new WorkerRun({ ...FULL_MAP, 'directory.workerSets': true }, readers, MODEL_WORK);
@@ -143,7 +143,7 @@ export function modelErrors(): { noFeedback: number; phases: number } {
       const cycles = new WorkerRun(overridesOf(design), readers, MODEL_WORK).iterate(WORKER.iterations);
       const simulated = run.instructions / (WORKER.nodes * cycles);
       const { noFeedback, phases } = predictUtilisation(run, design);
-      return [noFeedback / simulated - 1, phases / simulated - 1];
+      return [1 - noFeedback / simulated, 1 - phases / simulated];
     });
   });
   return { noFeedback: mean(errors.map(([error]) => error)), phases: mean(errors.map(([, error]) => error)) };
