@@ -14,6 +14,7 @@ export {
   type WorkerSetRun,
 } from './directory/worker-sets/model.js';
 export type { Machine, StaleLoad } from './machine.js';
+export { type NetworkLoad, predictContention } from './network/contention.js';
 export type { NetworkPolicy } from './network/geometry.js';
 export { MESSAGE_CLASSES } from './network/messages.js';
 export type { AccessEvent, MachineObserver } from './observer.js';

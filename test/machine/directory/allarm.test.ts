@@ -40,7 +40,7 @@ test('a probe that misses hides behind memory, unless that is faster', () => {
   expect(read('allarm', { 'memory.latency': 1 })).toEqual([read('always', { 'memory.latency': 1 })[0] + 1, 0]);
 });
 
-test("with only remote accesses it evicts as the baseline does, and probes for each entry", () => {
+test('with only remote accesses it evicts as the baseline does, and probes for each entry', () => {
   const accesses = fc.array(fc.tuple(fc.integer({ min: 1, max: 3 }), fc.nat(4), fc.boolean()), { minLength: 30 });
   fc.assert(
     fc.property(accesses, (steps) => {
@@ -49,7 +49,11 @@ test("with only remote accesses it evicts as the baseline does, and probes for e
         for (const [core, line, write] of steps) bench[write ? 'write' : 'read'](core, 64 * line);
         return bench.counters().directory;
       });
-      expect(allarm).toMatchObject({ evictions: base.evictions, allocations: base.allocations, probes: base.allocations });
+      expect(allarm).toMatchObject({
+        evictions: base.evictions,
+        allocations: base.allocations,
+        probes: base.allocations,
+      });
     }),
     { numRuns: 10 },
   );

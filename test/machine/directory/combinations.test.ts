@@ -80,7 +80,13 @@ describe('the suite notices', () => {
   test.each([
     ['an update that a core drops', PrivateCaches, 'receive', 'a core to a node', { flow: 'update' }],
     ['an update that a shared cache drops', SharedCache, 'receive', 'among sockets', { flow: 'update' }],
-    ['a displaced sharer that keeps its copy', Recalls, 'displace', 'no shared cache', { 'directory.sharers': 'chained' }],
+    [
+      'a displaced sharer that keeps its copy',
+      Recalls,
+      'displace',
+      'no shared cache',
+      { 'directory.sharers': 'chained' },
+    ],
   ])('%s', (_name, Class, method, shape, set) => {
     vi.spyOn(Class.prototype, method).mockReturnValue(0);
     expect(noticed(shape, set)).toBe(true);

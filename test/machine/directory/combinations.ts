@@ -104,6 +104,7 @@ export function problemsOf(config, coherence, steps, checkEvery) {
     afterAccess: () => ++accesses % checkEvery === 0 && problems.push(...brokenInvariants(machine)),
   });
   const { cycles, directory } = machine.counters();
-  if (!Number.isFinite(cycles) || directory.uselessInvalidations > directory.invalidations) problems.push('bad counters');
+  if (!Number.isFinite(cycles) || directory.uselessInvalidations > directory.invalidations)
+    problems.push('bad counters');
   return [...problems, ...brokenInvariants(machine), ...machine.findings];
 }

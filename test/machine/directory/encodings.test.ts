@@ -100,7 +100,8 @@ test.each([
 test.each(['limited-b', 'coarse', 'origin', 'bit-pattern', 'hierarchical'])(
   '%s covers its sharers among 500 caches, each once',
   (name) => {
-    const { sharers } = rig(many(500), { 'directory.sharers': name }).machine.hardware.hierarchy.configured[0].directory;
+    const { sharers } = rig(many(500), { 'directory.sharers': name }).machine.hardware.hierarchy.configured[0]
+      .directory;
     const into = new Int32Array(500);
     const steps = fc.array(fc.tuple(fc.nat(1), fc.nat(499), fc.nat(3)), { maxLength: 30, size: 'max' });
     fc.assert(
@@ -108,7 +109,7 @@ test.each(['limited-b', 'coarse', 'origin', 'bit-pattern', 'hierarchical'])(
         const truth = [new Set(), new Set()];
         for (const entry of [0, 1]) sharers.clear(entry);
         for (const [entry, agent, kind] of moves) {
-          const leaver = [...truth[entry]].at(agent % 3 - 1) ?? agent;
+          const leaver = [...truth[entry]].at((agent % 3) - 1) ?? agent;
           if (kind > 0) sharers.add(entry, agent);
           else sharers.remove(entry, leaver);
           if (kind > 0) truth[entry].add(agent);
@@ -156,7 +157,11 @@ describe('an SCI list', () => {
     ['forwarded', 4, 4],
   ])('is purged %s in %i messages, %i of them in series', (purge, messages, path) => {
     // Beside the round trip to the home.
-    expect(list(purge).write(4)).toMatchObject({ snooped: [3, 2, 1], messages: 2 + messages, cycles: 100 * (2 + path) });
+    expect(list(purge).write(4)).toMatchObject({
+      snooped: [3, 2, 1],
+      messages: 2 + messages,
+      cycles: 100 * (2 + path),
+    });
   });
 
   test('loses only an evicted copy, which tells both neighbours', () => {

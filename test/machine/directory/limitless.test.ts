@@ -91,7 +91,9 @@ describe('WORKER with 8 readers', () => {
     );
     expect(messages).toEqual([8 + 1, 8 + 1, 8 + 1, 8, 1, 0]);
     expect(total(after.traffic.total) - total(before.traffic.total)).toBe(576);
-    const traps = ['readTraps', 'writeTraps', 'handlerCycles'].map((name) => perLine(({ limitless }) => limitless[name]));
+    const traps = ['readTraps', 'writeTraps', 'handlerCycles'].map((name) =>
+      perLine(({ limitless }) => limitless[name]),
+    );
     expect(traps).toEqual([reads, writes, cycles]);
   });
 });

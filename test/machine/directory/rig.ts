@@ -22,23 +22,25 @@ export function rig(machine, set = {}, { home = 0, ...options } = {}) {
   };
   const policies = { placement: homeAt(home), ...options.policies };
   const built = createMachine({ machine, set, check: true, observers: [observer], ...options, policies });
-  const step = (kind) => (core, address = 0) => {
-    sent = [];
-    const start = Math.max(...built.clocks) + 10_000;
-    built.clocks.fill(start);
-    built[kind](core, address, 4);
-    built.drain(core);
-    if (built.staleLoads > 0) throw new Error(`core ${core} read stale data`);
-    const remote = sent.filter(({ from, to }) => from !== to);
-    return {
-      all: sent,
-      remote,
-      messages: remote.length,
-      withData: remote.filter(({ kind }) => kind === 'DTC' || kind === 'DWB').length,
-      snooped: sent.filter(({ kind }) => kind === 'SNP').map(({ to }) => to),
-      cycles: built.clocks[core] - start,
+  const step =
+    (kind) =>
+    (core, address = 0) => {
+      sent = [];
+      const start = Math.max(...built.clocks) + 10_000;
+      built.clocks.fill(start);
+      built[kind](core, address, 4);
+      built.drain(core);
+      if (built.staleLoads > 0) throw new Error(`core ${core} read stale data`);
+      const remote = sent.filter(({ from, to }) => from !== to);
+      return {
+        all: sent,
+        remote,
+        messages: remote.length,
+        withData: remote.filter(({ kind }) => kind === 'DTC' || kind === 'DWB').length,
+        snooped: sent.filter(({ kind }) => kind === 'SNP').map(({ to }) => to),
+        cycles: built.clocks[core] - start,
+      };
     };
-  };
   const [read, write] = [step('read'), step('write')];
   return {
     machine: built,

@@ -48,7 +48,12 @@ test.each([
   ['write', [2]],
 ])('the textbook trace that ends in a %s', (last, holders) => {
   const bench = on('intervention', { 'intervention.acknowledgesOwner': true });
-  const steps = [['read', 3], ['read', 1], ['write', 3], [last, 2]];
+  const steps = [
+    ['read', 3],
+    ['read', 1],
+    ['write', 3],
+    [last, 2],
+  ];
   expect(steps.map(([kind, core]) => [bench[kind](core).messages, bench.recorded()])).toEqual([
     [2, [3]],
     [2, [1, 3]],
@@ -114,7 +119,9 @@ describe('a producer that writes w times for each read of its consumer', () => {
   });
 
   test('is updated only in the pages that are picked', () => {
-    expect(['0x800-0x801', '0x1000-0x2000'].map((pages) => round('update', 3, { 'update.pages': pages }))).toEqual([12, 8]);
+    expect(['0x800-0x801', '0x1000-0x2000'].map((pages) => round('update', 3, { 'update.pages': pages }))).toEqual([
+      12, 8,
+    ]);
   });
 });
 
