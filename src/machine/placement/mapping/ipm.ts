@@ -7,12 +7,16 @@ import type { Placement, PlacementContext, PlacementPolicy, TlbEviction } from '
 import { Tracker } from './tracker.js';
 
 const LARGEST_COUNT = 2 ** 16 - 1;
-const SHIFT = { published: 13, shortRuns: 10 };
+const PUBLISHED_SHIFT = 13;
+/** The unit for short runs goes with the size of the TLB, as the length of an entry's stay does. */
+const CYCLES_PER_ENTRY = 16;
 
 const options = {
   shift: countOr(0, 40, ['auto'])
     .default('auto')
-    .describe('Time in the TLB counts in units of 2^shift cycles. auto is 13 with paging.timeScale=1, and else 10.'),
+    .describe(
+      'Time in the TLB counts in units of 2^shift cycles. auto is 13 with paging.timeScale=1, and else gives 16 cycles for each TLB entry if that is less.',
+    ),
   aging: count(1, 15).default(7).describe('Each eviction takes a 2^aging-th off every counter of its page.'),
   lead: count(0, 15).default(2).describe("A page moves when a node's counter is over 2^lead times the home's."),
   period: real(1e-6, 1e6).default(200).describe('Milliseconds between two thread mappings, before paging.timeScale.'),
@@ -28,7 +32,9 @@ class Ipm implements Placement {
     context: PlacementContext,
     private readonly options: Options,
   ) {
-    const auto = context.config.paging.timeScale === 1 ? SHIFT.published : SHIFT.shortRuns;
+    const { paging, tlb } = context.config;
+    const forShortRuns = Math.floor(Math.log2(CYCLES_PER_ENTRY * tlb.entries));
+    const auto = paging.timeScale === 1 ? PUBLISHED_SHIFT : Math.min(PUBLISHED_SHIFT, forShortRuns);
     this.unit = 2 ** (options.shift === 'auto' ? auto : options.shift);
     // Counters start at the largest value that aging leaves alone.
     this.tracker = new Tracker(context, { sharers: 2, initialCount: 2 ** options.aging - 1, eventCycles: 255 });
