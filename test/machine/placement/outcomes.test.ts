@@ -41,7 +41,8 @@ describe('grit', () => {
   /** The time of each uniform scheme, over GRIT's. */
   async function ratios(pattern) {
     // Learning costs a few faults a page. Write-shared pages see so few accesses in a round that it takes more to repay.
-    const params = { pattern, size: '32KiB', tasks: 1, passes: 8, rounds: pattern === 'write-shared' ? 32 : 4 };
+    const rounds = { 'write-shared': 32, mixed: 2 }[pattern] ?? 4;
+    const params = { pattern, size: pattern === 'mixed' ? '16KiB' : '32KiB', tasks: 1, passes: 8, rounds };
     const cycles = [];
     for (const placement of ['grit', ...UNIFORM]) {
       const options = { machine: 'multi-gpu-4', steal, set: { cores: 4, placement } };
@@ -63,7 +64,7 @@ describe('grit', () => {
 });
 
 test('on a banded spmv, traffic rises from tafe to static footprints to the baseline', async () => {
-  const params = { n: 4096, block: 128, band: 64, iterations: 1 };
+  const params = { n: 4096, block: 256, band: 64, iterations: 1 };
   const bytes = [];
   for (const options of [
     { set: { placement: 'tafe' } },

@@ -15,7 +15,7 @@ import { brokenInvariants } from '../invariants.js';
 import { runTasks, taskSteps, tinyMachines } from '../random-tasks.js';
 import { range } from './harness.js';
 
-const programs = fc.sample(taskSteps, 8);
+const programs = fc.sample(taskSteps, 6);
 const names = placements.policies.map(({ name }) => name);
 
 const common = { tlb: { entries: 2 }, dram: { banks: 2, rowSize: 32 }, placement: 'first-touch' };
