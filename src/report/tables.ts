@@ -1,5 +1,6 @@
 /** The tables of one run, or of several side by side. The text and the page show the same ones. */
 
+import type { CoreCounters } from '../machine/counters.js';
 import { MESSAGE_CLASSES } from '../machine/network/messages.js';
 import { CLASS_MEANINGS } from './finding.js';
 import { formatCell } from './format.js';
@@ -166,10 +167,25 @@ export function counterTable(reports: readonly RunResult[]): Table | undefined {
   };
 }
 
+const FIRST_CORE_COUNTERS = [
+  'reads',
+  'writes',
+  'readMisses',
+  'writeMisses',
+  'upgrades',
+  'evictions',
+  'writebacks',
+  'invalidations',
+  'downgrades',
+];
+
 /** The first-level counters of each core that made an access. */
 export function coreTable({ cores = [] }: RunResult): Table | undefined {
-  const rows = cores.flatMap((core, i) => (core.reads + core.writes > 0 ? [[i, ...Object.values(core)]] : []));
+  const names = [...new Set([...FIRST_CORE_COUNTERS, ...Object.keys(cores[0] ?? {}).sort()])] as (keyof CoreCounters)[];
+  const rows = cores.flatMap((core, i) =>
+    core.reads + core.writes > 0 ? [[i, ...names.map((name) => core[name] ?? null)]] : [],
+  );
   if (rows.length === 0) return undefined;
-  const titles = Object.keys(cores[0]).map((name) => name.replace(/[A-Z]/g, (c) => ` ${c.toLowerCase()}`));
+  const titles = names.map((name) => name.replace(/[A-Z]/g, (c) => ` ${c.toLowerCase()}`));
   return { title: 'First-level caches', columns: ['core', ...titles].map((title) => ({ title })), rows };
 }
