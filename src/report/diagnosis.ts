@@ -227,3 +227,28 @@ export function streamTables(streams: readonly RefStream[], most: number): Table
       .join(', ') || null,
   ]);
 }
+
+/** What LimitLESS's worker-set profiler saw. */
+export function workerSetTables({ limitless }: RunResult, most: number): Table[] {
+  const { sites = [], readOnly = [] } = limitless?.profile ?? {};
+  const columns = plainColumns(
+    'Array',
+    'Kernel',
+    'Lines',
+    'Smallest set',
+    'Median set',
+    'Largest set',
+    'Trapped writes',
+  );
+  const advice = readOnly.length > 0 ? `A value for limitless.readOnly: ${JSON.stringify(readOnly)}` : undefined;
+  const cells = (site: (typeof sites)[number]): Cell[] => [
+    site.array,
+    site.kernel,
+    site.lines,
+    site.smallest,
+    site.median,
+    site.largest,
+    site.writes,
+  ];
+  return top('Worker sets of the lines that overflowed', sites, most, columns, cells, advice);
+}

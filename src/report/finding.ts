@@ -30,6 +30,8 @@ export const CLASS_MEANINGS: Record<MessageClassName, string> = {
 
 /** Differences below this share are called none. */
 const NOTICEABLE = 0.01;
+/** A sampling error above this is named in the notes as well as in the summary. */
+const LARGE_ERROR = 0.05;
 
 export const list = (items: readonly string[]): string =>
   new Intl.ListFormat('en-GB', { type: 'conjunction' }).format(items);
@@ -98,7 +100,7 @@ const isFlat = (values: readonly number[]): boolean => Math.max(...values) <= Ma
 /** `99.2% less traffic between modules than DFT`. */
 function versus(what: string, fewer: string, value: number, base: number, baseName: string): string {
   if (isFlat([value, base])) return `the same ${what} as ${baseName}, within 1%`;
-  if (value < base) return `${formatPercent(1 - value / base)} ${fewer} ${what} than ${baseName}`;
+  if (value < base) return `${formatPercent(1 - value / base).replace('>', 'over ')} ${fewer} ${what} than ${baseName}`;
   if (base === 0) return `more ${what} than ${baseName}`;
   if (value >= 2 * base) return `${formatRatio(value / base)} the ${what} of ${baseName}`;
   return `${formatPercent(value / base - 1)} more ${what} than ${baseName}`;
@@ -167,10 +169,17 @@ export function findingOf(reports: readonly RunResult[]): string {
 
 function samplingNotes({ sampling, config }: RunResult): string[] {
   if (config.fidelity !== 'footprint') return [];
-  const footprint = 'Footprint fidelity walks the declared regions and computes no values.';
+  const footprint = 'Footprint fidelity: the declared regions were walked, and no values computed.';
   if (!sampling || sampling.factor === 1) return [footprint];
+  const errors = [
+    ['misses', sampling.error?.misses ?? 0],
+    ['traffic between modules', sampling.error?.interModule ?? 0],
+  ] as const;
   return [
-    `${footprint} One line in ${formatNumber(sampling.factor)} was simulated, on a machine shrunk to match, and the counts are scaled back.`,
+    `${footprint} One line in ${formatNumber(sampling.factor)} was simulated, and the counts scaled back.`,
+    ...errors.flatMap(([what, error]) =>
+      error > LARGE_ERROR ? `Few samples stand for the ${what}: the standard error is ${formatPercent(error)}.` : [],
+    ),
   ];
 }
 

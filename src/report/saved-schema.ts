@@ -105,6 +105,17 @@ const stream = z.looseObject({
   strides: z.looseObject({ commonest: z.array(z.looseObject({ value: z.number(), share: amount })) }),
 });
 
+const workerSets = z.looseObject({
+  sites: z.array(
+    z.looseObject({
+      array: z.string().nullable(),
+      kernel: z.string().nullable(),
+      ...amounts('lines', 'smallest', 'median', 'largest', 'writes'),
+    }),
+  ),
+  readOnly: texts,
+});
+
 const anyRun = z.looseObject({
   program: z.string().optional(),
   params: z.looseObject({}).optional(),
@@ -129,6 +140,7 @@ const anyRun = z.looseObject({
   trace: z.looseObject({ format: z.string(), files: texts.min(1), notes: texts }).optional(),
   assumptions: texts.optional(),
   streams: z.array(stream).optional(),
+  limitless: z.looseObject({ profile: workerSets.optional() }).optional(),
 });
 
 const anyConfig = z.looseObject({

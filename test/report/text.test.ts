@@ -48,8 +48,17 @@ describe('text', () => {
 
   test('says that a run was sampled, and how far to trust it', () => {
     const report = sample('comparison')[0];
-    Object.assign(report, { sampling: { factor: 1021, error: { misses: 0.012 } } }).config.fidelity = 'footprint';
-    expect(renderText(report).replace(/\s+/g, ' ')).toMatch(/One line in 1,021 was simulated.*Sampling error.* 1\.2%/);
+    Object.assign(report, { sampling: { factor: 1021, error: { misses: 0.012, interModule: 0.23 } } }).config.fidelity =
+      'footprint';
+    expect(renderText(report).replace(/\s+/g, ' ')).toMatch(
+      /One line in 1,021 was simulated.*traffic between modules: the standard error is 23\.0%.*Sampling error.* 1\.2%/,
+    );
+  });
+
+  test("shows the worker-set profiler's lines", () => {
+    const site = { array: 'table', kernel: null, lines: 12, smallest: 6, median: 7, largest: 64, writes: 0 };
+    const report = { ...sample('replay'), limitless: { profile: { sites: [site], readOnly: ['table'] } } };
+    expect(renderText(report)).toMatch(/table +– +12 +6 +7 +64 +0\n.*limitless\.readOnly: \["table"\]/);
   });
 
   test('a name cannot steer the terminal', () => {

@@ -6,6 +6,7 @@ import {
   profileDiagnoses,
   referenceTables,
   streamTables,
+  workerSetTables,
 } from '../diagnosis.js';
 import { formatPercent } from '../format.js';
 import { bytesOf } from '../measures.js';
@@ -74,7 +75,9 @@ export function profileSection(report: RunResult, name?: string): Section | unde
   };
 }
 
-export function streamSection({ streams = [] }: RunResult): Section | undefined {
-  const [table] = streamTables(streams, MOST_ROWS);
-  return table && { title: table.title, content: htmlTable({ ...table, title: '' }) };
+export function tableSections(report: RunResult, name?: string): Section[] {
+  return [...streamTables(report.streams ?? [], MOST_ROWS), ...workerSetTables(report, MOST_ROWS)].map((table) => ({
+    title: titled(table.title, name),
+    content: htmlTable({ ...table, title: '' }),
+  }));
 }

@@ -5,7 +5,7 @@ import type { StudyReport, Table } from '../study.js';
 import { BETWEEN_MODULES_NOTE, coreTable, counterTable, summaryTable, trafficTable } from '../tables.js';
 import { type AnyReport, isStudy, type RunResult, runsOf } from '../types.js';
 import { studyCharts } from './charts.js';
-import { checkSection, profileSection, streamSection } from './diagnosis.js';
+import { checkSection, profileSection, tableSections } from './diagnosis.js';
 import { graphSection } from './graph.js';
 import { nodeSection, occupancySection, scalingSection, timeFigure, trafficFigure } from './machine-charts.js';
 import { type Content, html } from './markup.js';
@@ -84,7 +84,7 @@ async function runPage(reports: readonly RunResult[]): Promise<Page> {
       timelineSection(reports, names),
       await graphSection(reports[last], last > 0 ? names[last] : '', reports),
       occupancySection(reports, names),
-      streamSection(reports[0]),
+      ...reports.flatMap((report, i) => tableSections(report, last > 0 ? names[i] : undefined)),
       figuresSection(reports, names),
     ],
   };

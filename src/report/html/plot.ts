@@ -40,7 +40,7 @@ function drawLegend(entries: readonly LegendEntry[], left: number, width: number
   let x = left;
   let y = 6;
   const marks = entries.map(({ name, colour }) => {
-    const room = 30 + textWidth(label(name, 56));
+    const room = 28 + textWidth(label(name, 56));
     if (x > left && x + room > width) [x, y] = [left, y + LEGEND_ROW];
     x += room;
     return html`<rect x="${x - room}" y="${y}" width="11" height="11" rx="2" fill="${colour}"></rect><text x="${x - room + 16}" y="${y + 10}">${label(name, 56)}</text>`;
@@ -93,6 +93,6 @@ export function plot(
 ): Markup {
   const svg = Plot.plot({ ...options, document, figure: false }) as unknown as DomNode;
   const { width, height, marginLeft } = options;
-  const left = Math.min(marginLeft ?? 0, LEGEND_INDENT);
+  const left = width < HALF_WIDTH ? 0 : Math.min(marginLeft ?? 0, LEGEND_INDENT);
   return standalone(html`<g text-anchor="middle">${childrenOf(svg)}</g>${overlay}`, { width, height, left }, legend);
 }

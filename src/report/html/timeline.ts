@@ -20,6 +20,7 @@ const MOST_TASKS = 60_000;
 const MOST_CELLS = 120_000;
 const MOST_LANES = 288;
 const SHADES = 4;
+const FEW_STEALS = 500;
 
 /** Where a task goes in the drawing, in pixels from the area's corner. */
 interface Frame {
@@ -104,17 +105,18 @@ function eachCell(timeline: Timeline, frame: Frame, colours: KernelColours, colu
   });
 }
 
-/** At most one mark in a cell. On a tall lane it is a notch at the top, which leaves the kernel's colour in sight. */
+/** At most one mark in a cell: a notch at the task's start. While they are few, they are large enough to find. */
 function stealMarks(timeline: Timeline, frame: Frame, columns: number): Markup {
-  const marks = new Map<number, string>();
-  const height = round(frame.laneHeight >= 5 ? Math.max(3, frame.laneHeight * 0.3) : frame.laneHeight);
+  const marks = new Map<number, [x: number, y: number]>();
   timeline.stolenFrom.forEach((victim, row) => {
     if (victim < 0) return;
     const [lane, x] = [frame.laneOf[timeline.worker[row]], frame.x(timeline.start[row])];
     const cell = lane * (columns + 1) + Math.floor((x / AREA_WIDTH) * columns);
-    if (!marks.has(cell)) marks.set(cell, `M${round(x + 0.7)} ${round(lane * frame.laneHeight)}v${height}`);
+    if (!marks.has(cell)) marks.set(cell, [x, lane * frame.laneHeight]);
   });
-  return html`<path aria-label="steals" stroke="${STEAL.colour}" stroke-width="1.4" d="${[...marks.values()].join('')}"></path>`;
+  const [width, height] = marks.size <= FEW_STEALS ? [3, 5] : [1.4, Math.min(5, frame.laneHeight)];
+  const path = [...marks.values()].map(([x, y]) => `M${round(x + width / 2)} ${y}v${height}`).join('');
+  return html`<path aria-label="steals" stroke="${STEAL.colour}" stroke-width="${width}" d="${path}"></path>`;
 }
 
 function drawRun(

@@ -5,6 +5,7 @@ import {
   profileDiagnoses,
   referenceTables,
   streamTables,
+  workerSetTables,
 } from '../diagnosis.js';
 import { findingOf, notesOf, subjectOf } from '../finding.js';
 import { formatValue, printable, shorten } from '../format.js';
@@ -43,7 +44,10 @@ function diagnosisBlocks(report: RunResult, suffix: string): (string | Table)[] 
     ? [...costTables(profile, MOST_ROWS), ...(suffix ? [] : referenceTables(report, MOST_ROWS))]
     : [];
   return [
-    ...[...tables, ...streamTables(streams, 2 * MOST_ROWS)].map((table) => ({ ...table, title: table.title + suffix })),
+    ...[...tables, ...streamTables(streams, 2 * MOST_ROWS), ...workerSetTables(report, MOST_ROWS)].map((table) => ({
+      ...table,
+      title: table.title + suffix,
+    })),
     diagnosisList(`Findings of the profile${suffix}`, profile ? profileDiagnoses(profile) : []),
     diagnosisList(`Findings of the check${suffix}`, checkDiagnoses(findings)),
   ];
