@@ -2,8 +2,8 @@ import type { SimulatedRunReport } from '../../src/runtime/report.js';
 import { printTable, verdict } from '../support/table.js';
 import { bytesOf, percent, type Run, simulate } from './simulate.js';
 
-/** `bullion-s` with an eighth of its shared cache, which problems that can still run unsampled overflow. */
-const MACHINE = { machine: 'bullion-s', set: { 'llc.size': '5760KiB' } };
+/** `bullion-s` with smaller caches, so that a problem that can still run unsampled overflows them. */
+const MACHINE = { machine: 'bullion-s', set: { 'l1.size': '8KiB', 'l2.size': '16KiB', 'llc.size': '2880KiB' } };
 
 const MEASURES: Record<string, (report: SimulatedRunReport) => number> = {
   'all traffic': ({ traffic }) => bytesOf(traffic.total),
@@ -14,9 +14,9 @@ const MEASURES: Record<string, (report: SimulatedRunReport) => number> = {
 
 type Case = [workload: string, regime: string, params: object];
 
-const JACOBI = { n: 2048, rows: 4608, block: 16, iterations: 2 };
-const STREAM = { n: 288 * 2 ** 14, block: 2 ** 14, iterations: 2 };
-const CHOLESKY = { n: 3840, tile: 256 };
+const JACOBI = { n: 256, rows: 288 * 64, block: 64, iterations: 1 };
+const STREAM = { n: 288 * 2 ** 13, block: 2 ** 13, iterations: 1 };
+const CHOLESKY = { n: 2304, tile: 192 };
 
 /** Prints how far the second way of running each case is from the first. Time is shown, but not judged. */
 function compare(title: string, bound: number, cases: readonly Case[], ways: readonly [object, object][]): void {

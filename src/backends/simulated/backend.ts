@@ -155,6 +155,11 @@ class SimulatedBackend implements Backend {
     const { factor = 1, overflows = 0, error } = this.footprint ?? {};
     const counters = scaleCounters(this.machine.counters(), factor);
     counters.raccd.overflows += overflows;
+    if (counters.deactivation?.sharedPages) {
+      // The shrunk machine's pages are smaller too.
+      const share = this.machine.config.pageSize / this.config.pageSize;
+      counters.deactivation.sharedPages = Math.round(counters.deactivation.sharedPages * share);
+    }
     const { memory } = counters;
     // A sampled page stands for a share of the memory, not for a whole number of pages.
     if (factor > 1 && memory.nodes) {
