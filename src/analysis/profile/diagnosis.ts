@@ -181,7 +181,7 @@ export class Diagnosis {
   private explainMisses({ accounts, counts }: Suspect, data: string, many: string): Explanation {
     const { config, bytesByArray } = this.settings;
     const [evictor] = this.groups.culprits(accounts, this.evictors).filter(({ detail }) => detail === 1);
-    const evicted = evictor ? `; ${evictor.ref} evicts it most` : '';
+    const evicted = evictor && !accounts.includes(evictor.account) ? `; ${evictor.ref} evicts it most` : '';
     if (this.wastesLines(counts)) {
       const used = Math.round(100 * spatialReuse(counts, COLUMN.l1, config.lineSize));
       const waste = `${many} misses on ${data} used ${used}% of each line`;
@@ -202,7 +202,7 @@ export class Diagnosis {
       if (evictor && this.isInCycle(accounts)) {
         return [
           'conflict-misses',
-          `${waste}, although they walk it in order${evicted}, and is evicted in turn.`,
+          `${waste}, although they walk it in order: refs evict each other in a cycle${evicted}.`,
           `Pad the arrays or their rows by a ${config.lineSize}-byte line or more, so that they fall into different cache sets.`,
         ];
       }

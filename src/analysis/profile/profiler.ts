@@ -102,6 +102,9 @@ export class Profiler extends Accountant {
         'There were too many pairs of refs to keep: the lists of evictors and invalidators lack the later ones.',
       );
     }
+    if (lossy && ledger.accounts.every(({ ref }) => ref < 2)) {
+      notes.push('No access names its source line or instruction, so the coverage of lossy tracing says nothing.');
+    }
     if (lossy && 2 * lossy.transfers.unseen > lossy.transfers.all) {
       const { name, interval, threshold } = lossy.method;
       notes.push(
