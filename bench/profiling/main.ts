@@ -5,7 +5,7 @@ import { figure, printTable } from '../support/table.js';
 
 const ROUNDS = 3;
 const ONE_RUN = fileURLToPath(new URL('one-run.mjs', import.meta.url));
-const PROGRAMS = { jacobi: { n: 768, iterations: 4 }, cholesky: { n: 640, tile: 64 } };
+const PROGRAMS = { jacobi: { n: 768, iterations: 2 }, cholesky: { n: 512, tile: 64 } };
 const OPTIONS = { plain: {}, profile: { profile: true }, 'lossy pmu': { lossy: 'pmu' }, check: { check: true } };
 
 const rows: string[][] = [];

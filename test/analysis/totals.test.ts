@@ -21,6 +21,11 @@ const sockets = { ...small, 'l2.size': 512, 'l2.ways': 2, 'llc.size': 512, 'llc.
 test.each([
   ['one level', { ...small, 'directory.entries': 8 }, 'full'],
   ['sockets and switches', { ...sockets, 'numa.nodesPerModule': 1, pageSize: 128 }, 'full'],
+  [
+    'uncached remote pages',
+    { ...small, 'numa.nodes': 2, pageSize: 128, 'tlb.entries': 2, placement: 'access-counter', 'paging.driver': 'gpu' },
+    'full',
+  ],
   ['private pages', { ...small, 'llc.size': 1024, 'tlb.entries': 2, pageSize: 128 }, 'pt'],
 ])("every table adds up to the machine's own counters: %s", (_name, set, coherence) => {
   fc.assert(

@@ -30,7 +30,8 @@ export class ShadowCache {
 
   constructor({ size, ways }: { readonly size: number; readonly ways: number }, lineSize: number) {
     this.tags = new TagArray({ sets: size / lineSize / ways, ways }, 'lru');
-    const { slots } = this.tags;
+    // The slot after the last is for a line that passes the cache by.
+    const slots = this.tags.slots + 1;
     this.touched = new ByteMasks(slots, lineSize);
     this.victimBytes = new ByteMasks(slots, lineSize);
     this.owners = new Int32Array(slots);
@@ -52,7 +53,7 @@ export class ShadowCache {
     let slot = this.tags.find(set, line);
     this.whyMissing = slot === NONE || this.fates[slot] === RESIDENT ? NONE : this.fates[slot];
     if (slot === NONE) slot = this.freeSlot(set);
-    this.tags.install(set, slot, line);
+    if (slot < this.tags.slots) this.tags.install(set, slot, line);
     this.fates[slot] = RESIDENT;
     this.lostAt[slot] = Number.POSITIVE_INFINITY;
     this.owners[slot] = owner;
@@ -68,13 +69,13 @@ export class ShadowCache {
     if (cause === NONE) this.tags.clear(slot);
   }
 
-  /** An empty way, or else the one with the oldest tag of a lost line. */
+  /** An empty way, or else the one with the oldest tag of a lost line. If the real cache made no room, it kept nothing. */
   private freeSlot(set: number): number {
     const { lostAt, tags } = this;
     let best = tags.slotOf(set, 0);
     for (let way = 1; way < tags.ways; way++) {
       if (lostAt[tags.slotOf(set, way)] < lostAt[best]) best = tags.slotOf(set, way);
     }
-    return best;
+    return this.fates[best] === RESIDENT ? this.tags.slots : best;
   }
 }
