@@ -66,7 +66,8 @@ test('in any schedule, a task is blamed just when an earlier one conflicts with 
   );
 });
 
-test('a long chain of readers of what its first task wrote has no race, and a stranger after it has', () => {
-  const chain = Array.from({ length: 20_000 }, (_, id) => ({ uses: [[0, true]], element: 0, write: id === 0 }));
-  expect(check([...chain, { uses: [], element: 0, write: false }])).toEqual([[20_000, 0]]);
+test('readers in a long chain and behind it are ordered after its head, and a stranger is not', () => {
+  const chain = Array.from({ length: 10_000 }, (_, id) => ({ uses: [[0, true]], element: 0, write: id === 0 }));
+  const behind = Array(10_000).fill({ uses: [[0, false]], element: 0, write: false });
+  expect(check([...chain, ...behind, { uses: [], element: 0, write: false }])).toEqual([[20_000, 0]]);
 });

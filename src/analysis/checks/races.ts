@@ -4,7 +4,8 @@
  */
 
 import type { WatchedArray, WatchedRegion, WatchedTask } from '../../traces/program.js';
-import { type Step, TaskOrder } from './task-order.js';
+import type { Step } from './step-graph.js';
+import { type TaskNode, TaskOrder } from './task-order.js';
 
 const PAGE = 1024;
 /** Beyond these limits a race can be missed, but none is invented. */
@@ -22,7 +23,7 @@ export class Touch {
   lastOutcome: Past = UNTOUCHED;
 
   constructor(
-    readonly step: Step,
+    readonly step: Step<TaskNode>,
     readonly region: WatchedRegion,
     readonly ref: number,
     readonly atomic: boolean,

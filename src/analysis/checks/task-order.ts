@@ -5,29 +5,16 @@
 
 import { ACCESS_KINDS, COMMUTATIVE, Dependences, UNTRACKED, WRITE } from '../../graph/dependences.js';
 import type { WatchedRegion, WatchedTask } from '../../traces/program.js';
+import { type Step, StepGraph } from './step-graph.js';
 
 /** Dependences are large, so a smaller family has its own worked out anew for each child. */
 const LARGE_FAMILY = 16;
 
-/** A stretch of one kernel's run. A kernel begins a new one after it has signalled through `Atomics`. */
-export class Step {
-  /** The steps just before it; all have lower numbers. */
-  readonly after: Step[] = [];
-  /** The last search that reached it. */
-  reachedBy: Step | undefined;
-  /** A step that a search from here has looked for, and whether it was found. */
-  sought: Step | undefined;
-  found = false;
-
-  constructor(
-    readonly number: number,
-    readonly task: TaskNode,
-  ) {}
-}
-
-class TaskNode {
+export class TaskNode {
   /** The last step of its own kernel. */
-  last!: Step;
+  last!: Step<TaskNode>;
+  /** A step after its whole family, once a successor has needed one. */
+  exit: Step<TaskNode> | undefined;
   readonly children: TaskNode[] = [];
   /** Orders its children, once they are many. Until then their regions are kept. */
   dependences: Dependences | undefined;
@@ -44,26 +31,25 @@ class TaskNode {
 }
 
 export class TaskOrder {
-  /** The step that runs now. */
-  current!: Step;
   private program = new TaskNode(-1, '', []);
   private readonly tasks = new Map<number, TaskNode>();
   private readonly scratch = new Dependences();
-  private steps = 0;
+  private readonly graph = new StepGraph<TaskNode>();
   private waits = 0;
-  /** Steps before the current one whose own predecessors the search has yet to visit. */
-  private frontier: Step[] = [];
-  /** No step in the frontier has a number above this. */
-  private searchedDownTo = Number.POSITIVE_INFINITY;
+  /** The step that runs now. */
+  get current(): Step<TaskNode> {
+    return this.graph.current;
+  }
 
   start(task: WatchedTask): void {
     const parent = (task.parent === undefined ? undefined : this.tasks.get(task.parent)) ?? this.program;
     const loose = task.regions.filter(({ mode }) => mode === 'untracked' || mode === 'concurrent');
     const node = new TaskNode(task.id, task.kernel, parent.looseArrays.concat(loose.map(({ array }) => array.address)));
     this.tasks.set(task.id, node);
+    const exits = this.predecessors(parent, task.regions).map((sibling) => this.exitOf(sibling));
     this.begin(node);
     if (parent !== this.program) this.follow(parent.last);
-    for (const sibling of this.predecessors(parent, task.regions)) this.followFamily(sibling);
+    for (const exit of exits) this.follow(exit);
     parent.children.push(node);
   }
 
@@ -90,61 +76,16 @@ export class TaskOrder {
     this.follow(current);
   }
 
-  /** The current step comes after another. */
-  follow(step: Step): void {
-    if (step === this.current || step.reachedBy === this.current) return;
-    this.current.after.push(step);
-    this.reach(step);
-    this.searchedDownTo = Number.POSITIVE_INFINITY;
-    this.current.sought = undefined;
+  isBefore(step: Step<TaskNode>): boolean {
+    return step.task === this.current.task || step.task.endedAfterWaits < this.waits || this.graph.isBefore(step);
   }
 
-  isBefore(step: Step): boolean {
-    const { current } = this;
-    if (step.task === current.task || step.reachedBy === current || step.task.endedAfterWaits < this.waits) return true;
-    if (current.sought === step) return current.found;
-    if (step.number >= this.searchedDownTo) return false;
-    current.found = this.search(step);
-    current.sought = step;
-    return current.found;
-  }
-
-  /** Walks back from the current step, no further than `goal`. Each step is visited once for all of its searches. */
-  private search(goal: Step): boolean {
-    const { current, frontier } = this;
-    const postponed: Step[] = [];
-    let isExhaustive = true;
-    let found = false;
-    while (!found && frontier.length > 0) {
-      const step = frontier.pop() as Step;
-      if (step.number <= goal.number) {
-        postponed.push(step);
-      } else if (step.sought === goal) {
-        // An earlier task has asked the same, which keeps a long chain of readers from being walked again and again.
-        postponed.push(step);
-        isExhaustive = false;
-        found = step.found;
-      } else {
-        for (const earlier of step.after) if (earlier.reachedBy !== current) this.reach(earlier);
-        found = goal.reachedBy === current;
-      }
-    }
-    for (const step of postponed) frontier.push(step);
-    if (found) this.reach(goal);
-    else if (isExhaustive) this.searchedDownTo = goal.number;
-    return found;
-  }
-
-  private reach(step: Step): void {
-    if (step.reachedBy !== this.current) this.frontier.push(step);
-    step.reachedBy = this.current;
+  follow(step: Step<TaskNode>): void {
+    this.graph.follow(step);
   }
 
   private begin(task: TaskNode): void {
-    this.current = new Step(this.steps++, task);
-    task.last = this.current;
-    this.frontier = [];
-    this.searchedDownTo = Number.POSITIVE_INFINITY;
+    task.last = this.graph.begin(task);
   }
 
   private predecessors(parent: TaskNode, regions: readonly WatchedRegion[]): TaskNode[] {
@@ -162,13 +103,19 @@ export class TaskOrder {
     return Array.from(items.subarray(0, size), (number) => children[number]);
   }
 
-  /** A task's successors wait for its descendants too. */
-  private followFamily(task: TaskNode): void {
-    const family = [task];
-    for (const member of family) {
-      this.follow(member.last);
-      for (const child of member.children) family.push(child);
+  /** What a task's successors come after: they wait for its descendants too. */
+  private exitOf(task: TaskNode): Step<TaskNode> {
+    if (task.children.length === 0) return task.last;
+    if (task.exit === undefined) {
+      task.exit = this.graph.add(task);
+      task.exit.after.push(task.last);
+      const descendants = [...task.children];
+      for (const { exit, last, children } of descendants) {
+        task.exit.after.push(exit ?? last);
+        if (exit === undefined) for (const child of children) descendants.push(child);
+      }
     }
+    return task.exit;
   }
 }
 
