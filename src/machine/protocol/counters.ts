@@ -12,6 +12,7 @@ export interface PolicyCounters extends Partial<Plain<ProtocolTally>> {
   bitsPerLine: number;
   invalidations: number;
   uselessInvalidations: number;
+  displacements: number;
   traps: number;
 }
 
@@ -29,7 +30,7 @@ export function policyCounters(hierarchy: Hierarchy, { directory }: MachineConfi
     invalidations: tally.invalidations,
     uselessInvalidations: tally.uselessInvalidations,
     traps: traps ? traps.readTraps + traps.writeTraps + traps.ackTraps : 0,
-    ...(directory.sharers !== 'full-map' && { displacements: tally.displacements }),
+    displacements: tally.displacements,
     ...(directory.multicast && { multicasts: tally.multicasts }),
     ...(hierarchy.updatesSharers && { updates: tally.updates, uselessUpdates: tally.uselessUpdates }),
     ...(directory.allocation !== 'always' && { probes: tally.probes, hiddenProbes: tally.hiddenProbes }),

@@ -70,7 +70,7 @@ test('two readers thrash one pointer', () => {
     bench.readAll([1, 2, 1, 2]);
     return [misses(bench.counters()), bench.counters().directory.displacements];
   };
-  expect(counted({})).toEqual([2, undefined]);
+  expect(counted({})).toEqual([2, 0]);
   expect(counted({ 'directory.sharers': 'limited-nb', 'directory.pointers': 1 })).toEqual([4, 3]);
 });
 

@@ -55,7 +55,7 @@ export class CoarseVector implements SharerEncoding {
 const options = {
   group: countOr(1, 2048, ['auto'])
     .default('auto')
-    .describe(`Caches that share a bit; auto is the fewest that fit ${DEFAULT_BITS} bits.`),
+    .describe(`Caches that share a bit; auto is the fewest that fit ${DEFAULT_BITS} bits, and at least 2.`),
 };
 
 export const coarse: BuiltInSharers<typeof options> = {
@@ -63,5 +63,5 @@ export const coarse: BuiltInSharers<typeof options> = {
   summary: 'One bit for each group of neighbouring caches.',
   options,
   create: ({ agents }, { group }) =>
-    new CoarseVector(agents, group === 'auto' ? Math.ceil(agents / DEFAULT_BITS) : group),
+    new CoarseVector(agents, group === 'auto' ? Math.max(2, Math.ceil(agents / DEFAULT_BITS)) : group),
 };
