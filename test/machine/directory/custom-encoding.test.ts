@@ -38,7 +38,7 @@ function runWith(changes, policy = {}, set = {}) {
 
 const keepingTheNewest = (tells) => (of) => ({
   add(entry, agent) {
-    const [other = -1] = of(entry);
+    const other = [...of(entry)].find((sharer) => sharer !== agent) ?? -1;
     of(entry).clear();
     of(entry).add(agent);
     return tells ? other : -1;
@@ -65,6 +65,8 @@ test.each([
 });
 
 test('an encoding is refused where it says that it does not fit, or cannot record pages', () => {
-  expect(() => runWith(() => ({}), { refuse: () => 'too few cores.' })).toThrow('mine does not fit this machine: too few');
+  expect(() => runWith(() => ({}), { refuse: () => 'too few cores.' })).toThrow(
+    'mine does not fit this machine: too few',
+  );
   expect(() => runWith(keepingTheNewest(true), {}, { 'directory.granularity': 'page' })).toThrow('cannot record pages');
 });

@@ -1,5 +1,9 @@
 import { expect, test } from 'vitest';
-import { alewifeLatencies, cenjuLatencies, otherLatencies } from '../../../src/studies/reproduce/directories/latencies.js';
+import {
+  alewifeLatencies,
+  cenjuLatencies,
+  otherLatencies,
+} from '../../../src/studies/reproduce/directories/latencies.js';
 import { smartHandlersTable } from '../../../src/studies/reproduce/directories/smart.js';
 import { workerTable } from '../../../src/studies/reproduce/directories/worker.js';
 
