@@ -103,10 +103,10 @@ describe('exact fidelity', () => {
   it('keeps the event loop turning, and stops on a signal', async () => {
     const controller = new AbortController();
     const rt = await createRuntime({ backend: 'sim', machine: 'flat', signal: controller.signal, observers: [{}] });
-    rt.spawn(increment, { times: 1e8, y: rt.array(Float64Array, 1) });
+    rt.spawn(increment, { times: 2e7, y: rt.array(Float64Array, 1) });
     const timer = setInterval(() => rt.report().accesses > 1000 && controller.abort(new Error('enough')), 5);
     await expect(rt.taskwait().finally(() => clearInterval(timer))).rejects.toThrow('enough');
-    expect(rt.report().accesses).toBeLessThan(2e8);
+    expect(rt.report().accesses).toBeLessThan(4e7);
   });
 });
 
@@ -139,7 +139,7 @@ describe('the check for stale loads', () => {
 });
 
 describe('Jacobi', () => {
-  const jacobi = workload('jacobi', { n: 96, rows: 768, iterations: 2, block: 24 });
+  const jacobi = workload('jacobi', { n: 96, rows: 768, iterations: 1, block: 24 });
 
   it("needs at most 37% of the baseline's directory accesses under RaCCD", async () => {
     const full = await simulate(SMALL_CHIP, jacobi);

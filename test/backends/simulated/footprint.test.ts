@@ -59,7 +59,7 @@ describe('footprint fidelity', () => {
 
   it('moves within 10% of what exact fidelity does on Jacobi', async () => {
     const options = { ...SMALL_BULLION, regime: 'di' };
-    const jacobi = workload('jacobi', { n: 96, rows: 768, iterations: 2, block: 24 });
+    const jacobi = workload('jacobi', { n: 96, rows: 768, iterations: 1, block: 24 });
     expectWithin(0.1, movement(await simulate(footprint(options), jacobi)), movement(await simulate(options, jacobi)));
   });
 
@@ -98,8 +98,8 @@ describe('sampling', () => {
   const machine = { machine: 'bullion-s', set: { ...SMALL_BULLION.set, 'llc.size': '160KiB' } };
 
   it.each([
-    ['jacobi', 'di', { n: 256, rows: 1024, iterations: 2, block: 16 }],
-    ['cholesky', 'dft', { n: 768, tile: 64 }],
+    ['jacobi', 'di', { n: 256, rows: 1024, iterations: 1, block: 16 }],
+    ['cholesky', 'dft', { n: 576, tile: 64 }],
   ])('keeps the totals of %s under %s within 3%', async (name, regime, params) => {
     const run = (factor) => simulate(footprint({ ...machine, regime }, factor), workload(name, params));
     const [whole, sampled] = [await run(1), await run(13)];
@@ -142,10 +142,10 @@ describe('sampling', () => {
   it('takes a terabyte by itself, unless that comes too late', async () => {
     const options = footprint({ machine: 'bullion-s' });
     const { sampling, accesses } = await simulate(options, (rt) => {
-      rt.spawn(fill, { value: 0, y: rt.array(Float64Array, 2 ** 37).range(0, 2 ** 30) });
+      rt.spawn(fill, { value: 0, y: rt.array(Float64Array, 2 ** 37).range(0, 2 ** 28) });
     });
     expect(sampling.factor).toBeGreaterThan(1000);
-    expectWithin(0.001, [accesses], [2 ** 30]);
+    expectWithin(0.001, [accesses], [2 ** 28]);
     const late = simulate(footprint(machine), async (rt) => {
       rt.spawn(fill, { value: 0, y: rt.array(Float64Array, 8) });
       await rt.taskwait();

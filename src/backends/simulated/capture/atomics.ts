@@ -1,13 +1,14 @@
 import { UsageError } from '../../../support/errors.js';
 import { type Port, portOf } from './port.js';
+import { previousAddress } from './recorder.js';
 
 type Operation = (array: unknown, index: number, ...rest: unknown[]) => unknown;
 
 const real = Atomics as unknown as Record<string, Operation>;
 
-/** A kernel that finds one element unchanged this often in a row is taken to be waiting for another task. */
+/** A kernel that finds one element unchanged this often, and touches no other meanwhile, is taken to be waiting for another task. */
 const MOST_POLLS = 20_000_000;
-const polled = { address: -1, value: undefined as unknown, times: 0 };
+const polled = { value: undefined as unknown, times: 0 };
 
 function cannotWait(how: string): UsageError {
   return new UsageError(
@@ -19,15 +20,9 @@ function cannotWait(how: string): UsageError {
 function notePoll(port: Port, index: number): void {
   const address = port.address + index * port.data.BYTES_PER_ELEMENT;
   const value = port.data[index];
-  polled.times = address === polled.address && value === polled.value ? polled.times + 1 : 0;
-  polled.address = address;
+  polled.times = address === previousAddress() && value === polled.value ? polled.times + 1 : 0;
   polled.value = value;
   if (polled.times > MOST_POLLS) throw cannotWait('spins on an element with Atomics');
-}
-
-/** Called between kernels. */
-export function forgetPolls(): void {
-  polled.address = -1;
 }
 
 function counted(name: string, reads: boolean, writes: boolean): Operation {
@@ -40,9 +35,9 @@ function counted(name: string, reads: boolean, writes: boolean): Operation {
     const result = operation(port.data, index, ...rest);
     const element = Math.trunc(Number(index)) || 0;
     const size = port.data.BYTES_PER_ELEMENT;
+    if (mayPoll) notePoll(port, element);
     if (reads) port.accessBytes(element * size, size, false, site, true);
     if (writes) port.accessBytes(element * size, size, true, site, true);
-    if (mayPoll) notePoll(port, element);
     return result;
   };
 }

@@ -1,4 +1,5 @@
 import { inspect } from 'node:util';
+import { SITE_SHIFT, WRITE_BIT } from '../stream/access-code.js';
 import { type Elements, type Port, portOf } from './port.js';
 
 /** A typed-array method: the engine's own does the work on the real array, and this counts what it touched. */
@@ -17,11 +18,11 @@ function position(value: unknown, length: number, absent: number): number {
 }
 
 function readRange(port: Port, site: number, start = 0, end = port.data.length): void {
-  for (let i = start; i < end; i++) port.read(i, site);
+  port.sweep(site << SITE_SHIFT, start, end);
 }
 
 function writeRange(port: Port, site: number, start = 0, end = port.data.length): void {
-  for (let i = start; i < end; i++) port.write(i, site);
+  port.sweep((site << SITE_SHIFT) | WRITE_BIT, start, end);
 }
 
 /** Counts a read of the whole view, and returns the real array. */

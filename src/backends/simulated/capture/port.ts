@@ -1,5 +1,5 @@
 import { accessCode, SITE_SHIFT, UNKNOWN_SITE, WRITE_BIT } from '../stream/access-code.js';
-import { addLane } from './loop-lanes.js';
+import { addLane, endLoop } from './loop-lanes.js';
 import { record } from './recorder.js';
 
 /** A typed array of any element type. The capture code moves elements about and never looks at them. */
@@ -64,6 +64,16 @@ export class Port {
   lane(code: number, start: number, slope: number): void {
     const { address, size } = this;
     addLane(code | this.sizeBits, address + start * size, slope * size, address, address + this.fastLength * size);
+  }
+
+  /** The same access to each element of [start, end). */
+  sweep(code: number, start: number, end: number): void {
+    if (this.isUnwatched) {
+      this.lane(code, start, 1);
+      endLoop(end - start);
+    } else {
+      for (let index = start; index < end; index++) this.access(index, code);
+    }
   }
 
   read(index: number, site: number): void {

@@ -16,6 +16,11 @@ export function record(code: number, address: number): void {
   if (at === BATCH - 1) flush(false);
 }
 
+/** Of the access just before, unless that was part of a whole loop. */
+export function previousAddress(): number | undefined {
+  return addresses[filled[0] - 1];
+}
+
 /** Records a whole loop, given its first iteration. */
 export function recordLoop(
   loopCodes: Int32Array,

@@ -3,7 +3,7 @@ import { type TaskRegion, viewOf } from '../../../scheduling/argument-reader.js'
 import type { Executor } from '../../../scheduling/executor.js';
 import { UsageError } from '../../../support/errors.js';
 import type { AnyKernel } from '../../../tasks/kernel.js';
-import { countingAtomics, forgetPolls } from '../capture/atomics.js';
+import { countingAtomics } from '../capture/atomics.js';
 import { addLane, endLoop } from '../capture/loop-lanes.js';
 import { type RegionWatcher, unwrap } from '../capture/port.js';
 import { startRecording, stopRecording } from '../capture/recorder.js';
@@ -69,7 +69,6 @@ export class ExactSource implements TaskSource {
     process.exit = refuseExit;
     // For code that was not rewritten.
     globalThis.Atomics = countingAtomics;
-    forgetPolls();
     try {
       return kernel.run(...args);
     } catch (error) {
