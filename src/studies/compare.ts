@@ -6,6 +6,7 @@ import { checkWhole } from '../support/options.js';
 import { usualValues } from './compare-values.js';
 import { RUN_JOB } from './isolated.js';
 import { readIfPiped } from './machine-notes.js';
+import { failureToError } from './parallel/failure.js';
 import { type Progress, runInProcess, runInProcesses, unwrap } from './parallel/processes.js';
 import type { Program } from './program.js';
 import { type RunOptions, run } from './run.js';
@@ -129,7 +130,11 @@ export async function compare(program: string | Program, options: CompareOptions
         jobs: backend === 'threads' ? 1 : jobs,
         signal,
         onProgress,
-        onOutcome: (outcome) => void unwrap(outcome),
+        onOutcome(outcome, i) {
+          if (outcome.ok) return;
+          const message = `${by}=${formatValue(runs[i].value)}: ${outcome.failure.message}`;
+          throw failureToError({ ...outcome.failure, message });
+        },
       },
     );
     reports.push(...outcomes.map(unwrap));
