@@ -44,6 +44,10 @@ export class Status {
     this.doubles[((this.countersAt + row * LINE) >> 1) + counter] += amount;
   }
 
+  hostCount(counter: number): number {
+    return this.doubles[((this.countersAt + this.workers * LINE) >> 1) + counter];
+  }
+
   total(counter: number): number {
     let total = 0;
     for (let row = 0; row <= this.workers; row++)

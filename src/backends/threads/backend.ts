@@ -65,7 +65,7 @@ export class ThreadsBackend implements Backend {
       options.pin ?? (!given && this.host.nodes.length > 1),
     );
     this.controlBuffer = Control.allocate(workers);
-    this.control = new Control(this.controlBuffer);
+    this.control = new Control(this.controlBuffer, this.host.parallelism - workers);
     this.sleepBuffer = Sleep.allocate(this.topology.nodes.length);
   }
 
@@ -191,7 +191,7 @@ export class ThreadsBackend implements Backend {
       control: this.controlBuffer,
       sleep: this.sleepBuffer,
       cpu: this.placement.cpuFor(worker),
-      cpus: this.host.parallelism,
+      spareCpus: this.host.parallelism - this.workerNodes.length,
       epoch: this.epoch,
     });
     this.placement.started(worker, pinProblem);

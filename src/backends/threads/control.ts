@@ -15,6 +15,9 @@ const WORKERS = 3 * LINE;
 const CURRENT = 0;
 const LOADING = 1;
 
+/** Milliseconds. */
+const NAP = 0.2;
+
 /** The program is running, is blocked in `spawn`, or awaits a `taskwait`. */
 export const HOST_BUSY = 0;
 export const HOST_BLOCKED = 1;
@@ -28,7 +31,11 @@ export class Control {
     return new SharedArrayBuffer(4 * (WORKERS + workers * LINE));
   }
 
-  constructor(buffer: SharedArrayBuffer) {
+  /** `spareCpus`: how many threads can run at once, less the workers. */
+  constructor(
+    buffer: SharedArrayBuffer,
+    private readonly spareCpus: number,
+  ) {
     this.words = new Int32Array(buffer);
   }
 
@@ -60,17 +67,23 @@ export class Control {
     if (state !== HOST_BUSY) Atomics.notify(this.words, PILLOW);
   }
 
-  get resting(): number {
-    return this.words[RESTING];
+  /** More threads are awake than can run at once. */
+  get isCrowded(): boolean {
+    return this.spareCpus + this.words[RESTING] < (this.hostState === HOST_BUSY ? 1 : 0);
   }
 
   countResting(change: number): void {
     Atomics.add(this.words, RESTING, change);
   }
 
-  nap(milliseconds: number): void {
+  /** Burns time without reading anything that the host writes for each task. */
+  spinWhileHostBusy(milliseconds: number): void {
+    for (const until = performance.now() + milliseconds; this.hostState === HOST_BUSY && performance.now() < until; );
+  }
+
+  nap(): void {
     this.countResting(1);
-    Atomics.wait(this.words, PILLOW, 0, milliseconds);
+    Atomics.wait(this.words, PILLOW, 0, NAP);
     this.countResting(-1);
   }
 

@@ -1,7 +1,7 @@
 import type { Executor } from '../../scheduling/executor.js';
 import { laneOf } from '../../scheduling/ready-queues.js';
 import { NO_TASK, type Task } from '../../scheduling/task-table.js';
-import { type Control, HOST_BUSY } from './control.js';
+import type { Control } from './control.js';
 import type { Sleep } from './sleep.js';
 
 // All in milliseconds.
@@ -10,7 +10,6 @@ const SPIN = 0.05;
 /** Between looks at the queue while the program spawns. Each look takes from it the cache line that it pushes to. */
 const POLL = 0.003;
 /** A searcher without a CPU of its own naps between looks, and goes to sleep after NAPPING without a task. */
-const NAP = 0.2;
 const NAPPING = 2;
 
 /** What one worker does when its queue is empty. */
@@ -21,13 +20,12 @@ export class Idler {
   private readonly stealDelay: number;
   private searcher = false;
 
-  /** `readMail` returns false when the worker must stop. `cpus` is how many threads can run at once. */
+  /** `readMail` returns false when the worker must stop. */
   constructor(
     private readonly executor: Executor,
     private readonly worker: number,
     private readonly sleep: Sleep,
     private readonly control: Control,
-    private readonly cpus: number,
     private readonly readMail: () => boolean,
   ) {
     const { policy } = executor.engine;
@@ -64,24 +62,20 @@ export class Idler {
   /** Looks for a task for a short while, or until the steal delay is over if there is something to steal. */
   private search(stealFrom: number): Task {
     const { executor, worker, control } = this;
-    const workers = executor.engine.settings.workerNodes.length;
     const start = performance.now();
     let pause = !this.searcher;
     for (let now = start; !control.stopping; pause = true) {
-      const hostBusy = control.hostState === HOST_BUSY;
-      const crowded = workers - control.resting + (hostBusy ? 1 : 0) > this.cpus;
+      const crowded = control.isCrowded;
       const awaitsDelay = now < stealFrom && this.couldSteal();
       if (pause && !crowded && now < start + SPIN) {
-        const until = hostBusy ? now + POLL : now;
-        do now = performance.now();
-        while (now < until);
+        control.spinWhileHostBusy(POLL);
       } else if (pause) {
         if (!awaitsDelay && now >= start + (crowded ? NAPPING : SPIN)) break;
         this.searcher ||= this.sleep.tryToSearch(this.queue);
         if (!this.searcher) break;
-        control.nap(NAP);
-        now = performance.now();
+        control.nap();
       }
+      if (pause) now = performance.now();
       const task = executor.take(worker) || (now >= stealFrom ? executor.steal(worker) : NO_TASK);
       if (task !== NO_TASK) return task;
     }

@@ -12,8 +12,7 @@ export interface Assignment {
   readonly port: MessagePort;
   /** The CPU to pin the thread to. */
   readonly cpu: number | undefined;
-  /** How many threads can run at once. */
-  readonly cpus: number;
+  readonly spareCpus: number;
   /** `process.hrtime.bigint()` at time 0. */
   readonly epoch: bigint;
 }

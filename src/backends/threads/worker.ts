@@ -10,6 +10,7 @@ import { Idler } from './idle.js';
 import { KernelLoader } from './kernel-loader.js';
 import { type Assignment, clockSince, type Started, type ToHost, type ToWorker } from './messages.js';
 import { loadNuma } from './numa.js';
+import { Pacer } from './pacer.js';
 import { Sleep } from './sleep.js';
 
 /** One worker thread's scheduling loop. It leaves the thread's event loop alone, except to import a kernel's module. */
@@ -20,6 +21,7 @@ class Worker {
   private readonly sleep: Sleep;
   private readonly executor: Executor;
   private readonly idler: Idler;
+  private readonly pacer: Pacer;
   private readonly loader = new KernelLoader();
   private readonly arrays = new Map<number, Storage>();
   private mailSeen = -1;
@@ -27,13 +29,14 @@ class Worker {
   private exit: Error | undefined;
 
   constructor(private readonly assignment: Assignment) {
-    const { worker, settings, cpus } = assignment;
+    const { worker, settings, spareCpus } = assignment;
     this.index = worker;
     this.now = clockSince(assignment.epoch);
-    this.control = new Control(assignment.control);
+    this.control = new Control(assignment.control, spareCpus);
     this.executor = new Executor(new Engine(settings, this, this));
     this.sleep = new Sleep(assignment.sleep, this.executor.engine.policy);
-    this.idler = new Idler(this.executor, worker, this.sleep, this.control, cpus, () => this.readMail());
+    this.idler = new Idler(this.executor, worker, this.sleep, this.control, () => this.readMail());
+    this.pacer = new Pacer(this.executor.engine, this.control);
     this.forward('stdout');
     this.forward('stderr');
     // A real exit could only be noticed by the host's event loop, which does not run while the program spawns.
@@ -87,7 +90,9 @@ class Worker {
       if (task === NO_TASK) break;
       control.setCurrent(index, task);
       if (!executor.signature(task).kernel && executor.engine.table.failure(task) === 0) return task;
+      const tooClose = this.pacer.isTooClose(task);
       this.execute(task);
+      if (tooClose) this.pacer.pause();
     }
     return NO_TASK;
   }
