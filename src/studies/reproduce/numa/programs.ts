@@ -107,6 +107,8 @@ export interface Part {
 export function pointOf(program: Program, variant: Variant, quick: boolean): Point {
   const { regime, threads = ALL_THREADS, coherence = 'full', ratio = 1 } = variant;
   const smallerSampling = quick ? QUICK_SAMPLING : variant.smallerSampling;
+  // Fewer threads leave each a larger share of the shrunk caches, which allows a thinner sample.
+  const sampling = smallerSampling ?? program.sampling * (threads < ALL_THREADS ? 2 : 1);
   const init = regime === 'dft' && program.concentrated && threads >= CONCENTRATES_FROM ? 'serial' : 'tasks';
   return {
     workload: program.workload,
@@ -117,7 +119,7 @@ export function pointOf(program: Program, variant: Variant, quick: boolean): Poi
       regime,
       workers: threads,
       coherence,
-      set: { 'directory.ratio': ratio, sampling: smallerSampling ?? program.sampling },
+      set: { 'directory.ratio': ratio, sampling },
     },
   };
 }

@@ -3,6 +3,7 @@ import { measureDistinct } from '../measure.js';
 import type { Study } from '../study.js';
 import { publishedTables } from './published.js';
 import {
+  KNN_SAMPLING,
   type Metric,
   Metrics,
   MODE_KEYS,
@@ -22,7 +23,7 @@ const ASSUMPTIONS = [
   'Each run starts with empty caches and no page classified: the data is initialised outside the simulation.',
   "Tasks go through one ready queue. Block sizes are not published; the workloads' defaults are used.",
   'Memory answers in 100 cycles, and a core overlaps up to 4 misses of its stores and sequential loads. The paper gives no memory latency.',
-  `The runs that vary the NCRT's latency are at footprint fidelity, with one line in ${SAMPLING} simulated.`,
+  `Runs are exact, but for KNN's and those that vary the NCRT's latency: these are at footprint fidelity, with one line in ${KNN_SAMPLING} and one in ${SAMPLING} simulated.`,
   'A directory access takes energy in proportion to the square root of the capacity. Network traffic is bytes times hops.',
 ];
 
@@ -78,7 +79,7 @@ function byRatio(m: Metrics): Table {
 const raccd: Study = async (context) => {
   const { quick } = context;
   const points = PROGRAM_NAMES.flatMap((program) => VARIANTS.map((variant) => pointOf(program, variant, quick)));
-  const measured = await measureDistinct(context, points, quick ? 27 : 3);
+  const measured = await measureDistinct(context, points, quick ? VARIANTS.length : 6);
   const m = new Metrics((program, variant) => measured(pointOf(program, variant, quick)));
   const shown = (metric: Metric): string => `${meanOf(metric).toFixed(1)}%`;
   const shortCut = `Quick version: footprint fidelity, with one line in ${SAMPLING} simulated. It does not see reuse within a task, so it understates the cost of a small directory.`;

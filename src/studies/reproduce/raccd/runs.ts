@@ -26,6 +26,7 @@ export const RATIOS = [1, 2, 8, 64, 256];
 /** The paper's cost, in percent, of each NCRT latency over none. */
 export const NCRT_COSTS = { 1: 0.1, 2: 0.5, 3: 0.7, 5: 1.2, 10: 3.5 };
 export const SAMPLING = 32;
+export const KNN_SAMPLING = 16;
 
 export type Variant = readonly [coherence: Coherence, ratio: number, ncrtLatency?: number];
 
@@ -37,11 +38,18 @@ export const VARIANTS: readonly Variant[] = [
   ...[0, ...Object.keys(NCRT_COSTS)].map((latency): Variant => ['raccd', 1, Number(latency)]),
 ];
 
-/** Runs are exact, except in the quick version and where they vary the NCRT's latency. */
-export function pointOf(program: ProgramName, [coherence, ratio, ncrtLatency]: Variant, quick: boolean): Point {
-  const sampled = quick || ncrtLatency !== undefined;
-  const set = { 'directory.ratio': ratio, 'ncrt.latency': ncrtLatency ?? 1, ...(sampled && { sampling: SAMPLING }) };
-  const fidelity = sampled ? 'footprint' : 'exact';
+/** One line in how many a run simulates, at footprint fidelity; undefined for an exact run. */
+function samplingOf(program: ProgramName, [, , ncrtLatency]: Variant, quick: boolean): number | undefined {
+  if (quick || ncrtLatency !== undefined) return SAMPLING;
+  // KNN only sweeps its training set, which a footprint describes fully; exactly, it takes a third of the study's time.
+  return program === 'KNN' ? KNN_SAMPLING : undefined;
+}
+
+export function pointOf(program: ProgramName, variant: Variant, quick: boolean): Point {
+  const [coherence, ratio, ncrtLatency = 1] = variant;
+  const sampling = samplingOf(program, variant, quick);
+  const set = { 'directory.ratio': ratio, 'ncrt.latency': ncrtLatency, ...(sampling && { sampling }) };
+  const fidelity = sampling ? 'footprint' : 'exact';
   return {
     ...PROGRAMS[program],
     cold: true,
