@@ -91,6 +91,7 @@ export interface Variant {
   params?: Record<string, unknown>;
   coherence?: 'full' | 'raccd';
   ratio?: number;
+  set?: Record<string, unknown>;
   /** Runs the smaller version, one line in this many. */
   smallerSampling?: number;
 }
@@ -119,7 +120,7 @@ export function pointOf(program: Program, variant: Variant, quick: boolean): Poi
       regime,
       workers: threads,
       coherence,
-      set: { 'directory.ratio': ratio, sampling },
+      set: { 'directory.ratio': ratio, sampling, ...variant.set },
     },
   };
 }

@@ -75,23 +75,36 @@ export const table3: Part = {
   tables: (runs) => [...BASELINES.map((baseline) => against(baseline, runs)), fifteenRuns(runs)],
 };
 
-/** The choices that the paper leaves open and that matter most, each made the other way. */
-function alternatives(
-  program: Program,
-): { name: string; naft: Variant; baseline: Variant & { regime: 'dft' | 'di' } }[] {
-  const spread = {
-    name: 'DFT initialised in tasks',
+interface Alternative {
+  name: string;
+  naft: Variant;
+  baseline: Variant & { regime: 'dft' | 'di' };
+  appliesTo(program: Program): boolean;
+}
+
+/** The choices that the paper leaves open and that matter most, each made another way. */
+const ALTERNATIVES: Alternative[] = [
+  {
+    name: 'DFT, data on both nodes of one module',
+    naft: { regime: 'naft' },
+    baseline: { regime: 'dft', params: { init: 'tasks' }, set: { placement: 'interleave', 'interleave.nodes': 2 } },
+    appliesTo: ({ concentrated }) => concentrated,
+  },
+  {
+    name: 'DFT, initialised in tasks',
     naft: { regime: 'naft' },
     baseline: { regime: 'dft', params: { init: 'tasks' } },
-  } as const;
-  const params = { runs: 1 };
-  const unshuffled = {
+    appliesTo: ({ concentrated }) => concentrated,
+  },
+  {
     name: 'DI, points not shuffled',
-    naft: { regime: 'naft', params },
-    baseline: { regime: 'di', params },
-  } as const;
-  return [...(program.concentrated ? [spread] : []), ...(program.workload === 'streamcluster' ? [unshuffled] : [])];
-}
+    naft: { regime: 'naft', params: { runs: 1 } },
+    baseline: { regime: 'di', params: { runs: 1 } },
+    appliesTo: ({ workload }) => workload === 'streamcluster',
+  },
+];
+
+const alternatives = (program: Program): Alternative[] => ALTERNATIVES.filter(({ appliesTo }) => appliesTo(program));
 
 export const sensitivity: Part = {
   variants: (program) => alternatives(program).flatMap(({ naft, baseline }) => [naft, baseline]),
