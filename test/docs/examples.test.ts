@@ -8,7 +8,14 @@ import { scratchFolder } from '../scratch.js';
 import { applyDiff, blocksOf, commandsOf, firstMissing } from './blocks.js';
 
 const ROOT = fileURLToPath(new URL('../../', import.meta.url));
-const PAGES = ['README.md', 'docs/tutorial.md', 'docs/tasks.md', 'docs/profiling.md'];
+const PAGES = [
+  'README.md',
+  'docs/tutorial.md',
+  'docs/tasks.md',
+  'docs/profiling.md',
+  'docs/command-line.md',
+  'docs/reports.md',
+];
 const blocksIn = (page) => blocksOf(readFileSync(join(ROOT, page), 'utf8'));
 const programsIn = (page) => blocksIn(page).filter(({ language, mark }) => language === 'ts' && mark !== 'fragment');
 
