@@ -3,7 +3,7 @@ import type { Table } from '../../../report/study.js';
 import type { Study, StudyContext } from '../study.js';
 import { controllersTable, feedbackTable, mappingTable } from './cpu-papers.js';
 import { gritTables, tafeTables } from './gpu-papers.js';
-import { cpuPrograms, cpuSetting } from './programs.js';
+import { cpuPrograms, cpuSetting, shrinkOf } from './programs.js';
 import { runGrid, under } from './trials.js';
 
 /** Every policy on one machine, beside NAFT with first touch, on a program that suits NAFT and on one that defeats it. */
@@ -79,9 +79,8 @@ const study: Study = async (context) => {
       'Times, traffic and faults are those of the computation, after the initialisation. On the GPU machines the host initialises the data.',
       'Under NAFT no task is stolen, so that every policy but tafe meets the same tasks on the same nodes.',
       'Periods grow with the run (paging.timeScale=auto), since these runs last milliseconds and those of the papers far longer.',
-      ...(context.quick
-        ? ['Quick: the data is 4 to 16 times smaller, and so are the shared caches and TLBs of the CPU machines.']
-        : []),
+      `The shared caches and TLBs of mapping-4x2 and controllers-4 are ${shrinkOf(context.quick)} times smaller than the presets', so that small data exceeds them.`,
+      ...(context.quick ? ['Quick: the data is a quarter of the usual size.'] : []),
     ],
   };
 };

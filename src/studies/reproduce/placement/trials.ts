@@ -62,7 +62,7 @@ export async function runGrid(
   const grid = variants.map((variant) => programs.map((program) => ({ program, variant, setting })));
   const trials = grid.flat().filter((trial) => !known.has(JSON.stringify(trial)));
   // Runs share a process, to share its start-up and its compiled code.
-  const size = context.quick ? Math.ceil(trials.length / 2) : 4;
+  const size = context.quick ? Math.ceil(trials.length / 2) : 8;
   const batches = Array.from({ length: Math.ceil(trials.length / size) }, (_, i) =>
     trials.slice(i * size, (i + 1) * size),
   );
