@@ -68,7 +68,7 @@ export class Dram {
     const { dram, memory } = this.context.config;
     const tally = this.tallies[node];
     const row = this.rowOf(line, node);
-    const bank = node * dram.banks + (row % dram.banks);
+    const bank = node * dram.banks + bankOf(row, dram.banks);
     let cycles = dram.hitLatency;
     if (this.openRows[bank] === row) {
       tally.rowHits++;
@@ -109,4 +109,14 @@ export class Dram {
     const position = this.positions.get(frame) ?? this.positions.add(frame, this.used[node]++);
     return Math.floor((position * pageSize + (line - frame * linesPerPage) * lineSize) / dram.rowSize);
   }
+}
+
+/**
+ * Every digit of the row's number in base `banks` counts, as under a controller's bank hashing. With the last digit
+ * alone, streams that lie a round number of rows apart would share one bank all the way.
+ */
+function bankOf(row: number, banks: number): number {
+  let digits = 0;
+  for (let rest = row; rest > 0 && banks > 1; rest = Math.floor(rest / banks)) digits += rest % banks;
+  return digits % banks;
 }

@@ -80,8 +80,10 @@ export class Mover {
     const copying = this.transfers.copy(from, page.home);
     if (manner === 'lazy') this.hardware.context.moment.wait = waited;
     else cycles += copying;
-    this.unmap(page, (other) => other !== wanted);
-    page.mapped = [wanted];
+    if (page.mapped.length > 0) {
+      this.unmap(page, (other) => other !== wanted);
+      page.mapped = [wanted];
+    }
     this.tally.migrations++;
     this.end(page, cause, cycles);
   }

@@ -39,7 +39,7 @@ export const dramSchema = z
       .describe('Banks behind each controller, each with an open row; 0 for no such model.'),
     rowSize: bytes(1, 2 ** 24)
       .default(8192)
-      .describe('Bytes in a row. Consecutive rows lie in consecutive banks.'),
+      .describe('Bytes in a row. Rows are spread over the banks by a hash of their number.'),
     hitLatency: cycles().default(30).describe('Cycles added to memory.latency when the row is open.'),
     emptyLatency: cycles().default(60).describe('The same when the bank has no open row.'),
     conflictLatency: cycles().default(90).describe('The same when another row has to be closed first.'),

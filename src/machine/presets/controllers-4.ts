@@ -3,7 +3,7 @@ import type { MachineDescription } from '../config/schema.js';
 export const controllers4: MachineDescription = {
   name: 'controllers-4',
   description:
-    'A 16-core chip with four memory controllers on its edge, each a NUMA node. From Table 1 and section 2.3 of "Handling the Problems and Opportunities Posed by Multiple On-Chip Memory Controllers" (Awasthi, Nellans, Sudan, Balasubramonian, Davis): the clock, both caches, the mesh, the banks and rows, the row hit and conflict times (25 and 75 cycles at 800 MHz) and the shootdown. Ours: one controller for each row of the mesh, the time for an empty bank, a quarter of 12.8 GB/s for each controller, first-come queues, the TLB, the overlap of misses and the runtime costs.',
+    'A 16-core chip with four memory controllers on its edge, each a NUMA node. From Table 1 and section 2.3 of "Handling the Problems and Opportunities Posed by Multiple On-Chip Memory Controllers" (Awasthi, Nellans, Sudan, Balasubramonian, Davis): the clock, both caches, the mesh, the banks and rows, the row hit and conflict times (25 and 75 cycles at 800 MHz) and the shootdown. Ours: one controller for each row of the mesh, the time for an empty bank, a quarter of 12.8 GB/s for each controller, first-come queues, bank hashing, the TLB, the overlap of misses and the runtime costs.',
   cores: 16,
   clock: 3,
   numa: { nodes: 4, nodesPerSocket: 4, memory: '1GiB', near: 11 },

@@ -32,7 +32,7 @@ test('a bank that is changing rows holds up its own requests only', () => {
     machine.read(1, secondRow * 64);
     return machine.counter('memory.queueCycles');
   };
-  expect([waitOf(1), waitOf(2)]).toEqual([0, 30]);
+  expect([waitOf(1), waitOf(3)]).toEqual([0, 30]);
 });
 
 describe('adaptive-first-touch', () => {
@@ -75,27 +75,28 @@ describe('adaptive-first-touch', () => {
     ).toBe(home);
   });
 
-  test('relieves a controller that one core would fill', () => {
+  test('relieves a controller that one core would fill: latency falls, and the network has more of it', () => {
     const [nearest, adaptive] = ['first-touch', 'adaptive-first-touch'].map((placement) => {
-      const machine = createMachine({
-        machine: 'controllers-4',
-        set: { placement, 'llc.size': '32KiB', 'l1.size': '1KiB' },
-      });
+      const misses = [];
+      const observers = [
+        { accessed: ({ write, level, cycles }) => !write && level === 'memory' && misses.push(cycles) },
+      ];
+      const set = { placement, 'llc.size': '32KiB', 'l1.size': '1KiB' };
+      const machine = createMachine({ machine: 'controllers-4', set, observers });
       repeat(64 * 64, (line) => machine.write(0, line * 64));
       machine.clocks.fill(machine.clocks[0]);
-      const before = machine.counters();
+      const before = machine.counters().memory;
       repeat(2 * 256, (step) => repeat(16, (core) => machine.read(core, core * 4 * PAGE + (step % 256) * 64)));
-      const after = machine.counters();
-      const busiest = Math.max(...after.memory.nodes.map(({ bytes }) => bytes));
+      const after = machine.counters().memory;
+      const grown = (name) => after[name] - before[name];
+      const latency = misses.reduce((sum, cycles) => sum + cycles) / misses.length;
       return {
-        busiest,
-        queued: after.memory.queueCycles - before.memory.queueCycles,
-        cycles: after.cycles - before.cycles,
+        latency,
+        controllerShare: (grown('queueCycles') + grown('serviceCycles')) / grown('requests') / latency,
       };
     });
-    expect(adaptive.busiest).toBeLessThan(nearest.busiest);
-    expect(adaptive.queued).toBeLessThan(nearest.queued / 2);
-    expect(adaptive.cycles).toBeLessThan(nearest.cycles);
+    expect(adaptive.latency).toBeLessThan(nearest.latency / 2);
+    expect(adaptive.controllerShare).toBeLessThan(nearest.controllerShare);
   });
 });
 

@@ -21,8 +21,10 @@ async function againstNaft(context: StudyContext): Promise<{ table: Table; findi
   const naft = outcomes[names.indexOf('first-touch')];
   const speedUp = (policy: number, program: number): number => naft[program].cycles / outcomes[policy][program].cycles;
   const best = (program: number): string => {
-    const [policy] = [...names.keys()].sort((a, b) => speedUp(b, program) - speedUp(a, program));
-    return `${names[policy]}, at ${speedUp(policy, program).toFixed(2)}× its speed`;
+    const [policy] = [...names.keys()]
+      .filter((index) => outcomes[index] !== naft)
+      .sort((a, b) => speedUp(b, program) - speedUp(a, program));
+    return `${names[policy]}, at ${speedUp(policy, program).toFixed(2)}× the speed of NAFT with first touch`;
   };
   const table: Table = {
     title: 'Every policy against NAFT with first touch',
@@ -57,7 +59,7 @@ async function againstNaft(context: StudyContext): Promise<{ table: Table; findi
       },
     ],
   };
-  const finding = `Where tasks initialise their own data, the best policy beside NAFT is ${best(0)}; after a serial initialisation it is ${best(1)}.`;
+  const finding = `Where tasks initialise their own data, the best other policy is ${best(0)}; after a serial initialisation it is ${best(1)}.`;
   return { table, finding };
 }
 
