@@ -3,7 +3,7 @@ import type { MachineDescription } from '../config/schema.js';
 export const cenju4: MachineDescription = {
   name: 'cenju-4',
   description:
-    'A 16-node NEC Cenju-4; set cores for up to 1,024. From "A DSM Architecture for a Parallel Computer Cenju-4" (Hosomi, Kano, Nakamura, Hirose, Nakata): L2, line, outstanding requests, bit-pattern directory, queue, multicast and the network\'s shape. The latencies are calibrated to its Table 1. Ours: the 200 MHz clock, the L1, ways, the flow, MESI, memory size, message sizes, the time between unicast invalidations, the arithmetic rate and the runtime costs. Bandwidth is unlimited.',
+    'A 16-node NEC Cenju-4; set cores for up to 1,024. From "A DSM Architecture for a Parallel Computer Cenju-4" (Hosomi, Kano, Nakamura, Hirose, Nakata): L2, line, outstanding requests, bit-pattern directory, queue, multicast and the network\'s shape. The latencies are calibrated to its Table 1. Ours: four stages for up to 256 nodes, not 128; the 200 MHz clock, the L1, ways, the flow, MESI, memory size, message sizes, the time between unicast invalidations, the arithmetic rate and the runtime costs. Bandwidth is unlimited.',
   cores: 16,
   clock: 0.2,
   lineSize: 128,

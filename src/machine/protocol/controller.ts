@@ -64,7 +64,7 @@ export class Controller implements Upstream {
   }
 
   request(agent: number, line: number, request: Request): number {
-    const { backing, directory, transaction, transitions, switches, stages } = this;
+    const { backing, directory, transaction, transitions, switches } = this;
     const write = request !== READ;
     const partition = backing.partitionOf(line);
     const home = backing.siteOf(line, partition);
@@ -85,15 +85,11 @@ export class Controller implements Upstream {
 
     this.open(agent, line, partition, home, entry, request, lookup);
     if (this.speculates && transaction.needsData) this.fetch();
-    // The sharers of a page outlive the entries of its lines, so with stages even a new entry may list some.
-    if (entry === NONE || (!tracked && stages === undefined)) {
-      this.granted = transitions.takeUnheld(entry, agent, write, mayOwn);
-    } else {
-      // Whatever the entry says of the requester is out of date, or about to be.
-      if (tracked) directory.forget(entry, agent);
-      else if (untracked !== NONE) this.probe(entry, untracked);
-      this.granted = write ? transitions.takeOwnership(entry, agent) : transitions.share(entry, agent, mayOwn);
-    }
+    // Whatever the entry says of the requester is out of date, or about to be.
+    if (tracked) directory.forget(entry, agent);
+    else if (entry !== NONE && untracked !== NONE) this.probe(entry, untracked);
+    if (entry === NONE || directory.isVacant(entry)) this.granted = transitions.takeUnheld(entry, agent, write, mayOwn);
+    else this.granted = write ? transitions.takeOwnership(entry, agent) : transitions.share(entry, agent, mayOwn);
     if (transaction.supplied) {
       this.parts.moment.level = 'cache';
       this.payload = transitions.payload;

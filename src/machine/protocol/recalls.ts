@@ -37,7 +37,7 @@ export class Recalls {
     if (dirty === NONE) return 0;
     const cycles = this.takeBack(dirty, line, partition, SHARED, cause, backing.siteOf(line, partition));
     directory.setForwarder(entry, NONE);
-    if (dirty === owner && this.takenState !== INVALID) directory.sharers.add(entry, owner);
+    if (dirty === owner && this.takenState !== INVALID) directory.addSharer(entry, owner);
     return cycles;
   }
 

@@ -88,7 +88,7 @@ export class Switches {
     const module = this.moduleOf[home];
     if (entry !== NONE) {
       if (write) this.holders.clear(entry);
-      if (this.requesterModule !== module) this.holders.add(entry, this.requesterModule);
+      if (this.requesterModule !== module) this.directory.addSharer(entry, this.requesterModule);
       else if (write) this.directory.free(entry);
     }
     if (!this.snooped || this.passedOn) return 0;

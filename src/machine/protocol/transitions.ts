@@ -44,10 +44,10 @@ export class Transitions {
     this.holders = new Int32Array(parts.agentCount);
   }
 
-  /** Nobody else holds the line, and it has no entry or a new one. */
+  /** Nobody else holds the line. It may have no entry. */
   takeUnheld(entry: number, agent: number, write: boolean, mayOwn: boolean): LineState {
     if (write || (this.grantsExclusive && mayOwn)) {
-      if (entry !== NONE) this.directory.setFirstOwner(entry, agent);
+      if (entry !== NONE) this.directory.setOwner(entry, agent);
       return EXCLUSIVE;
     }
     return entry === NONE ? SHARED : this.join(entry, agent);
@@ -131,7 +131,7 @@ export class Transitions {
 
   /** The reader waits while another sharer is put out to make room for it. */
   private addSharer(entry: number, agent: number): void {
-    const displaced = this.directory.sharers.add(entry, agent);
+    const displaced = this.directory.addSharer(entry, agent);
     if (displaced === NONE) return;
     const { transaction } = this;
     transaction.lookup += this.recalls.displace(entry, [displaced], transaction.line, transaction.home);

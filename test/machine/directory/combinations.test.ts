@@ -1,4 +1,5 @@
 import { afterEach, describe, expect, test, vi } from 'vitest';
+import { INVALID, OWNED, SHARED } from '../../../src/machine/cache/line-state.js';
 import { sharerPolicies } from '../../../src/machine/directory/sharers/registry.js';
 import { resolveMachine } from '../../../src/machine/index.js';
 import { Machine } from '../../../src/machine/machine.js';
@@ -17,8 +18,7 @@ describe.each(sharerPolicies.map((policy) => [policy.name, policy]))('%s', (name
     const allowedOn = new Set();
     for (const combination of combinations.filter((each) => each['directory.sharers'] === name)) {
       // No combination is refused on this machine and allowed on another.
-      const roomiest = { shape: 'a core to a node', protocol: 'mesi', coherence: 'full' };
-      if (!resolved(shapes[roomiest.shape], combination).config) continue;
+      if (!resolved(shapes['a core to a node'], combination).config) continue;
       for (let runs = 0; runs < 2; ) {
         const { shape, protocol, coherence } = pick(settings);
         const set = { ...pick(variantsOf(combination)), protocol };
@@ -63,7 +63,7 @@ test('a recall of every line leaves its newest data in memory, under every flow'
       const { hierarchy, memory } = machine.hardware;
       if (machine.config.memory.allocator !== 'contiguous') continue;
       for (let line = 0; line < 16; line++) {
-        hierarchy.recall(line, line % 2);
+        hierarchy.recall(line, line % 2 ? SHARED : INVALID);
         if (machine.checker.isStale(line, memory.versionsOf(line), 0, 16)) expect.fail(`${flow} on ${shape}`);
       }
     }
@@ -95,7 +95,7 @@ describe('the suite notices', () => {
   test('an owned line that is evicted as if it were clean', () => {
     const { leave } = PrivateCaches.prototype;
     vi.spyOn(PrivateCaches.prototype, 'leave').mockImplementation(function (slot, cause) {
-      if (this.outer.states[slot] === 3) this.outer.states[slot] = 1;
+      if (this.outer.states[slot] === OWNED) this.outer.states[slot] = SHARED;
       return leave.call(this, slot, cause);
     });
     expect(noticed('no shared cache', { flow: 'ownership' })).toBe(true);

@@ -80,8 +80,8 @@ export const shapes = {
 export const settings = product({
   shape: Object.keys(shapes),
   protocol: ['msi', 'mesi', 'mesif'],
-  coherence: ['full', 'raccd', 'pt'],
-});
+  coherence: ['full', 'raccd', 'pt', 'raccd+adr'],
+}).filter(({ shape, coherence }) => coherence !== 'raccd+adr' || shapes[shape].directory?.entries !== 'unbounded');
 
 /** The machine, or the reason for which it is refused. */
 export function resolved(description, set) {

@@ -16,8 +16,9 @@ export const nack: BusyPolicy<typeof options> = {
   options,
   create(level, { retry }) {
     const { network, tally, config } = level;
+    const { latency } = config.directory.level === 'sockets' ? config.home : config.directory;
     return new BusyLines(level, ({ home, requester, arrival: transit }, arrival, free) => {
-      const period = retry === 'auto' ? Math.max(1, 2 * transit + config.directory.latency) : retry;
+      const period = retry === 'auto' ? Math.max(1, 2 * transit + latency) : retry;
       const tries = Math.ceil((free - arrival) / period);
       for (let count = 0; count < tries; count++) {
         network.send(NDR, home, requester);
