@@ -3,7 +3,7 @@ import type { Engine } from '../scheduling/engine.js';
 import type { InFlight } from '../scheduling/in-flight.js';
 import { UNFINISHED } from '../scheduling/task-table.js';
 
-const LEAST_BETWEEN_SWEEPS = 256;
+const LEAST_BETWEEN_SWEEPS = 1024;
 /** Tasks with large values or copies count for as many plain ones as would fill their memory. */
 const WORDS_PER_TASK = 64;
 const TASKS_PER_WORKER = 2;

@@ -120,7 +120,7 @@ export class ThreadsBackend implements Backend {
     const before = control.hostState;
     control.hostState = HOST_BLOCKED;
     // The caller sweeps all unfinished tasks after each call, so the more there are, the longer the wait.
-    control.blockUntilBell(Math.max(2, unfinished / 16_384));
+    control.blockUntilBell(Math.max(20, unfinished / 16_384));
     control.hostState = before;
     const rang = control.answerBell();
     // The bell may have been for a `taskwait` that is pending too.

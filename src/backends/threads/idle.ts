@@ -1,7 +1,7 @@
 import type { Executor } from '../../scheduling/executor.js';
 import { laneOf } from '../../scheduling/ready-queues.js';
 import { NO_TASK, type Task } from '../../scheduling/task-table.js';
-import type { Control } from './control.js';
+import { type Control, HOST_BLOCKED } from './control.js';
 import type { Sleep } from './sleep.js';
 
 // All in milliseconds.
@@ -49,6 +49,8 @@ export class Idler {
       }
       sleep.lieDown(queue, this.searcher);
       this.announceWhatIsLeft();
+      // A wider window might hold work for this worker.
+      if (control.hostState === HOST_BLOCKED) control.ringHost();
       control.countResting(1);
       for (let called = false; !called; ) {
         const ticket = sleep.ticket(queue);

@@ -5,10 +5,10 @@ import { type Control, HOST_BUSY } from './control.js';
 
 const TASKS_BETWEEN_CHECKS = 32;
 /** In tasks. */
-const SAFE_DISTANCE = 128;
+const SAFE_DISTANCE = 512;
 /** In milliseconds: the longest that those tasks may have taken to count as tiny, and the time to hold back. */
-const TINY = 0.03;
-const PAUSE = 0.04;
+const TINY = 0.05;
+const PAUSE = 0.15;
 
 /**
  * Keeps a worker off the program's heels. One that runs tiny tasks as soon as they are spawned takes every cache line
