@@ -2,7 +2,10 @@ import { MessageChannel, type MessagePort, receiveMessageOnPort, type Worker } f
 import { Piscina } from 'piscina';
 import type { Assignment, Started, ToHost, ToWorker } from './messages.js';
 
-const ENTRY = new URL(import.meta.url.endsWith('.ts') ? './worker-from-source.mjs' : './worker-entry.js', import.meta.url);
+const ENTRY = new URL(
+  import.meta.url.endsWith('.ts') ? './worker-from-source.mjs' : './worker-entry.js',
+  import.meta.url,
+);
 
 export interface CrewListener {
   receive(message: ToHost): void;
