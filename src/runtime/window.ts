@@ -10,8 +10,8 @@ const TASKS_PER_WORKER = 2;
 
 /** Holds the program back when it spawns faster than tasks end, so that memory follows the tasks in flight. */
 export class Window {
-  private size: number;
-  private sweepAt = LEAST_BETWEEN_SWEEPS;
+  private size = 0;
+  private sweepAt = 0;
 
   constructor(
     private readonly engine: Engine,
@@ -19,7 +19,7 @@ export class Window {
     private readonly inFlight: InFlight,
     private readonly sweep: () => void,
   ) {
-    this.size = backend.window;
+    this.reset();
   }
 
   /** Call before each spawn. */
@@ -31,7 +31,7 @@ export class Window {
   /** No task is left. */
   reset(): void {
     this.size = this.backend.window;
-    this.sweepAt = LEAST_BETWEEN_SWEEPS;
+    this.sweepAt = Math.min(this.size, LEAST_BETWEEN_SWEEPS);
   }
 
   private get load(): number {
