@@ -66,6 +66,7 @@ export function subjectOf(reports: readonly RunResult[]): string {
     ...shared(({ config }) => config.machine?.protocol.toUpperCase()),
     ...shared(({ config }) => config.coherence && `${properName(config.coherence)} coherence`),
     ...shared(({ config }) => config.fidelity && `${config.fidelity} fidelity`),
+    ...shared(({ varied }) => reports.length > 1 && varied && `by ${varied.key}`),
   ];
   return `${program}${params.length > 0 ? ` (${params.join(', ')})` : ''}${place ? ` on ${place}` : ''}${settings.length > 0 ? `: ${settings.join(', ')}` : ''}`;
 }

@@ -87,11 +87,11 @@ const PROPER_NAMES = new Map([
 
 export const properName = (name: string): string => PROPER_NAMES.get(name) ?? name;
 
-/** `NAFT`, `RaCCD`, `l1.ways=4`. */
+/** `NAFT`, `full-map`, `l1.ways=4`. */
 export function settingName(key: string, value: unknown): string {
   if (key === 'coherence' && value === 'full') return 'Full coherence';
   if (key === 'regime' || key === 'coherence') return properName(formatValue(value));
-  if (/^(machine|backend|fidelity|protocol)$/.test(key) && typeof value === 'string') return value;
+  if (typeof value === 'string' && /^\D/.test(value) && !key.startsWith('params.')) return value;
   return `${key.replace(/^params\./, '')}=${formatValue(value)}`;
 }
 

@@ -14,7 +14,10 @@ export const GREY = '#b4bcc6';
 export const PALETTE = ['#0072b2', '#e69f00', '#009e73', '#cc79a7', '#56b4e9', '#d55e00', '#f0e442', '#3d3d3d'];
 
 /** No browser measures the text, so room is set aside by this estimate, in pixels at the charts' font size. */
-export const textWidth = (text: string): number => Math.ceil(text.length * 6.4);
+export function textWidth(text: string): number {
+  const [narrow, wide] = [/[ijlftr.,:;'()[\] -]/g, /[mwA-Z%]/g].map((kind) => text.match(kind)?.length ?? 0);
+  return Math.ceil(7 * text.length - 3 * narrow + 2.5 * wide);
+}
 
 /** A user's name as a chart can show it. */
 export const label = (name: string, length = 40): string => shorten(printable(name), length);
@@ -40,7 +43,7 @@ function drawLegend(entries: readonly LegendEntry[], left: number, width: number
   let x = left;
   let y = 6;
   const marks = entries.map(({ name, colour }) => {
-    const room = 28 + textWidth(label(name, 56));
+    const room = 25 + textWidth(label(name, 56));
     if (x > left && x + room > width) [x, y] = [left, y + LEGEND_ROW];
     x += room;
     return html`<rect x="${x - room}" y="${y}" width="11" height="11" rx="2" fill="${colour}"></rect><text x="${x - room + 16}" y="${y + 10}">${label(name, 56)}</text>`;

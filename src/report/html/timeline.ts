@@ -215,7 +215,7 @@ export function timelineSection(reports: readonly RunResult[], names: readonly s
     ) || 1e-9;
   return {
     title: 'Timeline',
-    lead: `A row for each ${runs[0].report.backend === 'sim' ? 'core' : 'worker'}, blank while it runs no task.${runs.length > 1 ? ' The runs share one time axis.' : ''}`,
+    lead: `A row for each ${runs[0].report.backend === 'sim' ? 'core' : 'worker'}, blank while it is idle or in the runtime's own work.${runs.length > 1 ? ' The runs share one time axis.' : ''}`,
     content: runs.map(({ report, timeline, name }) =>
       drawRun(report, timeline, reports.length > 1 ? name : '', colours, runs.length, longest),
     ),

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { runInProcesses, unwrap } from '../../../src/studies/parallel/processes.js';
+// The built package, whose processes start several times sooner than those of the source.
+import { runInProcesses, unwrap } from '../../../dist/studies/parallel/processes.js';
 
 const job = { module: new URL('./jobs.mjs', import.meta.url).href, name: 'act' };
 
