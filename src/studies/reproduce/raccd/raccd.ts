@@ -86,7 +86,7 @@ const raccd: Study = async (context) => {
   return {
     title:
       'Caheny, Alvarez, Valero, Moretó and Casas: "Runtime-Assisted Cache Coherence Deactivation in Task Parallel Programs"',
-    finding: `RaCCD leaves ${shown(m.directoryAccesses(['raccd', 1]))} of the directory accesses and PT ${shown(m.directoryAccesses(['pt', 1]))}; with a directory 64 times smaller, RaCCD costs ${shown(m.slowdown(['raccd', 64]))} in time and full coherence ${shown(m.slowdown(['full', 64]))}.`,
+    finding: `RaCCD leaves ${shown(m.directoryAccesses(['raccd', 1]))} of the directory accesses and PT ${shown(m.directoryAccesses(['pt', 1]))}; RaCCD costs ${shown(m.slowdown(['raccd', 64]))} in time with a directory of 1:64, and full coherence ${shown(m.slowdown(['full', 256]))} with one of 1:256.`,
     tables: [...publishedTables(m), byProgram(m), byRatio(m)],
     assumptions: quick ? [shortCut, ...ASSUMPTIONS] : ASSUMPTIONS,
   };
