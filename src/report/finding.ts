@@ -66,7 +66,9 @@ export function subjectOf(reports: readonly RunResult[]): string {
     ...shared(({ config }) => config.machine?.protocol.toUpperCase()),
     ...shared(({ config }) => config.coherence && `${properName(config.coherence)} coherence`),
     ...shared(({ config }) => config.fidelity && `${config.fidelity} fidelity`),
-    ...shared(({ varied }) => reports.length > 1 && varied && `by ${varied.key}`),
+    ...shared(
+      ({ varied }) => reports.length > 1 && varied && !/^(regime|coherence)$/.test(varied.key) && `by ${varied.key}`,
+    ),
   ];
   return `${program}${params.length > 0 ? ` (${params.join(', ')})` : ''}${place ? ` on ${place}` : ''}${settings.length > 0 ? `: ${settings.join(', ')}` : ''}`;
 }
