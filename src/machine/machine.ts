@@ -4,6 +4,7 @@ import { EXCLUSIVE, MODIFIED, NONE } from './cache/line-state.js';
 import { VersionChecker } from './cache/versions.js';
 import type { MachineConfig } from './config/schema.js';
 import type { Moment } from './context.js';
+import { Contention } from './core/contention.js';
 import { counterNamed } from './counter-names.js';
 import { type Counters, readCounters } from './counters.js';
 import { Ncrt } from './deactivation/ncrt.js';
@@ -45,6 +46,8 @@ export class Machine {
   /** @internal What every access costs its core. */
   readonly hitCycles: number;
   /** @internal */
+  readonly contention: Contention;
+  /** @internal */
   readonly hardware: Hardware;
 
   private readonly cores: readonly PrivateCaches[];
@@ -72,6 +75,7 @@ export class Machine {
     const hardware = new Hardware(config, options);
     const { context } = hardware;
     this.hardware = hardware;
+    this.contention = new Contention(config.quantum);
     this.config = withPolicyNames(config, options);
     this.topology = { nodes: config.nodes, distances: config.distances };
     this.clocks = context.clocks;
@@ -215,6 +219,7 @@ export class Machine {
     moment.begin(core, this.clocks[core]);
     const idle = slot === NONE ? caches.miss(set, line, write) : caches.upgrade(slot, line);
     const cycles = idle + moment.wait;
+    if (write && (slot !== NONE || moment.level === 'cache')) this.contention.fought(line, moment.now, cycles);
     hardware.window.charge(core, virtualLine, write || this.isPrefetched, cycles);
     hardware.occupancy.update(moment.now, hardware.hierarchy.directoryTally.inUse);
     if (!this.observed) return;

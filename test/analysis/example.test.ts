@@ -23,7 +23,6 @@ test('false sharing is traced to its line and array, and padding removes it', as
     line,
     message: expect.stringContaining(`count[0] write of counts at false-sharing.ts:${line}`),
   });
-  expect(packed.profile.notes).toEqual([expect.stringContaining('quantum=0')]);
   expect(packed.findings).toEqual([]);
 
   const padded = await simulate({ spacing: 16 }, { profile: true });

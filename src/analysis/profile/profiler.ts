@@ -16,22 +16,18 @@ export interface ProfilerOptions extends Pick<MachineOptions, 'coherence' | 'see
   readonly lossy?: string;
   /** The accesses walk whole regions line by line, as at footprint fidelity. */
   readonly wholeLines?: boolean;
-  /** The cycles by which the driver lets a core run ahead of the others. */
-  readonly quantum?: number;
 }
 
 /** Watches a machine and the program on it, and tells where their misses and traffic come from. */
 export class Profiler extends Accountant {
   private readonly lossy: LossyTrace | undefined;
   private readonly wholeLines: boolean;
-  private readonly quantum: number;
 
   constructor(config: MachineConfig, refs: RefSource, options: ProfilerOptions = {}) {
     super(config, refs);
     const method = options.lossy === undefined ? undefined : parseLossy(options.lossy);
     this.lossy = method && new LossyTrace(method, config, options, (id) => refs.siteOf(id));
     this.wholeLines = options.wholeLines ?? false;
-    this.quantum = options.quantum ?? 0;
   }
 
   override accessed(event: Readonly<AccessEvent>): void {
@@ -84,11 +80,6 @@ export class Profiler extends Accountant {
     if (this.wholeLines) {
       notes.push(
         'Footprint fidelity walks whole lines: the profile counts one access a line, and sees no source lines, reuse within a line or false sharing.',
-      );
-    }
-    if (this.quantum > 0 && findings.some(({ kind }) => kind === 'false-sharing' || kind === 'true-sharing')) {
-      notes.push(
-        `A core keeps a contended line for up to ${this.quantum} cycles at a time, which understates the sharing; set quantum=0 for its full cost.`,
       );
     }
     if (ledger.isFull) {

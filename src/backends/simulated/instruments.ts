@@ -59,7 +59,7 @@ export class Instruments {
     if (profile) {
       const { Profiler } = await import('../../analysis/profile/profiler.js');
       const wholeLines = fidelity === 'footprint';
-      this.profiler = new Profiler(machine, refs, { lossy, coherence, seed, wholeLines, quantum: machine.quantum });
+      this.profiler = new Profiler(machine, refs, { lossy, coherence, seed, wholeLines });
       this.machineObservers.push(this.profiler);
       watchers.add(this.profiler);
     }

@@ -37,6 +37,17 @@ describe('exact fidelity', () => {
     expect(await invalidations(8)).toBeLessThan(10);
   });
 
+  it('lets a contended line bounce as in strict time order', async () => {
+    const program = (rt) => {
+      const y = rt.array(Float64Array, 4);
+      for (let at = 0; at < 4; at++) rt.spawn(increment, { times: 8000, y: y.range(at, at + 1) });
+    };
+    const usual = await simulate(SMALL_CHIP, program);
+    const strict = await simulate({ set: { ...SMALL_CHIP.set, quantum: 0 } }, program);
+    expect(usual.cycles / strict.cycles).toBeCloseTo(1, 1);
+    expect(total(usual, 'invalidations') / total(strict, 'invalidations')).toBeCloseTo(1, 1);
+  });
+
   it('gives the same report whether or not it skips hits', async () => {
     const machines = [
       SMALL_BULLION,

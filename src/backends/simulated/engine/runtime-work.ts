@@ -89,7 +89,10 @@ export class RuntimeWork {
     const before = machine.clocks[core];
     machine.task = -1;
     machine.site = RUNTIME_REF;
+    // The queues always bounce, but their accesses are made in strict time order anyway.
+    const { until } = machine.contention;
     if (isSampled) machine.access(core, address, WORD_BYTES, write);
+    machine.contention.until = until;
     if (this.factor === 1) machine.drain(core);
     // A sampled task stands for many in the counters, but must not wait for them all.
     else machine.clocks[core] = before + this.typicalMiss / this.factor;

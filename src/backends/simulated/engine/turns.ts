@@ -1,3 +1,4 @@
+import type { Contention } from '../../../machine/core/contention.js';
 import type { Machine } from '../../../machine/machine.js';
 import type { Policy } from '../../../scheduling/policy.js';
 import type { Steps } from './runtime-work.js';
@@ -16,7 +17,7 @@ const ASLEEP = 2;
 
 /**
  * Gives each turn to the worker that is earliest in simulated time. A worker that plays a task's accesses may run a
- * quantum past the next one; every other step is taken in strict time order.
+ * quantum past the next one, unless some line is contended; every other step is taken in strict time order.
  *
  * An idle worker's clock stands still, and looking for work costs it nothing, as if it polled a line in its own cache.
  */
@@ -25,6 +26,7 @@ export class Turns {
   private readonly heap: TurnHeap;
   private readonly clocks: Float64Array;
   private readonly quantum: number;
+  private readonly contention: Contention;
   private readonly cores: Int32Array;
   private readonly lives: Steps<never>[];
   private readonly players: (Player | undefined)[];
@@ -44,6 +46,7 @@ export class Turns {
     this.heap = new TurnHeap(cores.length);
     this.clocks = machine.clocks;
     this.quantum = machine.config.quantum;
+    this.contention = machine.contention;
     this.cores = Int32Array.from(cores);
     this.lives = cores.map((_, worker) => live(worker));
     this.players = cores.map(() => undefined);
@@ -102,12 +105,12 @@ export class Turns {
 
   /** Gives turns to players; true if it stopped because the earliest worker has none. */
   private playSome(): boolean {
-    const { heap, players, clocks, cores, quantum } = this;
+    const { heap, players, clocks, cores, quantum, contention } = this;
     for (let turn = 0; turn < TURNS_BETWEEN_LOOKS; turn++) {
       const worker = heap.first;
       const player = players[worker];
       if (player === undefined) return true;
-      const others = heap.secondTime + quantum;
+      const others = heap.secondTime + (heap.firstTime < contention.until ? 0 : quantum);
       const longest = heap.firstTime + LONGEST_TURN;
       if (player.play(Math.min(others, longest))) players[worker] = undefined;
       heap.delayFirst(clocks[cores[worker]]);
