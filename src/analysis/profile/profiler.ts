@@ -8,7 +8,7 @@ import { Diagnosis } from './diagnosis.js';
 import { Groups } from './groups.js';
 import { MOST_ACCOUNTS } from './ledger.js';
 import { LossyTrace, parseLossy } from './lossy.js';
-import type { LossyProfile, Profile, ProfileFinding } from './result.js';
+import type { LossyProfile, Profile } from './result.js';
 import { Tables } from './tables.js';
 
 export interface ProfilerOptions extends Pick<MachineOptions, 'coherence' | 'seed'> {
@@ -55,7 +55,7 @@ export class Profiler extends Accountant {
       findings,
       ...new Tables(groups, config).build(),
       ...(lossy && { lossy: this.judge(lossy, groups) }),
-      notes: this.notes(findings),
+      notes: this.notes(),
     };
   }
 
@@ -74,7 +74,7 @@ export class Profiler extends Accountant {
     };
   }
 
-  private notes(findings: readonly ProfileFinding[]): string[] {
+  private notes(): string[] {
     const { ledger, lossy } = this;
     const notes: string[] = [];
     if (this.wholeLines) {

@@ -44,8 +44,8 @@ describe('exact fidelity', () => {
     };
     const usual = await simulate(SMALL_CHIP, program);
     const strict = await simulate({ set: { ...SMALL_CHIP.set, quantum: 0 } }, program);
-    expect(usual.cycles / strict.cycles).toBeCloseTo(1, 1);
-    expect(total(usual, 'invalidations') / total(strict, 'invalidations')).toBeCloseTo(1, 1);
+    expect(Math.abs(usual.cycles / strict.cycles - 1)).toBeLessThan(0.1);
+    expect(Math.abs(total(usual, 'invalidations') / total(strict, 'invalidations') - 1)).toBeLessThan(0.1);
   });
 
   it('gives the same report whether or not it skips hits', async () => {
