@@ -1,0 +1,72 @@
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { expect, test } from 'vitest';
+
+const root = fileURLToPath(new URL('../..', import.meta.url));
+const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+
+/** The top-level statements of a declaration file, without comments and private members. */
+function statementsOf(file) {
+  const text = readFileSync(file, 'utf8')
+    .replace(/^\s*\/\*\*[\s\S]*?\*\/\n/gm, '')
+    .replace(/^\s*(private |#private).*\n/gm, '');
+  return text.split(/\n(?=[a-z])/).map((statement) => statement.trim());
+}
+
+/** Where each name that a file imports or re-exports comes from. */
+function linksOf(file, keyword) {
+  return statementsOf(file).flatMap((statement) => {
+    const [, names, from] = new RegExp(`^${keyword} (?:type )?\\{([^}]*)\\}(?: from '(.*)')?`).exec(statement) ?? [];
+    const source = from && join(dirname(file), from.replace(/\.js$/, '.d.ts'));
+    const pairs = (names ?? '').split(',').map((name) =>
+      name
+        .trim()
+        .replace(/^type /, '')
+        .split(' as '),
+    );
+    return pairs.filter(([name]) => name).map(([name, alias = name]) => ({ name, alias, source }));
+  });
+}
+
+const DECLARATION = /^(?:export )?(?:declare )?(?:abstract )?(?:function|const|class|interface|type) (\w+)/;
+
+function declarationOf(file, name) {
+  const own = statementsOf(file).filter((statement) => DECLARATION.exec(statement)?.[1] === name);
+  if (own.length > 0) return own.join('\n').replace(/^export (declare )?/gm, '');
+  const link = [...linksOf(file, 'export'), ...linksOf(file, 'import')].find(
+    ({ alias, source }) => source && alias === name,
+  );
+  return declarationOf(link.source, link.name);
+}
+
+function listEntry(subpath, file) {
+  const declared = statementsOf(file).flatMap(
+    (statement) => (statement.startsWith('export') && DECLARATION.exec(statement)?.[1]) || [],
+  );
+  const names = new Set([...declared, ...linksOf(file, 'export').map(({ alias }) => alias)]);
+  return [`# homenode${subpath.slice(1)}`, ...[...names].sort().map((name) => declarationOf(file, name))].join('\n\n');
+}
+
+function listCommands() {
+  const help = (...command) =>
+    execFileSync(process.execPath, [join(root, manifest.bin.homenode), ...command, '--help'], { encoding: 'utf8' });
+  const commands = [
+    ...help()
+      .split('Commands:')[1]
+      .split('\n\n')[0]
+      .matchAll(/^ {2}([a-z]+)/gm),
+  ].map(([, name]) => name);
+  const flagsOf = (name) => [...help(name).matchAll(/^ {2}(?:-\w, )?(--[\w-]+)/gm)].map(([, flag]) => flag).join(' ');
+  return ['# commands', ...commands.filter((name) => name !== 'help').map((name) => `${name}: ${flagsOf(name)}`)].join(
+    '\n\n',
+  );
+}
+
+// Whatever a release has in this listing keeps working in every later one: add to it, and take nothing away.
+test('the public interface is the one in the checked-in listing', async () => {
+  const entries = Object.entries(manifest.exports).filter(([, entry]) => entry.types);
+  const parts = [...entries.map(([subpath, { types }]) => listEntry(subpath, join(root, types))), listCommands()];
+  await expect(`${parts.join('\n\n')}\n`).toMatchFileSnapshot('public-api.txt');
+});
