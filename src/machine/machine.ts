@@ -189,14 +189,12 @@ export class Machine {
   }
 
   /**
-   * An access within one line that has been translated already, on a machine that is not observed.
+   * An access within one line that has been translated and looked up in the first-level cache already, on a machine that is not observed.
    * @internal
    */
-  accessLine(core: number, virtualLine: number, line: number, write: boolean): boolean {
-    const caches = this.cores[core];
-    const { l1, tally } = caches;
+  accessSlot(core: number, virtualLine: number, line: number, write: boolean, slot: number): boolean {
+    const { l1, tally } = this.cores[core];
     const set = l1.tags.setOf(line);
-    const slot = l1.tags.find(set, line);
     this.clocks[core] += this.hitCycles;
     if (write) tally.writes++;
     else tally.reads++;
@@ -211,6 +209,10 @@ export class Machine {
     }
     this.transact(core, virtualLine, line, write, set, slot);
     return false;
+  }
+
+  private accessLine(core: number, virtualLine: number, line: number, write: boolean): boolean {
+    return this.accessSlot(core, virtualLine, line, write, this.cores[core].l1.find(line));
   }
 
   private transact(core: number, virtualLine: number, line: number, write: boolean, set: number, slot: number): void {

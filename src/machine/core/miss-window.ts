@@ -61,8 +61,11 @@ export class MissWindow {
   private continuesStream(core: number, line: number): boolean {
     const { streams } = this;
     const first = core * STREAMS;
+    const before = line + 1;
+    const after = line + 3;
     for (let stream = first; stream < first + STREAMS; stream++) {
-      if (Math.abs(streams[stream] - 2 - line) === 1) {
+      const last = streams[stream];
+      if (last === before || last === after) {
         streams[stream] = line + 2;
         return true;
       }

@@ -16,8 +16,8 @@ export class FixedStore implements EntryStore {
     replacement: Replacement,
     private readonly partitions: number,
   ) {
-    this.setsPerPartition = sets;
     this.tags = new TagArray({ sets: sets * partitions, ways }, replacement);
+    this.setsPerPartition = (this.tags.sets / partitions) | 0;
     this.limit = this.tags.slots;
     this.capacity = this.tags.slots;
   }

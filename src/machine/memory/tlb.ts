@@ -26,8 +26,7 @@ export class Tlb {
       if (slot === NONE) return NONE;
       this.hints[hint] = slot;
     }
-    // True LRU has no use for the set.
-    this.tags.touch(0, slot);
+    this.tags.stamp(slot);
     return slot;
   }
 

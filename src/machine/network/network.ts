@@ -63,6 +63,10 @@ export class Network {
   private readonly atSwitches: Float64Array;
   private readonly hopsByClass = new Float64Array(CLASSES);
   private readonly nodeBytes: Float64Array;
+  /** Most messages stay in their node. They are counted here, a row of classes for each node, until a report is due. */
+  private readonly withinNodes: Float64Array;
+  /** By site: where its node's row starts; -1 for a switch, and for all sites if an observer has to see each message. */
+  private readonly rows: Int32Array;
 
   constructor({ config, layout, moment, observer }: MachineContext, own?: NetworkPolicy) {
     const { nodes, modules, chipCores } = layout;
@@ -92,10 +96,22 @@ export class Network {
     this.switchPortCost = cyclesPerByte(config.switch.bandwidth, config.clock);
     this.atSwitches = new Float64Array(2 * modules * CLASSES);
     this.nodeBytes = new Float64Array(nodes * nodes);
+    this.rows = this.sites.node.map((node, site) => (observer || this.sites.isSwitch(site) ? -1 : node * CLASSES));
+    this.withinNodes = new Float64Array(nodes * CLASSES);
   }
 
   /** Sends one message between two sites, and returns its cycles on an idle network. */
   send(messageClass: number, from: number, to: number): number {
+    const { sites, chip } = this;
+    const row = this.rows[from];
+    if (row < 0 || row !== this.rows[to]) return this.sendAnywhere(messageClass, from, to);
+    const route = Math.imul(sites.stop[from], chip.stops) + sites.stop[to];
+    this.withinNodes[row + messageClass]++;
+    this.hopsByClass[messageClass] += chip.hops[route];
+    return chip.cycles[route];
+  }
+
+  private sendAnywhere(messageClass: number, from: number, to: number): number {
     const { sites } = this;
     this.total[messageClass]++;
     if (this.observer !== undefined) {
@@ -187,6 +203,7 @@ export class Network {
 
   traffic(): Traffic {
     const nodes = this.between.stops;
+    this.settle();
     const switches = Array.from({ length: this.modules > 1 ? this.modules : 0 }, (_, module) => module);
     const at = (modules: number[]): SwitchTraffic => {
       const through = (direction: number): Classes =>
@@ -204,6 +221,15 @@ export class Network {
       byteHops: this.hopsByClass.reduce((sum, hops, index) => sum + hops * this.sizes[index], 0),
       ...(nodes <= MOST_NODES_IN_MATRIX && { nodeToNode: Array.from({ length: nodes }, row) }),
     };
+  }
+
+  private settle(): void {
+    for (const [index, messages] of this.withinNodes.entries()) {
+      const node = Math.floor(index / CLASSES);
+      this.total[index % CLASSES] += messages;
+      this.nodeBytes[node * this.between.stops + node] += messages * this.sizes[index % CLASSES];
+    }
+    this.withinNodes.fill(0);
   }
 
   private classes(messagesOf: (messageClass: number) => number): Classes {

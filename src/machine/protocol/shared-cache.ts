@@ -111,8 +111,11 @@ export class SharedCache implements Backing, Agent {
     if (slot === NONE || lines.states[slot] < EXCLUSIVE) {
       if (slot === NONE) slot = this.makeRoom(set);
       cycles += this.regainOwnership(line);
+      lines.install(set, slot, line, MODIFIED, 0);
+    } else {
+      lines.tags.touch(set, slot);
+      lines.states[slot] = MODIFIED;
     }
-    lines.install(set, slot, line, MODIFIED, 0);
     lines.setPayload(slot, payload);
     return cycles;
   }

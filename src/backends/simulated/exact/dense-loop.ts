@@ -39,6 +39,7 @@ export class DenseLoop {
   private readonly mmu: Mmu;
   private readonly tlb: Tlb | undefined;
   private readonly lineSize: number;
+  private readonly linesPerByte: number;
   private readonly pageSize: number;
   private readonly isUsable: boolean;
   private readonly lanes: Lane[] = [];
@@ -67,6 +68,7 @@ export class DenseLoop {
     this.mmu = hardware.mmu;
     this.tlb = hardware.mmu.tlbs[core];
     this.lineSize = config.lineSize;
+    this.linesPerByte = 1 / config.lineSize;
     this.pageSize = config.pageSize;
     this.isUsable = !machine.observed && config.l1.replacement === 'lru';
   }
@@ -110,15 +112,19 @@ export class DenseLoop {
     let writeHits = 0;
     while (iteration < iterations && clock <= limit) {
       const lane = lanes[at];
-      if (iteration < lane.hitsUntil) {
-        tags.touch(0, lane.slot);
+      let isHit = iteration < lane.hitsUntil;
+      if (!isHit) {
+        clocks[core] = clock;
+        isHit = this.enterLine(lane, at, iteration);
+        clock = clocks[core];
+      }
+      if (isHit) {
+        tags.stamp(lane.slot);
         clock += cyclesPerHit;
         hits++;
         writeHits += lane.writes;
       } else {
-        clocks[core] = clock;
-        this.enterLine(lane, at, iteration);
-        clock = clocks[core] + cyclesPerAccess;
+        clock += cyclesPerAccess;
       }
       if (++at < period) continue;
       at = 0;
@@ -140,19 +146,25 @@ export class DenseLoop {
     return iteration === iterations;
   }
 
-  private enterLine(lane: Lane, at: number, iteration: number): void {
+  /** True for a plain hit, which it leaves to the caller; it makes any other access itself. */
+  private enterLine(lane: Lane, at: number, iteration: number): boolean {
     const { l1, lineSize } = this;
     const address = lane.start + iteration * lane.stride;
     this.iteration = iteration;
     const offset = address & (lineSize - 1);
-    const virtualLine = (address - offset) / lineSize;
+    const virtualLine = (address - offset) * this.linesPerByte;
     if (this.isTranslating) this.enterPage(lane, iteration, address, virtualLine);
     const line = virtualLine + lane.lineOffset;
-    if (!this.machine.accessLine(this.core, virtualLine, line, lane.writes === 1)) this.noticeLosses(at + 1);
-    const slot = l1.find(line);
-    if (slot === NONE || (lane.writes === 1 && l1.states[slot] !== MODIFIED)) return;
+    let slot = l1.find(line);
+    const isHit = slot !== NONE && (lane.writes === 0 || l1.states[slot] === MODIFIED);
+    if (!isHit) {
+      if (!this.machine.accessSlot(this.core, virtualLine, line, lane.writes === 1, slot)) this.noticeLosses(at + 1);
+      slot = l1.find(line);
+      if (slot === NONE || (lane.writes === 1 && l1.states[slot] !== MODIFIED)) return false;
+    }
     lane.slot = slot;
     lane.hitsUntil = this.leaves(lane, iteration, offset, lineSize);
+    return isHit;
   }
 
   private enterPage(lane: Lane, iteration: number, address: number, virtualLine: number): void {
