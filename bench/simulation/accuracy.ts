@@ -12,16 +12,24 @@ const MEASURES: Record<string, (report: SimulatedRunReport) => number> = {
   cycles: ({ cycles }) => cycles,
 };
 
+const MOVEMENT = Object.values(MEASURES).slice(0, -1);
+
+type Way = [options: object, set: object];
 type Case = [workload: string, regime: string, params: object];
 
 const JACOBI = { n: 256, rows: 288 * 64, block: 64, iterations: 1 };
 const STREAM = { n: 288 * 2 ** 13, block: 2 ** 13, iterations: 1 };
 const CHOLESKY = { n: 2304, tile: 192 };
 
+/** The same run with slightly other timing. How far that moves it is the noise of its schedule. */
+function shift([options, set]: Way): Way {
+  return [options, { ...set, quantum: 90 }];
+}
+
 /** Prints how far the second way of running each case is from the first. Time is shown, but not judged. */
-function compare(title: string, bound: number, cases: readonly Case[], ways: readonly [object, object][]): void {
+function compare(title: string, bound: number, cases: readonly Case[], ways: readonly Way[]): void {
   const rows = cases.map(([workload, regime, params]) => {
-    const [reference, report] = ways.map(([options, set]) => {
+    const [reference, report, shifted] = [...ways, shift(ways[0])].map(([options, set]) => {
       const run: Run = {
         workload,
         params,
@@ -30,14 +38,15 @@ function compare(title: string, bound: number, cases: readonly Case[], ways: rea
       return simulate(run).report;
     });
     const errors = Object.values(MEASURES).map((measure) => measure(report) / measure(reference) - 1);
+    const noise = MOVEMENT.map((measure) => Math.abs(measure(shifted) / measure(reference) - 1));
     const holds = errors.slice(0, -1).every((error) => Math.abs(error) <= bound);
     const estimate = report.sampling?.error?.interModule;
     const sampling = estimate === undefined ? '' : `${report.sampling?.factor}, ±${percent(estimate)}`;
-    return [`${workload}, ${regime}`, ...errors.map(percent), sampling, verdict(holds)];
+    return [`${workload}, ${regime}`, ...errors.map(percent), percent(Math.max(...noise)), sampling, verdict(holds)];
   });
   printTable(
     `${title} (target: movement within ${percent(bound)})`,
-    ['case', ...Object.keys(MEASURES), 'K, its estimate', ''],
+    ['case', ...Object.keys(MEASURES), 'schedule noise', 'K, its estimate', ''],
     rows,
   );
 }

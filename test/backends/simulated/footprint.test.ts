@@ -99,13 +99,23 @@ describe('sampling', () => {
 
   it.each([
     ['jacobi', 'di', { n: 256, rows: 1024, iterations: 1, block: 16 }],
-    ['cholesky', 'dft', { n: 576, tile: 64 }],
+    ['cholesky', 'naft', { n: 576, tile: 64 }],
   ])('keeps the totals of %s under %s within 3%', async (name, regime, params) => {
-    const run = (factor) => simulate(footprint({ ...machine, regime }, factor), workload(name, params));
-    const [whole, sampled] = [await run(1), await run(13)];
-    const totals = (report) => ({ ...movement(report), accesses: report.accesses });
-    expectWithin(0.03, totals(sampled), totals(whole));
-    expect([whole.sampling, sampled.sampling.factor]).toEqual([{ factor: 1 }, 13]);
+    // A shift in timing moves even Cholesky's unsampled totals: by 2% under NAFT, and with one queue by 10%, which is too
+    // much for this check. The benchmark has those cases.
+    async function overSchedules(factor) {
+      const sums = {};
+      for (const quantum of [80, 90, 100]) {
+        const options = { ...machine, regime, seed: quantum, set: { ...machine.set, quantum } };
+        const report = await simulate(footprint(options, factor), workload(name, params));
+        expect(report.sampling.factor).toBe(factor);
+        for (const [key, total] of Object.entries({ ...movement(report), accesses: report.accesses })) {
+          sums[key] = (sums[key] ?? 0) + total;
+        }
+      }
+      return sums;
+    }
+    expectWithin(0.03, await overSchedules(13), await overSchedules(1));
   });
 
   it('estimates its error from the spread between seeds', async () => {

@@ -21,6 +21,9 @@ const BLOCK_BYTES = 64;
 const SLOT_BYTES = 16;
 const WORD_BYTES = 4;
 
+/** Filling, reading and updating a descriptor, and the two uses of a queue. */
+type Kind = 'fill' | 'read' | 'update' | 'push' | 'pop';
+
 /** What the runtime's own work costs: cycles from the machine's `runtime.*`, and coherent accesses. */
 export class RuntimeWork {
   /** Free descriptors by their blocks; the last one freed is the first reused. */
@@ -28,8 +31,8 @@ export class RuntimeWork {
   private top = DESCRIPTORS_ADDRESS;
   private created = 0;
   private readonly queueBytes: number;
-  /** What an access is taken to cost when only a sample of them is simulated. */
-  private readonly typicalMiss: number;
+  /** By kind of access: the mean cycles of those that were simulated, which the others are taken to cost too. */
+  private readonly means: Record<Kind, { cycles: number; samples: number }>;
 
   constructor(
     private readonly machine: Machine,
@@ -37,7 +40,11 @@ export class RuntimeWork {
   ) {
     const { lineSize, directory, memory } = machine.config;
     this.queueBytes = Math.max(BLOCK_BYTES, lineSize);
-    this.typicalMiss = directory.latency + memory.latency;
+    const localMiss = (): { cycles: number; samples: number } => ({
+      cycles: directory.latency + memory.latency,
+      samples: 0,
+    });
+    this.means = { fill: localMiss(), read: localMiss(), update: localMiss(), push: localMiss(), pop: localMiss() };
   }
 
   *create(core: number, { parameters }: Signature, regions: number): Steps<Descriptor> {
@@ -50,31 +57,31 @@ export class RuntimeWork {
     const descriptor = { address, blocks, isSampled: this.created++ % this.factor === this.factor >> 1 };
     yield this.spend(core, create + regions * dependence);
     for (let block = 0; block < blocks; block++)
-      yield this.touch(core, descriptor, address + block * BLOCK_BYTES, true);
+      yield this.touch(core, descriptor, address + block * BLOCK_BYTES, 'fill');
     return descriptor;
   }
 
   /** Counts off a successor's last predecessor. */
   *wake(core: number, descriptor: Descriptor): Steps {
     yield this.spend(core, this.machine.config.runtime.wake);
-    yield this.touch(core, descriptor, descriptor.address, true);
+    yield this.touch(core, descriptor, descriptor.address, 'update');
   }
 
   /** Puts a task on a queue, or takes it off. */
-  *useQueue(core: number, queue: number, descriptor: Descriptor): Steps {
+  *useQueue(core: number, queue: number, descriptor: Descriptor, kind: 'push' | 'pop'): Steps {
     yield this.spend(core, this.machine.config.runtime.queue);
-    yield this.touch(core, descriptor, QUEUES_ADDRESS + queue * this.queueBytes, true);
+    yield this.touch(core, descriptor, QUEUES_ADDRESS + queue * this.queueBytes, kind);
   }
 
   *readArguments(core: number, descriptor: Descriptor): Steps {
     const { address, blocks } = descriptor;
     for (let block = 0; block < blocks; block++)
-      yield this.touch(core, descriptor, address + block * BLOCK_BYTES, false);
+      yield this.touch(core, descriptor, address + block * BLOCK_BYTES, 'read');
   }
 
   /** Marks the task as ended, and gives up its descriptor. */
   *retire(core: number, descriptor: Descriptor): Steps {
-    yield this.touch(core, descriptor, descriptor.address, true);
+    yield this.touch(core, descriptor, descriptor.address, 'update');
     this.free[descriptor.blocks] ??= [];
     this.free[descriptor.blocks].push(descriptor.address);
   }
@@ -84,17 +91,20 @@ export class RuntimeWork {
   }
 
   /** The runtime synchronises through these accesses, so the core waits for each. */
-  private touch(core: number, { isSampled }: Descriptor, address: number, write: boolean): undefined {
+  private touch(core: number, { isSampled }: Descriptor, address: number, kind: Kind): undefined {
     const { machine } = this;
     const before = machine.clocks[core];
     machine.task = -1;
     machine.site = RUNTIME_REF;
     // The queues always bounce, but their accesses are made in strict time order anyway.
     const { until } = machine.contention;
-    if (isSampled) machine.access(core, address, WORD_BYTES, write);
+    if (isSampled) machine.access(core, address, WORD_BYTES, kind !== 'read');
     machine.contention.until = until;
-    if (this.factor === 1) machine.drain(core);
+    machine.drain(core);
+    if (this.factor === 1) return;
     // A sampled task stands for many in the counters, but must not wait for them all.
-    else machine.clocks[core] = before + this.typicalMiss / this.factor;
+    const mean = this.means[kind];
+    if (isSampled) mean.cycles += (machine.clocks[core] - before - mean.cycles) / ++mean.samples;
+    machine.clocks[core] = before + mean.cycles / this.factor;
   }
 }

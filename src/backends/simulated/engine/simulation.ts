@@ -118,7 +118,7 @@ export class Simulation {
     const { engine, cores } = this.parts;
     const core = cores[worker];
     const descriptor = this.descriptorOf(task);
-    yield* work.useQueue(core, queueOfLane(engine.table.lane(task)), descriptor);
+    yield* work.useQueue(core, queueOfLane(engine.table.lane(task)), descriptor, 'pop');
     yield* work.readArguments(core, descriptor);
     if (executor.start(task, worker)) yield* this.runKernel(task, worker);
     yield* work.retire(core, descriptor);
@@ -170,7 +170,7 @@ export class Simulation {
     for (const { descriptor, queue, stealable, cycles } of tasks) {
       this.parts.machine.clocks[core] += cycles;
       if (areSuccessors) yield* this.work.wake(core, descriptor);
-      yield* this.work.useQueue(core, queue, descriptor);
+      yield* this.work.useQueue(core, queue, descriptor, 'push');
       this.turns.wakeFor(queue, stealable);
     }
   }
