@@ -187,10 +187,8 @@ function samplingNotes({ sampling, config }: RunResult): string[] {
 }
 
 function notesOfRun(report: RunResult): string[] {
-  const { notes, assumptions, host, trace, profile } = report;
-  return [samplingNotes(report), notes, assumptions, host?.notes, trace?.notes, profile?.notes].flatMap(
-    (each) => each ?? [],
-  );
+  const { notes, host, trace, profile } = report;
+  return [samplingNotes(report), notes, host?.notes, trace?.notes, profile?.notes].flatMap((each) => each ?? []);
 }
 
 /** Each note once; one that holds for only some runs names them. */

@@ -138,7 +138,6 @@ const anyRun = z.looseObject({
   findings: z.array(finding).optional(),
   profile: profile.optional(),
   trace: z.looseObject({ format: z.string(), files: texts.min(1), notes: texts }).optional(),
-  assumptions: texts.optional(),
   streams: z.array(stream).optional(),
   limitless: z.looseObject({ profile: workerSets.optional() }).optional(),
 });

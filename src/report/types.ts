@@ -39,7 +39,6 @@ export interface RunResult extends Partial<TaskCounters>, Partial<Counters> {
   readonly profile?: Profile;
   /** Of a replay. */
   readonly trace?: TraceSummary;
-  readonly assumptions?: readonly string[];
   readonly streams?: readonly RefStream[];
 }
 

@@ -32,13 +32,18 @@ function linksOf(file, keyword) {
 
 const DECLARATION = /^(?:export )?(?:declare )?(?:abstract )?(?:function|const|class|interface|type) (\w+)/;
 
+/** With the interfaces that it extends, whose members are as public as its own. */
 function declarationOf(file, name) {
   const own = statementsOf(file).filter((statement) => DECLARATION.exec(statement)?.[1] === name);
-  if (own.length > 0) return own.join('\n').replace(/^export (declare )?/gm, '');
+  if (own.length > 0) {
+    const text = own.join('\n').replace(/^export (declare )?/gm, '');
+    const bases = /^interface \w+ extends (.*) \{$/m.exec(text)?.[1].match(/(?<!')\b[A-Z]\w+/g) ?? [];
+    return [text, ...bases.map((base) => declarationOf(file, base))].filter(Boolean).join('\n\n');
+  }
   const link = [...linksOf(file, 'export'), ...linksOf(file, 'import')].find(
     ({ alias, source }) => source && alias === name,
   );
-  return declarationOf(link.source, link.name);
+  return link && declarationOf(link.source, link.name);
 }
 
 function listEntry(subpath, file) {
@@ -46,7 +51,8 @@ function listEntry(subpath, file) {
     (statement) => (statement.startsWith('export') && DECLARATION.exec(statement)?.[1]) || [],
   );
   const names = new Set([...declared, ...linksOf(file, 'export').map(({ alias }) => alias)]);
-  return [`# homenode${subpath.slice(1)}`, ...[...names].sort().map((name) => declarationOf(file, name))].join('\n\n');
+  const declarations = [...names].sort().flatMap((name) => declarationOf(file, name).split('\n\n'));
+  return [`# homenode${subpath.slice(1)}`, ...new Set(declarations)].join('\n\n');
 }
 
 function listCommands() {
