@@ -6,6 +6,7 @@ import { formatBytes } from '../support/units.js';
 import { asRegion } from '../tasks/array.js';
 import type { Region } from '../tasks/region.js';
 import * as layout from './argument-layout.js';
+import { type ArgumentPasses, type ArgumentSteps, argumentPasses } from './argument-passes.js';
 import type { Heap } from './heap.js';
 import type { Parameter, Signature } from './kernel-table.js';
 
@@ -22,15 +23,16 @@ function places<T>(): T[] {
 }
 
 /** Checks one task's arguments, which changes nothing, and then copies them into its descriptor. */
-export class ArgumentWriter {
+export class ArgumentWriter implements ArgumentSteps {
   /** The task's regions, lists flattened, in the first `count` places; and the parameter of each. */
   readonly regions = places<Region>();
   readonly parameters = places<Parameter>();
   count = 0;
   /** The words that the arguments need. */
   size = 0;
-  /** By parameter: what was given; once checked, a value's serialised form or a list's length. */
-  private readonly given = places<unknown>();
+  readonly given = places<unknown>();
+  /** By kernel. */
+  private readonly passes: ArgumentPasses[] = [];
 
   constructor(
     private readonly heap: Heap,
@@ -39,84 +41,33 @@ export class ArgumentWriter {
   ) {}
 
   check(signature: Signature, args: Record<string, unknown>): void {
-    const { parameters } = signature;
-    const { given } = this;
-    // Arguments are mostly given in the declared order, and `for in` then reads them without a look-up by name.
-    let matched = 0;
-    for (const key in args) {
-      if (matched === parameters.length || parameters[matched].name !== key) {
-        matched = -1;
-        break;
-      }
-      given[matched++] = args[key];
-    }
-    if (matched !== parameters.length) this.gatherByName(signature, args);
-
+    this.passes[signature.id] ??= argumentPasses(signature, this);
     this.count = 0;
-    this.size = parameters.length * SLOT_WORDS;
-    for (let i = 0; i < parameters.length; i++) {
-      const parameter = parameters[i];
-      if (parameter.isValue) {
-        if (typeof given[i] !== 'number') this.checkValue(signature, parameter);
-      } else if (parameter.isList) {
-        this.checkList(signature, parameter);
-      } else {
-        this.checkRegion(signature, parameter, given[i], -1);
-      }
-    }
+    this.size = signature.parameters.length * SLOT_WORDS;
+    this.passes[signature.id].check(args);
     if (this.size > this.heap.largestBlock - 1024) throw this.tooLarge(signature);
   }
 
   /** Writes the arguments last checked, from word `at`. */
-  write({ parameters }: Signature, at: number): void {
-    const { words, doubles } = this.heap;
-    let free = at + parameters.length * SLOT_WORDS;
-    let region = 0;
-    for (let i = 0, slot = at; i < parameters.length; i++, slot += SLOT_WORDS) {
-      const parameter = parameters[i];
-      const value = this.given[i];
-      if (parameter.isList) {
-        const items = free;
-        const count = value as number;
-        words[slot + layout.ITEMS_AT] = items;
-        words[slot + layout.ITEM_COUNT] = count;
-        free += count * SLOT_WORDS;
-        for (let item = 0; item < count; item++) free = this.writeRegion(region++, items + item * SLOT_WORDS, free);
-      } else if (!parameter.isValue) {
-        free = this.writeRegion(region++, slot, free);
-      } else if (typeof value === 'number') {
-        words[slot + TAG] = TAG_NUMBER;
-        doubles[(slot + NUMBER) >> 1] = value;
-      } else {
-        free = this.writeValue(value, slot, free);
-      }
-    }
+  write(signature: Signature, at: number): void {
+    this.passes[signature.id].write(at);
   }
 
-  private gatherByName({ name, parameters }: Signature, args: Record<string, unknown>): void {
+  checkNames({ name, parameters }: Signature, args: Record<string, unknown>): void {
     if (typeof args !== 'object' || args === null) {
       throw new UsageError(`kernel "${name}": expected an object of arguments; got ${show(args)}`);
     }
-    let found = 0;
     for (const key in args) {
-      let index = 0;
-      while (index < parameters.length && parameters[index].name !== key) index++;
-      if (index === parameters.length) {
-        const names = parameters.map((parameter) => parameter.name);
-        throw new UsageError(`kernel "${name}": ${unknownName('argument', key, names).message}`);
-      }
-      this.given[index] = args[key];
-      found++;
+      if (parameters.some((parameter) => parameter.name === key)) continue;
+      const names = parameters.map((parameter) => parameter.name);
+      throw new UsageError(`kernel "${name}": ${unknownName('argument', key, names).message}`);
     }
-    if (found === parameters.length) return;
     for (const parameter of parameters) {
       if (!(parameter.name in args)) throw new UsageError(`kernel "${name}": argument "${parameter.name}" is missing`);
-      this.given[parameter.index] = args[parameter.name];
     }
   }
 
-  private checkValue(signature: Signature, parameter: Parameter): void {
-    const value = this.given[parameter.index];
+  checkValue(signature: Signature, parameter: Parameter, value: unknown): void {
     if (CONSTANTS.includes(value)) return;
     if (typeof value === 'string' && value.length <= layout.LONGEST_STRING) {
       this.size += layout.wordsFor(4 * value.length);
@@ -139,40 +90,57 @@ export class ArgumentWriter {
     }
   }
 
-  private checkList(signature: Signature, parameter: Parameter): void {
-    const list = this.given[parameter.index];
+  checkList(signature: Signature, parameter: Parameter, list: unknown): void {
     if (!Array.isArray(list)) throw refusal(signature, parameter, -1, `expected a list of regions; got ${show(list)}`);
     for (let item = 0; item < list.length; item++) this.checkRegion(signature, parameter, list[item], item);
     this.given[parameter.index] = list.length;
     this.size += list.length * SLOT_WORDS;
   }
 
-  private checkRegion(signature: Signature, parameter: Parameter, given: unknown, item: number): void {
+  checkRegion(signature: Signature, parameter: Parameter, given: unknown, item: number): void {
     const region = this.source.resolve(given, parameter);
-    if (typeof region === 'string') throw refusal(signature, parameter, item, region);
-    if (region.storage.Type !== parameter.Type) {
-      const { name, Type } = region.storage;
-      throw refusal(signature, parameter, item, `expected ${parameter.Type.name}, but array "${name}" is ${Type.name}`);
+    if (typeof region === 'string' || region.storage.Type !== parameter.Type) {
+      throw regionRefusal(signature, parameter, item, region);
     }
     this.regions[this.count] = region;
     this.parameters[this.count++] = parameter;
     if (needsShape(region, parameter)) this.size += SHAPE_WORDS + this.copyWords(region, parameter);
   }
 
+  writeValue(value: unknown, slot: number, free: number): number {
+    if (typeof value !== 'number') return this.writeOtherValue(value, slot, free);
+    this.heap.words[slot + TAG] = TAG_NUMBER;
+    this.heap.doubles[(slot + NUMBER) >> 1] = value;
+    return free;
+  }
+
+  writeList(first: number, count: number, slot: number, items: number): number {
+    const { words } = this.heap;
+    words[slot + layout.ITEMS_AT] = items;
+    words[slot + layout.ITEM_COUNT] = count;
+    let free = items + count * SLOT_WORDS;
+    for (let item = 0; item < count; item++) {
+      free = this.writeRegion(first + item, this.parameters[first], items + item * SLOT_WORDS, free);
+    }
+    return free;
+  }
+
+  writeRegion(index: number, parameter: Parameter, slot: number, free: number): number {
+    const { words, doubles } = this.heap;
+    const region = this.regions[index];
+    words[slot + ARRAY] = region.storage.id;
+    doubles[(slot + START) >> 1] = region.start;
+    if (needsShape(region, parameter)) return this.writeShape(region, parameter, slot, free);
+    words[slot + LENGTH] = region.cols;
+    return free;
+  }
+
   private copyWords(region: Region, { kind, elementSize }: Parameter): number {
     return kind === REDUCTION && this.hasValues ? layout.wordsFor(region.length * elementSize) : 0;
   }
 
-  private writeRegion(index: number, slot: number, free: number): number {
+  private writeShape(region: Region, parameter: Parameter, slot: number, free: number): number {
     const { words, doubles } = this.heap;
-    const region = this.regions[index];
-    const parameter = this.parameters[index];
-    words[slot + ARRAY] = region.storage.id;
-    doubles[(slot + START) >> 1] = region.start;
-    if (!needsShape(region, parameter)) {
-      words[slot + LENGTH] = region.cols;
-      return free;
-    }
     words[slot + LENGTH] = -free;
     doubles[(free + layout.ROWS) >> 1] = region.rows;
     doubles[(free + layout.COLS) >> 1] = region.cols;
@@ -181,7 +149,7 @@ export class ArgumentWriter {
     return free + SHAPE_WORDS + this.copyWords(region, parameter);
   }
 
-  private writeValue(value: unknown, slot: number, free: number): number {
+  private writeOtherValue(value: unknown, slot: number, free: number): number {
     const { words } = this.heap;
     if (typeof value === 'string') {
       words[slot + TAG] = layout.TAG_STRING;
@@ -217,4 +185,10 @@ function refusal(signature: Signature, parameter: Parameter, item: number, why: 
   return new UsageError(
     `kernel "${signature.name}", argument "${parameter.name}"${item < 0 ? '' : `[${item}]`}: ${why}`,
   );
+}
+
+function regionRefusal(signature: Signature, parameter: Parameter, item: number, region: Region | string): UsageError {
+  if (typeof region === 'string') return refusal(signature, parameter, item, region);
+  const { name, Type } = region.storage;
+  return refusal(signature, parameter, item, `expected ${parameter.Type.name}, but array "${name}" is ${Type.name}`);
 }

@@ -135,11 +135,14 @@ export function asRegion(value: unknown): Region | undefined {
 /** The region that `value` stands for, or the reason why `owner` cannot use it. */
 export function resolveRegion(value: unknown, owner: object): Region | string {
   const region = asRegion(value);
+  return region !== undefined && region.storage.owner === owner ? (region.fault ?? region) : whyRefused(value, region);
+}
+
+function whyRefused(value: unknown, region: Region | undefined): string {
   if (!region) {
     const wayOut = ArrayBuffer.isView(value) ? '; pass the array itself and not its .data, or use rt.adopt' : '';
     return `expected an array of this runtime or a region of one; got ${show(value)}${wayOut}`;
   }
   const { storage } = region;
-  if (storage.owner === owner) return region.fault ?? region;
   return `array "${storage.name}" ${storage.owner ? 'belongs to another runtime' : 'was freed'}`;
 }

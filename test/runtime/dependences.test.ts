@@ -109,6 +109,7 @@ describe.each(Object.keys(BACKENDS))('%s', (backend) => {
         /"x": array "theirs" belongs to another runtime/,
       ],
       [{ value: 1 }, /argument "x" is missing/],
+      [{ value: 1, x, y: x }, /unknown argument "y"/],
       [{ valeu: 1, x }, /unknown argument "valeu"; did you mean "value"/],
       [{ value: () => 1, x }, /"value": a value must be plain data/],
       [{ value: x, x }, /"value": it is declared as a value/],
@@ -124,6 +125,18 @@ describe.each(Object.keys(BACKENDS))('%s', (backend) => {
     expect(() => rt.spawn(() => {}, {})).toThrow(/defineKernel/);
     await expect(rt.taskwait(x.range(0, 9))).rejects.toThrow(/taskwait.*out of bounds/);
     expect(rt.progress().spawned).toBe(before);
+  });
+
+  test('arguments may come in any order, under any name, and a value may be undefined', async () => {
+    const [x, seen] = [doubles(4), doubles(4)];
+    x.data.set([1, 2, 3, 4]);
+    const declared = { 'a"b': 7, list: [x.range(0, 1), x.range(1, 2)], '`\n': undefined, last: x.range(3, 4), seen };
+    for (const args of [declared, Object.fromEntries(Object.entries(declared).reverse())]) {
+      seen.data.fill(0);
+      rt.spawn(k.oddNames, args);
+      await rt.taskwait();
+      expect([...seen.data]).toEqual([7, 2, 1, 4]);
+    }
   });
 
   test('commutative tasks never run together, and a reader sees them all', async () => {

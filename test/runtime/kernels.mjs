@@ -154,3 +154,18 @@ export const chatter = kernel('chatter', { id: value }, ({ id }) => {
 export const hoard = kernel('hoard', { x: output }, () => {
   for (const kept = []; ; ) kept.push(new Array(1000).fill(kept.length));
 });
+
+export const oddNames = defineKernel({
+  module: import.meta.url,
+  name: 'oddNames',
+  args: {
+    'a"b': arg.value(),
+    list: arg.in([Float64Array]),
+    '`\n': arg.value(),
+    last: arg.in(Float64Array),
+    seen: arg.out(Float64Array),
+  },
+  run(args) {
+    args.seen.set([args['a"b'], args.list[1][0], +(args['`\n'] === undefined), args.last[0]]);
+  },
+});
