@@ -2,6 +2,7 @@
 
 import { configFields, flatten } from '../machine/config/keys.js';
 import type { MachineConfig } from '../machine/config/schema.js';
+import { IdleKeyError } from '../machine/config/validate.js';
 import { loadMachine } from '../machine/files/load.js';
 import { valueAt } from '../machine/policy.js';
 import { createRuntime } from '../runtime/create.js';
@@ -89,9 +90,8 @@ async function checkMachine(
       await (await createRuntime({ ...options, set })).close();
       return { machine: config, set, idle };
     } catch (error) {
-      const key = isUsageError(error) && /^(\S+) would have no effect/.exec(error.message)?.[1];
-      if (!key || !settings.delete(key)) throw error;
-      idle.set(key, error.message);
+      if (!(error instanceof IdleKeyError && settings.delete(error.key))) throw error;
+      idle.set(error.key, error.message);
     }
   }
 }

@@ -144,11 +144,22 @@ function idleKeys(config: MachineConfig): [RegExp, string | false][] {
   ];
 }
 
+/** A key that the machine would ignore. A comparison or a sweep leaves it out of the runs that it does not concern. */
+export class IdleKeyError extends UsageError {
+  constructor(
+    readonly key: string,
+    machine: string,
+    reason: string,
+  ) {
+    super(`${key} would have no effect on ${machine}: ${reason}.`);
+  }
+}
+
 export function refuseIdleKeys(config: MachineConfig, keys: Iterable<string>): void {
   const rules = idleKeys(config);
   for (const key of keys) {
     const reason = rules.find(([pattern, why]) => why && pattern.test(key))?.[1] ?? unchosenPolicy(config, key);
-    if (reason) throw new UsageError(`${key} would have no effect on ${config.name}: ${reason}.`);
+    if (reason) throw new IdleKeyError(key, config.name, reason);
   }
 }
 
