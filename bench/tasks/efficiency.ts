@@ -8,7 +8,7 @@ import { argumentsOf, KERNELS, PIECE, PROGRAMS, runInPlainLoop } from './serial-
 
 type Program = (typeof PROGRAMS)[keyof typeof PROGRAMS];
 
-const ROUNDS = 3;
+const ROUNDS = 5;
 
 function checkEqual(data: Float64Array, expected: Float64Array): void {
   if (data.some((value, i) => value !== expected[i])) throw new Error('the result differs from that of the plain loop');
@@ -53,17 +53,19 @@ export async function efficiency(workers: number): Promise<void> {
   const pool = new Piscina({ filename, minThreads: workers, maxThreads: workers });
   for (const [name, program] of Object.entries(PROGRAMS)) {
     const expected = new Float64Array(program.pieces * PIECE);
+    runInPlainLoop(program, expected);
     const contenders = [
-      () => runInPlainLoop(program, expected),
       () => onRuntime(single, program, expected),
       () => onRuntime(rt, program, expected),
       () => onPool(pool, program, expected),
     ];
     // Once for the compiler.
     await medians(1, contenders);
-    const twins = async (): Promise<number> =>
-      Math.max(...(await Promise.all(Array.from({ length: workers }, () => probe('plainLoop', name)))));
-    const [plain, alone, ours, pooled, together] = await medians(ROUNDS, [...contenders, twins]);
+    // The plain loop is timed in a fresh process. In this thread tsx has detached a buffer, after which V8 checks every
+    // access to a typed array; a loop here would be slower, and flatter the others.
+    const loop = (): Promise<number> => probe('plainLoop', name);
+    const twins = async (): Promise<number> => Math.max(...(await Promise.all(Array.from({ length: workers }, loop))));
+    const [plain, alone, ours, pooled, together] = await medians(ROUNDS, [loop, ...contenders, twins]);
     const row = (label: string, seconds: number, ideal: number): string[] => [
       label,
       figure(seconds),
