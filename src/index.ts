@@ -1,4 +1,4 @@
-export type { HostReport } from './backends/threads/placement.js';
+export type { HostReport } from './backends/threads/affinity.js';
 export type { GraphEdge, GraphTask, TaskGraph } from './graph/task-graph.js';
 export { createRuntime } from './runtime/create.js';
 export type { RuntimeEvents, TaskEndEvent, TaskSpawnEvent, TaskStartEvent } from './runtime/events.js';
@@ -6,7 +6,7 @@ export type { RuntimeOptions } from './runtime/options.js';
 export type { Report, Timeline } from './runtime/report.js';
 export type { ArrayOptions, Runtime } from './runtime/runtime.js';
 export { TaskError } from './runtime/task-error.js';
-export type { Regime } from './scheduling/policy.js';
+export type { Regime } from './scheduling/policy/scheduling-policy.js';
 export { UsageError } from './support/errors.js';
 export { arg } from './tasks/arg.js';
 export type { RegionLike, TaskArray, TiledMatrix } from './tasks/array.js';

@@ -2,7 +2,7 @@
 import { availableParallelism } from 'node:os';
 import { argv } from 'node:process';
 import { fileURLToPath } from 'node:url';
-import { REGIMES } from '../../dist/scheduling/policy.js';
+import { REGIMES } from '../../dist/scheduling/policy/scheduling-policy.js';
 import { runInProcesses, unwrap } from '../../dist/studies/parallel/processes.js';
 import { measure } from '../../dist/studies/reproduce/measure.js';
 import { PROGRAMS, pointOf } from '../../dist/studies/reproduce/numa/programs.js';

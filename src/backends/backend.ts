@@ -1,7 +1,7 @@
-import type { Driver } from '../scheduling/driver.js';
-import type { Engine } from '../scheduling/engine.js';
-import type { Signature } from '../scheduling/kernel-table.js';
-import type { Regime, StealSettings } from '../scheduling/policy.js';
+import type { Driver } from '../scheduling/engine/driver.js';
+import type { Engine } from '../scheduling/engine/engine.js';
+import type { Signature } from '../scheduling/memory/kernel-table.js';
+import type { Regime, StealSettings } from '../scheduling/policy/scheduling-policy.js';
 import type { Storage } from '../tasks/region.js';
 import type { Topology } from '../topology/topology.js';
 

@@ -1,7 +1,7 @@
 import type { Backend } from '../backends/backend.js';
-import { HEAP_ADDRESS, HEAP_BYTES } from '../scheduling/heap.js';
-import type { Homes } from '../scheduling/homes.js';
-import type { InFlight } from '../scheduling/in-flight.js';
+import type { InFlight } from '../scheduling/engine/in-flight.js';
+import { HEAP_ADDRESS, HEAP_BYTES } from '../scheduling/memory/heap.js';
+import type { Homes } from '../scheduling/policy/homes.js';
 import { UsageError } from '../support/errors.js';
 import { checkWhole, show } from '../support/options.js';
 import { sharedPages } from '../support/pages.js';

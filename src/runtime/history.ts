@@ -1,6 +1,6 @@
 import { type GraphEdge, type GraphTask, TaskGraph } from '../graph/task-graph.js';
-import type { Engine } from '../scheduling/engine.js';
-import { DEPENDS, SKIPPED, SPAWNED, STARTED, STOLEN } from '../scheduling/journal.js';
+import type { Engine } from '../scheduling/engine/engine.js';
+import { DEPENDS, SKIPPED, SPAWNED, STARTED, STOLEN } from '../scheduling/engine/journal.js';
 import { grown } from '../support/grow.js';
 import type { Timeline } from './report.js';
 

@@ -1,7 +1,13 @@
 import type { CommonSettings } from '../backends/backend.js';
 import { SIMULATION_OPTIONS, type SimulationOptions } from '../backends/simulated/options.js';
 import { THREAD_OPTIONS, type ThreadOptions } from '../backends/threads/options.js';
-import { DEFAULT_STEAL, REGIMES, type Regime, STEAL_REACHES, type StealSettings } from '../scheduling/policy.js';
+import {
+  DEFAULT_STEAL,
+  REGIMES,
+  type Regime,
+  STEAL_REACHES,
+  type StealSettings,
+} from '../scheduling/policy/scheduling-policy.js';
 import { UsageError, unknownName } from '../support/errors.js';
 import { checkOptions, checkWhole, show } from '../support/options.js';
 

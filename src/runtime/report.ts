@@ -1,6 +1,6 @@
 import type { SimulatedReport } from '../backends/simulated/report.js';
-import type { HostReport } from '../backends/threads/placement.js';
-import type { Regime, StealSettings } from '../scheduling/policy.js';
+import type { HostReport } from '../backends/threads/affinity.js';
+import type { Regime, StealSettings } from '../scheduling/policy/scheduling-policy.js';
 
 /** When and where each task ran. The columns are parallel, with a row for each task whose kernel ran, by rising id. */
 export interface Timeline {

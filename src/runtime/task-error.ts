@@ -1,4 +1,4 @@
-import { type Failure, unpackThrown } from '../scheduling/failure.js';
+import { type Failure, unpackThrown } from '../scheduling/engine/failure.js';
 import { show } from '../support/options.js';
 
 /** Why a `taskwait` rejects. `cause` is what the kernel threw, with its name, code and stack. */

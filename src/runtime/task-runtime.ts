@@ -1,22 +1,22 @@
 import type { Backend } from '../backends/backend.js';
 import type { TaskGraph } from '../graph/task-graph.js';
-import type { Note } from '../scheduling/driver.js';
-import { Engine } from '../scheduling/engine.js';
-import { createHeapBuffer } from '../scheduling/heap.js';
-import { Homes } from '../scheduling/homes.js';
-import type { InFlight } from '../scheduling/in-flight.js';
-import type { Signature } from '../scheduling/kernel-table.js';
-import { Spawner } from '../scheduling/spawner.js';
-import { COUNTERS } from '../scheduling/status.js';
-import { NO_TASK } from '../scheduling/task-table.js';
+import type { Note } from '../scheduling/engine/driver.js';
+import { Engine } from '../scheduling/engine/engine.js';
+import type { InFlight } from '../scheduling/engine/in-flight.js';
+import { Spawner } from '../scheduling/engine/spawner.js';
+import { createHeapBuffer } from '../scheduling/memory/heap.js';
+import type { Signature } from '../scheduling/memory/kernel-table.js';
+import { COUNTERS } from '../scheduling/memory/status.js';
+import { NO_TASK } from '../scheduling/memory/task-table.js';
+import { Homes } from '../scheduling/policy/homes.js';
 import { UsageError } from '../support/errors.js';
 import { checkOptions, checkWhole } from '../support/options.js';
 import { type RegionLike, resolveRegion, type TaskArray, TiledMatrix } from '../tasks/array.js';
 import type { ElementType, TypedArray } from '../tasks/elements.js';
 import { isKernel, type SpawnOptions } from '../tasks/kernel.js';
 import { Arrays } from './arrays.js';
+import { EventFeed } from './event-feed.js';
 import type { RuntimeEvents } from './events.js';
-import { Observer } from './observer.js';
 import type { CheckedOptions } from './options.js';
 import type { Report } from './report.js';
 import type { ArrayOptions, Runtime } from './runtime.js';
@@ -38,7 +38,7 @@ export class TaskRuntime implements Runtime {
   readonly #arrays: Arrays;
   readonly #window: Window;
   readonly #waits: Waits;
-  readonly #observer: Observer;
+  readonly #feed: EventFeed;
   readonly #kernels = new Map<unknown, Signature>();
   readonly #kernelNames = new Set<string>();
   readonly #createdAt = performance.now();
@@ -72,9 +72,9 @@ export class TaskRuntime implements Runtime {
     const { inFlight } = this.#spawner;
     this.#inFlight = inFlight;
     this.#arrays = new Arrays(backend, { inFlight, homes, sweep });
-    this.#observer = new Observer(engine, timeline, () => backend.flush?.());
+    this.#feed = new EventFeed(engine, timeline, () => backend.flush?.());
     this.#window = new Window(engine, backend, inFlight, () => {
-      this.#observer.deliver();
+      this.#feed.deliver();
       this.#checkOpen();
       sweep();
     });
@@ -144,17 +144,17 @@ export class TaskRuntime implements Runtime {
   }
 
   on<E extends keyof RuntimeEvents>(event: E, listener: RuntimeEvents[E]): this {
-    this.#observer.subscribe('on', event, listener);
+    this.#feed.subscribe('on', event, listener);
     return this;
   }
 
   once<E extends keyof RuntimeEvents>(event: E, listener: RuntimeEvents[E]): this {
-    this.#observer.subscribe('once', event, listener);
+    this.#feed.subscribe('once', event, listener);
     return this;
   }
 
   off<E extends keyof RuntimeEvents>(event: E, listener: RuntimeEvents[E]): this {
-    this.#observer.subscribe('off', event, listener);
+    this.#feed.subscribe('off', event, listener);
     return this;
   }
 
@@ -165,11 +165,11 @@ export class TaskRuntime implements Runtime {
   }
 
   graph(): TaskGraph {
-    const { history } = this.#observer;
+    const { history } = this.#feed;
     if (!history || !this.#options.graph) {
       throw new UsageError('rt.graph: the graph was not recorded; pass graph: true to createRuntime');
     }
-    this.#observer.deliver();
+    this.#feed.deliver();
     return history.graph();
   }
 
@@ -177,7 +177,7 @@ export class TaskRuntime implements Runtime {
     const { status, failures } = this.#engine;
     const { regime, steal, timeline } = this.#options;
     const { config, ...own } = this.#backend.report();
-    this.#observer.deliver();
+    this.#feed.deliver();
     return {
       schema: 1,
       backend: this.backend,
@@ -189,7 +189,7 @@ export class TaskRuntime implements Runtime {
       skipped: status.total(COUNTERS.skipped),
       seconds: ((this.#closedAt ?? performance.now()) - this.#createdAt) / 1000,
       ...own,
-      ...(timeline && { timeline: this.#observer.history?.timeline(this.#backend.timeUnit) }),
+      ...(timeline && { timeline: this.#feed.history?.timeline(this.#backend.timeUnit) }),
     };
   }
 
@@ -242,7 +242,7 @@ export class TaskRuntime implements Runtime {
 
   #receive(note: Note): void {
     if ('failure' in note) this.#waits.describe(note.failure);
-    else this.#observer.journal.open(note.journal);
+    else this.#feed.journal.open(note.journal);
   }
 
   #sweep(): void {
@@ -260,8 +260,8 @@ export class TaskRuntime implements Runtime {
       this.#window.reset();
     }
     this.#backend.resumed?.(drained);
-    this.#observer.deliver();
-    if (this.#inFlight.count === 0) this.#observer.emit('idle');
+    this.#feed.deliver();
+    if (this.#inFlight.count === 0) this.#feed.emit('idle');
   }
 
   #stop(reason: unknown): Promise<void> {
@@ -271,11 +271,11 @@ export class TaskRuntime implements Runtime {
       this.#waits.suspend();
       // Waiters learn of it only when no kernel can write to their arrays any more.
       const done = this.#backend.close().finally(() => {
-        this.#observer.stop();
+        this.#feed.stop();
         this.#arrays.close();
         this.#spawner.forget();
         this.#waits.rejectAll(reason);
-        this.#observer.emit('close');
+        this.#feed.emit('close');
       });
       this.#end = { reason, done };
     }

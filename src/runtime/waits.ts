@@ -1,9 +1,9 @@
 import type { Backend } from '../backends/backend.js';
-import type { Engine } from '../scheduling/engine.js';
-import type { Failure } from '../scheduling/failure.js';
-import { highestMark, markOf, onlyFailureIn } from '../scheduling/failure-marks.js';
-import type { InFlight } from '../scheduling/in-flight.js';
-import { UNFINISHED } from '../scheduling/task-table.js';
+import type { Engine } from '../scheduling/engine/engine.js';
+import type { Failure } from '../scheduling/engine/failure.js';
+import { highestMark, markOf, onlyFailureIn } from '../scheduling/engine/failure-marks.js';
+import type { InFlight } from '../scheduling/engine/in-flight.js';
+import { UNFINISHED } from '../scheduling/memory/task-table.js';
 import { TaskError } from './task-error.js';
 
 interface Waiter {

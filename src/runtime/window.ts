@@ -1,7 +1,7 @@
 import type { Backend } from '../backends/backend.js';
-import type { Engine } from '../scheduling/engine.js';
-import type { InFlight } from '../scheduling/in-flight.js';
-import { UNFINISHED } from '../scheduling/task-table.js';
+import type { Engine } from '../scheduling/engine/engine.js';
+import type { InFlight } from '../scheduling/engine/in-flight.js';
+import { UNFINISHED } from '../scheduling/memory/task-table.js';
 
 const LEAST_BETWEEN_SWEEPS = 1024;
 /** Tasks with large values or copies count for as many plain ones as would fill their memory. */

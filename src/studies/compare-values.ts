@@ -5,7 +5,7 @@ import { seams } from '../machine/config/seams.js';
 import { loadMachine } from '../machine/files/load.js';
 import { COHERENCE_MODES } from '../machine/options.js';
 import { valueAt } from '../machine/policy.js';
-import { REGIMES, STEAL_REACHES } from '../scheduling/policy.js';
+import { REGIMES, STEAL_REACHES } from '../scheduling/policy/scheduling-policy.js';
 import { UsageError } from '../support/errors.js';
 import { exactBytes } from '../support/units.js';
 import { readHostTopology } from '../topology/host.js';

@@ -1,7 +1,7 @@
 import { checkRuntimeOptions } from '../../src/runtime/options.js';
 import { TaskRuntime } from '../../src/runtime/task-runtime.js';
-import { Executor } from '../../src/scheduling/executor.js';
-import { spreadWorkers } from '../../src/scheduling/policy.js';
+import { Executor } from '../../src/scheduling/engine/executor.js';
+import { spreadWorkers } from '../../src/scheduling/policy/scheduling-policy.js';
 import { Random } from '../../src/support/random.js';
 import { pairedNodes } from '../runtime/machines.js';
 

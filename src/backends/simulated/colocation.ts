@@ -4,9 +4,9 @@
 import type { Hardware } from '../../machine/hardware.js';
 import { largest } from '../../machine/placement/choose.js';
 import type { Tafe } from '../../machine/placement/tafe.js';
-import type { TaskArguments } from '../../scheduling/driver.js';
-import type { Policy } from '../../scheduling/policy.js';
-import type { Task } from '../../scheduling/task-table.js';
+import type { TaskArguments } from '../../scheduling/engine/driver.js';
+import type { Task } from '../../scheduling/memory/task-table.js';
+import type { SchedulingPolicy } from '../../scheduling/policy/scheduling-policy.js';
 import { IndirectRegion } from '../../tasks/indirect.js';
 import type { Region, Storage } from '../../tasks/region.js';
 
@@ -31,7 +31,7 @@ export class Colocation {
   constructor(
     private readonly tafe: Tafe,
     private readonly hardware: Hardware,
-    private readonly policy: Policy,
+    private readonly policy: SchedulingPolicy,
   ) {}
 
   /** `hint` is the node that the program asked for, if any. */

@@ -1,6 +1,6 @@
-import type { TaskRegion } from '../../scheduling/argument-reader.js';
-import type { Engine } from '../../scheduling/engine.js';
-import { NO_TASK, type Task } from '../../scheduling/task-table.js';
+import type { TaskRegion } from '../../scheduling/arguments/reader.js';
+import type { Engine } from '../../scheduling/engine/engine.js';
+import { NO_TASK, type Task } from '../../scheduling/memory/task-table.js';
 import type { Storage } from '../../tasks/region.js';
 import type { ProgramObserver, WatchedArray, WatchedRegion, WatchedTask } from '../../traces/program.js';
 import type { RegionWatcher } from './capture/port.js';

@@ -1,20 +1,20 @@
-import type { Engine } from '../../scheduling/engine.js';
-import { Executor } from '../../scheduling/executor.js';
-import { spreadWorkers } from '../../scheduling/policy.js';
-import { COUNTERS } from '../../scheduling/status.js';
-import { NO_TASK, type Task } from '../../scheduling/task-table.js';
+import type { Engine } from '../../scheduling/engine/engine.js';
+import { Executor } from '../../scheduling/engine/executor.js';
+import { COUNTERS } from '../../scheduling/memory/status.js';
+import { NO_TASK, type Task } from '../../scheduling/memory/task-table.js';
+import { spreadWorkers } from '../../scheduling/policy/scheduling-policy.js';
 import { checkWhole } from '../../support/options.js';
 import type { Storage } from '../../tasks/region.js';
 import { type HostTopology, readHostTopology } from '../../topology/host.js';
 import type { Topology } from '../../topology/topology.js';
 import type { Backend, BackendReport, CommonSettings } from '../backend.js';
+import { Affinity, type HostReport } from './affinity.js';
 import { Control, HOST_AWAITING, HOST_BLOCKED, HOST_BUSY } from './control.js';
 import { Crew } from './crew.js';
 import { collectGarbage } from './garbage.js';
 import { clockSince, type SharedArray, type ToHost } from './messages.js';
 import { checkTopology, type ThreadOptions } from './options.js';
 import { Patience } from './patience.js';
-import { type HostReport, Placement } from './placement.js';
 import { Sleep } from './sleep.js';
 
 const MOST_WORKERS = 1024;
@@ -33,7 +33,7 @@ export class ThreadsBackend implements Backend {
   private readonly epoch = process.hrtime.bigint();
   readonly now = clockSince(this.epoch);
   private readonly host: HostTopology = readHostTopology();
-  private readonly placement: Placement;
+  private readonly affinity: Affinity;
   private readonly controlBuffer: SharedArrayBuffer;
   private readonly control: Control;
   private readonly sleepBuffer: SharedArrayBuffer;
@@ -58,7 +58,7 @@ export class ThreadsBackend implements Backend {
     const seats = spreadWorkers(this.topology, workers);
     this.workerNodes = seats.map(({ node }) => node);
     this.window = Math.max(4096, 256 * workers);
-    this.placement = new Placement(
+    this.affinity = new Affinity(
       this.topology,
       this.host,
       seats,
@@ -74,7 +74,7 @@ export class ThreadsBackend implements Backend {
     this.sleep = new Sleep(this.sleepBuffer, engine.policy);
     this.crew = new Crew(this.workerNodes.length, this);
     const starts = this.workerNodes.map((_, worker) => this.start(worker));
-    await Promise.all([...starts, this.placement.prepare(engine.policy)]);
+    await Promise.all([...starts, this.affinity.prepare(engine.policy)]);
   }
 
   queued(_task: Task, queue: number, stealable: boolean): void {
@@ -88,7 +88,7 @@ export class ThreadsBackend implements Backend {
 
   addArray({ id, name, Type, length, address, buffer, byteOffset }: Storage, adopted: boolean): void {
     const array = { id, name, type: Type.name, length, address, buffer, byteOffset };
-    if (buffer) this.placement.placePages(buffer, adopted);
+    if (buffer) this.affinity.placePages(buffer, adopted);
     this.arrays.set(id, array);
     this.crew?.sendToAll({ array });
   }
@@ -165,8 +165,8 @@ export class ThreadsBackend implements Backend {
   report(): BackendReport & { host: HostReport } {
     const { topology, workerNodes, replaced } = this;
     return {
-      config: { pin: this.placement.pins, ...(this.options.topology && { topology }) },
-      host: { workerNodes, queues: this.engine.policy.queues, replaced, ...this.placement.report() },
+      config: { pin: this.affinity.pins, ...(this.options.topology && { topology }) },
+      host: { workerNodes, queues: this.engine.policy.queues, replaced, ...this.affinity.report() },
     };
   }
 
@@ -190,11 +190,11 @@ export class ThreadsBackend implements Backend {
       settings: this.engine.settings,
       control: this.controlBuffer,
       sleep: this.sleepBuffer,
-      cpu: this.placement.cpuFor(worker),
+      cpu: this.affinity.cpuFor(worker),
       spareCpus: this.host.parallelism - this.workerNodes.length,
       epoch: this.epoch,
     });
-    this.placement.started(worker, pinProblem);
+    this.affinity.started(worker, pinProblem);
   }
 
   private stopWaiting(): ThreadsBackend['waiting'] {

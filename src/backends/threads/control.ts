@@ -1,5 +1,5 @@
-import { LINE } from '../../scheduling/heap.js';
-import type { Task } from '../../scheduling/task-table.js';
+import { LINE } from '../../scheduling/memory/heap.js';
+import type { Task } from '../../scheduling/memory/task-table.js';
 
 // The first line changes rarely, and every worker reads it between tasks.
 const STOPPING = 0;

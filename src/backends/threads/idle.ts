@@ -1,6 +1,6 @@
-import type { Executor } from '../../scheduling/executor.js';
-import { laneOf } from '../../scheduling/ready-queues.js';
-import { NO_TASK, type Task } from '../../scheduling/task-table.js';
+import type { Executor } from '../../scheduling/engine/executor.js';
+import { laneOf } from '../../scheduling/memory/ready-queues.js';
+import { NO_TASK, type Task } from '../../scheduling/memory/task-table.js';
 import { type Control, HOST_BLOCKED } from './control.js';
 import type { Sleep } from './sleep.js';
 

@@ -1,4 +1,4 @@
-import { type Signature, signatureText } from '../../scheduling/kernel-table.js';
+import { type Signature, signatureText } from '../../scheduling/memory/kernel-table.js';
 import { UsageError } from '../../support/errors.js';
 import { importModule } from '../../support/modules.js';
 import { guardThisThread } from '../../support/worker-guard.js';

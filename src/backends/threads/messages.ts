@@ -1,6 +1,6 @@
 import type { MessagePort } from 'node:worker_threads';
-import type { Note } from '../../scheduling/driver.js';
-import type { EngineSettings } from '../../scheduling/engine.js';
+import type { Note } from '../../scheduling/engine/driver.js';
+import type { EngineSettings } from '../../scheduling/engine/engine.js';
 import type { Storage } from '../../tasks/region.js';
 
 /** What a worker is started with. */

@@ -1,6 +1,6 @@
-import type { Engine } from '../../scheduling/engine.js';
-import { COUNTERS } from '../../scheduling/status.js';
-import type { Task } from '../../scheduling/task-table.js';
+import type { Engine } from '../../scheduling/engine/engine.js';
+import { COUNTERS } from '../../scheduling/memory/status.js';
+import type { Task } from '../../scheduling/memory/task-table.js';
 import { type Control, HOST_BUSY } from './control.js';
 
 const TASKS_BETWEEN_CHECKS = 32;

@@ -1,5 +1,5 @@
-import { LINE } from '../../scheduling/heap.js';
-import type { Policy } from '../../scheduling/policy.js';
+import { LINE } from '../../scheduling/memory/heap.js';
+import type { SchedulingPolicy } from '../../scheduling/policy/scheduling-policy.js';
 
 // Each queue has two words. STATE counts its sleepers, and says whether one of its workers is the searcher.
 const STATE = 0;
@@ -20,7 +20,7 @@ export class Sleep {
 
   constructor(
     buffer: SharedArrayBuffer,
-    private readonly policy: Policy,
+    private readonly policy: SchedulingPolicy,
   ) {
     this.words = new Int32Array(buffer);
   }

@@ -1,7 +1,7 @@
 import { receiveMessageOnPort, threadId } from 'node:worker_threads';
-import { Engine } from '../../scheduling/engine.js';
-import { Executor } from '../../scheduling/executor.js';
-import { NO_TASK, type Task } from '../../scheduling/task-table.js';
+import { Engine } from '../../scheduling/engine/engine.js';
+import { Executor } from '../../scheduling/engine/executor.js';
+import { NO_TASK, type Task } from '../../scheduling/memory/task-table.js';
 import { type ElementType, elementTypeNamed } from '../../tasks/elements.js';
 import type { Storage } from '../../tasks/region.js';
 import { Control, HOST_AWAITING } from './control.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { StealSettings } from '../../scheduling/policy.js';
+import type { StealSettings } from '../../scheduling/policy/scheduling-policy.js';
 import type { RunOptions } from '../../studies/run.js';
 import {
   addMachineFlags,

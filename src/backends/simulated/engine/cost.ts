@@ -1,5 +1,5 @@
-import type { Executor } from '../../../scheduling/executor.js';
-import type { Task } from '../../../scheduling/task-table.js';
+import type { Executor } from '../../../scheduling/engine/executor.js';
+import type { Task } from '../../../scheduling/memory/task-table.js';
 import { UsageError, unknownName } from '../../../support/errors.js';
 import { checkOptions, show } from '../../../support/options.js';
 import type { KernelCost } from '../../../tasks/kernel.js';

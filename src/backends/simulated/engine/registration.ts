@@ -1,4 +1,4 @@
-import type { TaskRegion } from '../../../scheduling/argument-reader.js';
+import type { TaskRegion } from '../../../scheduling/arguments/reader.js';
 
 /** Calls `visit` with the address and bytes of each of a region's rows. */
 export function forEachRow(region: TaskRegion, visit: (address: number, bytes: number) => void): void {

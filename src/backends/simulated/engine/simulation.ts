@@ -1,8 +1,8 @@
 import type { Machine } from '../../../machine/machine.js';
-import type { Engine } from '../../../scheduling/engine.js';
-import type { Executor } from '../../../scheduling/executor.js';
-import { queueOfLane } from '../../../scheduling/ready-queues.js';
-import { NO_TASK, type Task } from '../../../scheduling/task-table.js';
+import type { Engine } from '../../../scheduling/engine/engine.js';
+import type { Executor } from '../../../scheduling/engine/executor.js';
+import { queueOfLane } from '../../../scheduling/memory/ready-queues.js';
+import { NO_TASK, type Task } from '../../../scheduling/memory/task-table.js';
 import type { Watchers } from '../watchers.js';
 import { type Cost, costOf } from './cost.js';
 import { exclusiveRegions, forEachRow } from './registration.js';

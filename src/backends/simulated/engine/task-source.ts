@@ -1,5 +1,5 @@
-import type { TaskRegion } from '../../../scheduling/argument-reader.js';
-import type { Task } from '../../../scheduling/task-table.js';
+import type { TaskRegion } from '../../../scheduling/arguments/reader.js';
+import type { Task } from '../../../scheduling/memory/task-table.js';
 import type { WatchedTask } from '../../../traces/program.js';
 import type { Cost } from './cost.js';
 

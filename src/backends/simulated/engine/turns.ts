@@ -1,6 +1,6 @@
 import type { Contention } from '../../../machine/core/contention.js';
 import type { Machine } from '../../../machine/machine.js';
-import type { Policy } from '../../../scheduling/policy.js';
+import type { SchedulingPolicy } from '../../../scheduling/policy/scheduling-policy.js';
 import type { Steps } from './runtime-work.js';
 import type { Player } from './task-source.js';
 import { TurnHeap } from './turn-heap.js';
@@ -38,7 +38,7 @@ export class Turns {
 
   constructor(
     machine: Machine,
-    private readonly policy: Policy,
+    private readonly policy: SchedulingPolicy,
     cores: readonly number[],
     private readonly stealDelay: number,
     live: (worker: number) => Steps<never>,

@@ -1,6 +1,6 @@
 import type { Machine } from '../../../machine/machine.js';
-import { type TaskRegion, viewOf } from '../../../scheduling/argument-reader.js';
-import type { Executor } from '../../../scheduling/executor.js';
+import { type TaskRegion, viewOf } from '../../../scheduling/arguments/reader.js';
+import type { Executor } from '../../../scheduling/engine/executor.js';
 import { UsageError } from '../../../support/errors.js';
 import type { AnyKernel } from '../../../tasks/kernel.js';
 import { countingAtomics } from '../capture/atomics.js';

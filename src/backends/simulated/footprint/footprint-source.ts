@@ -1,6 +1,6 @@
 import type { Machine } from '../../../machine/machine.js';
-import type { TaskRegion } from '../../../scheduling/argument-reader.js';
-import type { Executor } from '../../../scheduling/executor.js';
+import type { TaskRegion } from '../../../scheduling/arguments/reader.js';
+import type { Executor } from '../../../scheduling/engine/executor.js';
 import { Random } from '../../../support/random.js';
 import type { Job, Player, TaskSource } from '../engine/task-source.js';
 import type { Watchers } from '../watchers.js';

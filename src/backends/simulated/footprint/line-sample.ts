@@ -1,4 +1,4 @@
-import { HEAP_ADDRESS, HEAP_BYTES } from '../../../scheduling/heap.js';
+import { HEAP_ADDRESS, HEAP_BYTES } from '../../../scheduling/memory/heap.js';
 import { mix32 } from '../../../support/random.js';
 
 /** Where arrays begin; their samples begin there too. */

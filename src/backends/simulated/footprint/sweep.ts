@@ -1,4 +1,4 @@
-import type { TaskRegion } from '../../../scheduling/argument-reader.js';
+import type { TaskRegion } from '../../../scheduling/arguments/reader.js';
 import { forEachRow } from '../engine/registration.js';
 import type { LineSample } from './line-sample.js';
 

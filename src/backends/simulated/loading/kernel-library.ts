@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { type Signature, signatureText } from '../../../scheduling/kernel-table.js';
+import { type Signature, signatureText } from '../../../scheduling/memory/kernel-table.js';
 import { UsageError } from '../../../support/errors.js';
 import { type AnyKernel, definitionOf } from '../../../tasks/kernel.js';
 import type { Site } from '../../../traces/program.js';

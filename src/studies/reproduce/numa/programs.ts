@@ -1,5 +1,5 @@
 import type { Table } from '../../../report/study.js';
-import type { Regime } from '../../../scheduling/policy.js';
+import type { Regime } from '../../../scheduling/policy/scheduling-policy.js';
 import type { Measurement, Point } from '../measure.js';
 import { MACHINE } from './traffic.js';
 

@@ -1,5 +1,5 @@
 import type { Table } from '../../../report/study.js';
-import { REGIMES } from '../../../scheduling/policy.js';
+import { REGIMES } from '../../../scheduling/policy/scheduling-policy.js';
 import { comparisonTable, type Figure, percentChange } from '../comparison.js';
 import { cyclesOf, type Measurement } from '../measure.js';
 import { type Part, PROGRAMS, type Program, type Runs, type Table3Row, type Variant } from './programs.js';

@@ -1,7 +1,7 @@
-import type { TaskSet } from '../graph/task-set.js';
-import type { Heap } from './heap.js';
-import { lock, unlock } from './mutex.js';
-import { NO_TASK, type Task, type TaskTable } from './task-table.js';
+import type { TaskSet } from '../../graph/task-set.js';
+import type { Heap } from '../memory/heap.js';
+import { lock, unlock } from '../memory/mutex.js';
+import { NO_TASK, type Task, type TaskTable } from '../memory/task-table.js';
 
 // A commutative group's lock. Its group and its count of users concern only the thread that spawns the group.
 const HELD = 0;

@@ -1,10 +1,10 @@
-import { COMMUTATIVE, UNTRACKED, WRITE } from '../graph/dependences.js';
-import { Partition } from '../graph/partition.js';
-import type { Region, Storage } from '../tasks/region.js';
-import type { ArgumentWriter } from './argument-writer.js';
+import { COMMUTATIVE, UNTRACKED, WRITE } from '../../graph/dependences.js';
+import { Partition } from '../../graph/partition.js';
+import type { Region, Storage } from '../../tasks/region.js';
+import type { ArgumentWriter } from '../arguments/writer.js';
+import { laneOf } from '../memory/ready-queues.js';
 import { Dealer } from './dealer.js';
-import type { Policy } from './policy.js';
-import { laneOf } from './ready-queues.js';
+import type { SchedulingPolicy } from './scheduling-policy.js';
 
 const UNTOUCHED = 0;
 /** Tallies over more segments than this are remembered, so that many readers of a finely dealt array stay cheap. */
@@ -28,7 +28,7 @@ export class Homes {
   private readonly weights: Float64Array;
   private readonly written: Float64Array;
 
-  constructor(private readonly policy: Policy) {
+  constructor(private readonly policy: SchedulingPolicy) {
     this.dealer = new Dealer(policy);
     this.bytes = new Float64Array(policy.queues + 1);
     this.weights = new Float64Array(policy.queues + 1);

@@ -1,6 +1,6 @@
 import { compileFunction } from 'node:vm';
-import { SLOT_WORDS } from './argument-layout.js';
-import type { Parameter, Signature } from './kernel-table.js';
+import type { Parameter, Signature } from '../memory/kernel-table.js';
+import { SLOT_WORDS } from './layout.js';
 
 /** The two passes over the arguments of one kernel's task. */
 export interface ArgumentPasses {

@@ -1,16 +1,16 @@
-import type { AnyKernel } from '../tasks/kernel.js';
-import { ArgumentReader } from './argument-reader.js';
+import type { AnyKernel } from '../../tasks/kernel.js';
+import { ArgumentReader } from '../arguments/reader.js';
+import { Heap } from '../memory/heap.js';
+import { KernelTable, type Signature } from '../memory/kernel-table.js';
+import { laneOf, queueOfLane, ReadyQueues } from '../memory/ready-queues.js';
+import { Status } from '../memory/status.js';
+import { NO_TASK, type Task, TaskTable } from '../memory/task-table.js';
+import { type PolicySettings, SchedulingPolicy } from '../policy/scheduling-policy.js';
 import type { Driver, HostLink } from './driver.js';
 import { Exclusion } from './exclusion.js';
 import { packThrown } from './failure.js';
 import { FailureMarks, markOf } from './failure-marks.js';
-import { Heap } from './heap.js';
 import { JournalWriter } from './journal.js';
-import { KernelTable, type Signature } from './kernel-table.js';
-import { Policy, type PolicySettings } from './policy.js';
-import { laneOf, queueOfLane, ReadyQueues } from './ready-queues.js';
-import { Status } from './status.js';
-import { NO_TASK, type Task, TaskTable } from './task-table.js';
 
 /** Plain data, from which every thread builds its own handle on the same engine. */
 export interface EngineSettings extends PolicySettings {
@@ -24,7 +24,7 @@ export interface EngineSettings extends PolicySettings {
 /** A task's life from "ready" to "ended", on shared memory. Both back ends run on it, one instance in each thread. */
 export class Engine {
   readonly heap: Heap;
-  readonly policy: Policy;
+  readonly policy: SchedulingPolicy;
   readonly table: TaskTable;
   readonly status: Status;
   readonly failures: FailureMarks;
@@ -42,7 +42,7 @@ export class Engine {
     readonly host: HostLink,
   ) {
     this.heap = new Heap(settings.heap);
-    this.policy = new Policy(settings);
+    this.policy = new SchedulingPolicy(settings);
     this.table = new TaskTable(this.heap);
     this.status = new Status(this.heap, settings.workerNodes.length);
     this.failures = new FailureMarks(this.heap, this.table);

@@ -1,4 +1,4 @@
-import type { Policy } from '../../scheduling/policy.js';
+import type { SchedulingPolicy } from '../../scheduling/policy/scheduling-policy.js';
 import type { Topology } from '../../topology/topology.js';
 import { loadNuma, type Numa } from './numa.js';
 
@@ -18,7 +18,7 @@ export interface HostReport {
 }
 
 /** Pins workers and interleaves pages where the system allows it, and keeps account of where it did not. */
-export class Placement {
+export class Affinity {
   private readonly pinned: (number | null)[];
   private readonly notes = new Set<string>();
   private interleaving: { numa: Numa; nodeIds: number[] } | undefined;
@@ -32,7 +32,7 @@ export class Placement {
     this.pinned = seats.map(() => null);
   }
 
-  async prepare(policy: Policy): Promise<void> {
+  async prepare(policy: SchedulingPolicy): Promise<void> {
     const nodeIds = policy.interleavedNodes()?.map((node) => this.topology.nodes[node].id);
     if (!nodeIds) return;
     const missing = nodeIds.find((id) => !this.host.nodes.some((node) => node.id === id && node.memory > 0));

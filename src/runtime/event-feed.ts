@@ -1,6 +1,6 @@
 import { EventEmitter } from 'eventemitter3';
-import type { Engine } from '../scheduling/engine.js';
-import { DEPENDS, ENDED, FAILED, JournalReader, SPAWNED, STARTED, STOLEN } from '../scheduling/journal.js';
+import type { Engine } from '../scheduling/engine/engine.js';
+import { DEPENDS, ENDED, FAILED, JournalReader, SPAWNED, STARTED, STOLEN } from '../scheduling/engine/journal.js';
 import { UsageError, unknownName } from '../support/errors.js';
 import { show } from '../support/options.js';
 import { EVENT_NAMES, type RuntimeEvents } from './events.js';
@@ -12,7 +12,7 @@ const DELIVERY_PERIOD = 20;
 type Listener = (...args: never[]) => void;
 
 /** Turns the journal into events and history. While nobody wants either, nothing is written to the journal. */
-export class Observer {
+export class EventFeed {
   readonly journal = new JournalReader();
   readonly history: History | undefined;
   private readonly emitter = new EventEmitter<keyof RuntimeEvents>();

@@ -1,6 +1,6 @@
 import { compileFunction } from 'node:vm';
-import { SLOT_WORDS } from './argument-layout.js';
-import type { Parameter } from './kernel-table.js';
+import type { Parameter } from '../memory/kernel-table.js';
+import { SLOT_WORDS } from './layout.js';
 
 /** Makes a kernel's argument object from the slots that start at word `at`. */
 export type ArgumentBuilder = (at: number) => Record<string, unknown>;

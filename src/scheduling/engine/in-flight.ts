@@ -1,7 +1,7 @@
-import { grown } from '../support/grow.js';
+import { grown } from '../../support/grow.js';
+import { type Heap, wordsIn } from '../memory/heap.js';
+import { type Task, type TaskTable, UNFINISHED } from '../memory/task-table.js';
 import type { GroupLocks } from './exclusion.js';
-import { type Heap, wordsIn } from './heap.js';
-import { type Task, type TaskTable, UNFINISHED } from './task-table.js';
 
 /**
  * The tasks that one spawner has made, by their number in its own spawn order. Nobody reports a task's end to the

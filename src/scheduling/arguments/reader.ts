@@ -1,13 +1,13 @@
 import { deserialize } from 'node:v8';
-import type { AccessMode } from '../tasks/arg.js';
-import { makeView, type TypedArray } from '../tasks/elements.js';
-import { combine, identityOf } from '../tasks/reduction.js';
-import type { Storage } from '../tasks/region.js';
-import { type ArgumentBuilder, argumentBuilder } from './argument-builder.js';
-import * as layout from './argument-layout.js';
-import { HEAP_ADDRESS, type Heap } from './heap.js';
-import type { Parameter, Signature } from './kernel-table.js';
-import { HEADER_WORDS, type Task } from './task-table.js';
+import type { AccessMode } from '../../tasks/arg.js';
+import { makeView, type TypedArray } from '../../tasks/elements.js';
+import { combine, identityOf } from '../../tasks/reduction.js';
+import type { Storage } from '../../tasks/region.js';
+import { HEAP_ADDRESS, type Heap } from '../memory/heap.js';
+import type { Parameter, Signature } from '../memory/kernel-table.js';
+import { HEADER_WORDS, type Task } from '../memory/task-table.js';
+import { type ArgumentBuilder, argumentBuilder } from './builder.js';
+import * as layout from './layout.js';
 
 const { SLOT_WORDS, TAG, TAG_NUMBER, NUMBER, ARRAY, LENGTH, START } = layout;
 

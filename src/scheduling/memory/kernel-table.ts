@@ -1,10 +1,10 @@
-import { ACCESS_KINDS, UNTRACKED } from '../graph/dependences.js';
-import { UsageError } from '../support/errors.js';
-import { show } from '../support/options.js';
-import type { AccessMode } from '../tasks/arg.js';
-import { type ElementType, elementTypeNamed } from '../tasks/elements.js';
-import { type AnyKernel, isKernel } from '../tasks/kernel.js';
-import type { ReductionOperator } from '../tasks/reduction.js';
+import { ACCESS_KINDS, UNTRACKED } from '../../graph/dependences.js';
+import { UsageError } from '../../support/errors.js';
+import { show } from '../../support/options.js';
+import type { AccessMode } from '../../tasks/arg.js';
+import { type ElementType, elementTypeNamed } from '../../tasks/elements.js';
+import { type AnyKernel, isKernel } from '../../tasks/kernel.js';
+import type { ReductionOperator } from '../../tasks/reduction.js';
 import { type Heap, sizeClassOf } from './heap.js';
 
 const MOST_KERNELS = 1 << 16;

@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { DEFAULT_STEAL, Policy, spreadWorkers } from '../../src/scheduling/policy.js';
-import * as k from '../runtime/kernels.mjs';
-import { pairedNodes } from '../runtime/machines.js';
-import { shuffledRuntime } from './shuffler.js';
+import { DEFAULT_STEAL, SchedulingPolicy, spreadWorkers } from '../../../src/scheduling/policy/scheduling-policy.js';
+import * as k from '../../runtime/kernels.mjs';
+import { pairedNodes } from '../../runtime/machines.js';
+import { shuffledRuntime } from '../shuffler.js';
 
 const policy = (settings) =>
-  new Policy({
+  new SchedulingPolicy({
     regime: 'naft',
     steal: DEFAULT_STEAL,
     topology: pairedNodes(2),

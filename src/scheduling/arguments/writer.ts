@@ -1,14 +1,14 @@
 import { serialize } from 'node:v8';
-import { REDUCTION } from '../graph/dependences.js';
-import { UsageError, unknownName } from '../support/errors.js';
-import { show } from '../support/options.js';
-import { formatBytes } from '../support/units.js';
-import { asRegion } from '../tasks/array.js';
-import type { Region } from '../tasks/region.js';
-import * as layout from './argument-layout.js';
-import { type ArgumentPasses, type ArgumentSteps, argumentPasses } from './argument-passes.js';
-import type { Heap } from './heap.js';
-import type { Parameter, Signature } from './kernel-table.js';
+import { REDUCTION } from '../../graph/dependences.js';
+import { UsageError, unknownName } from '../../support/errors.js';
+import { show } from '../../support/options.js';
+import { formatBytes } from '../../support/units.js';
+import { asRegion } from '../../tasks/array.js';
+import type { Region } from '../../tasks/region.js';
+import type { Heap } from '../memory/heap.js';
+import type { Parameter, Signature } from '../memory/kernel-table.js';
+import * as layout from './layout.js';
+import { type ArgumentPasses, type ArgumentSteps, argumentPasses } from './passes.js';
 
 const { SLOT_WORDS, SHAPE_WORDS, LONGEST_PLAIN, CONSTANTS, TAG, TAG_NUMBER, NUMBER, ARRAY, LENGTH, START } = layout;
 

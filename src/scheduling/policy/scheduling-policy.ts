@@ -1,4 +1,4 @@
-import { nodesByDistance, type Topology } from '../topology/topology.js';
+import { nodesByDistance, type Topology } from '../../topology/topology.js';
 
 /**
  * The regimes of Caheny et al., "Reducing Cache Coherence Traffic with a NUMA-Aware Runtime Approach": one queue with
@@ -39,7 +39,7 @@ export function spreadWorkers(topology: Topology, count: number): { node: number
 }
 
 /** Which queues exist, which one each worker serves, and whom it steals from. Every queue has a worker. */
-export class Policy {
+export class SchedulingPolicy {
   /** The node of each queue. The single queue of `dft` and `di` counts as the first node's. */
   readonly queueNodes: readonly number[];
   readonly queueOfWorker: readonly number[];

@@ -1,5 +1,5 @@
-import type { Heap } from './heap.js';
-import type { Task, TaskTable } from './task-table.js';
+import type { Heap } from '../memory/heap.js';
+import type { Task, TaskTable } from '../memory/task-table.js';
 
 /** Of the failures that no `taskwait` has reported yet, only this many are described; the rest are counted. */
 const MOST_DESCRIBED = 32;

@@ -1,7 +1,7 @@
-import type { Storage } from '../tasks/region.js';
-import type { ArgumentWriter } from './argument-writer.js';
+import type { Storage } from '../../tasks/region.js';
+import type { ArgumentWriter } from '../arguments/writer.js';
+import type { Task } from '../memory/task-table.js';
 import type { Failure } from './failure.js';
-import type { Task } from './task-table.js';
 
 /** What an engine has to tell the host. It is plain data, so that it can cross threads. */
 export type Note = { readonly failure: Failure } | { readonly journal: SharedArrayBuffer };

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { Heap, sizeClassOf, wordsIn } from '../../src/scheduling/heap.js';
-import { Random } from '../../src/support/random.js';
+import { Heap, sizeClassOf, wordsIn } from '../../../src/scheduling/memory/heap.js';
+import { Random } from '../../../src/support/random.js';
 
 const smallHeap = () => new Heap(new SharedArrayBuffer(2 ** 23));
 

@@ -1,13 +1,13 @@
-import { UsageError } from '../support/errors.js';
-import { show } from '../support/options.js';
-import { elementTypeOf, type TypedArray } from '../tasks/elements.js';
-import type { AnyKernel, SpawnOptions, TaskContext } from '../tasks/kernel.js';
-import { type BlockShape, blockOf, Region } from '../tasks/region.js';
-import type { TaskRegion } from './argument-reader.js';
+import { UsageError } from '../../support/errors.js';
+import { show } from '../../support/options.js';
+import { elementTypeOf, type TypedArray } from '../../tasks/elements.js';
+import type { AnyKernel, SpawnOptions, TaskContext } from '../../tasks/kernel.js';
+import { type BlockShape, blockOf, Region } from '../../tasks/region.js';
+import type { TaskRegion } from '../arguments/reader.js';
+import type { Parameter } from '../memory/kernel-table.js';
+import { NO_TASK, type Task } from '../memory/task-table.js';
 import type { Engine } from './engine.js';
-import type { Parameter } from './kernel-table.js';
 import { Spawner } from './spawner.js';
-import { NO_TASK, type Task } from './task-table.js';
 
 const LEAST_SWEEP = 256;
 

@@ -1,17 +1,17 @@
-import { Dependences, UNTRACKED } from '../graph/dependences.js';
-import { checkOptions, checkWhole } from '../support/options.js';
-import type { SpawnOptions } from '../tasks/kernel.js';
-import { ArgumentWriter, type RegionSource } from './argument-writer.js';
+import { Dependences, UNTRACKED } from '../../graph/dependences.js';
+import { checkOptions, checkWhole } from '../../support/options.js';
+import type { SpawnOptions } from '../../tasks/kernel.js';
+import { ArgumentWriter, type RegionSource } from '../arguments/writer.js';
+import { sizeClassOf, wordsIn } from '../memory/heap.js';
+import type { Signature } from '../memory/kernel-table.js';
+import { laneOf, queueOfLane } from '../memory/ready-queues.js';
+import { COUNTERS } from '../memory/status.js';
+import { CELL_WORDS, HEADER_WORDS, type Task, UNFINISHED } from '../memory/task-table.js';
+import type { Homes } from '../policy/homes.js';
 import type { Engine } from './engine.js';
 import { GroupLocks } from './exclusion.js';
-import { sizeClassOf, wordsIn } from './heap.js';
-import type { Homes } from './homes.js';
 import { InFlight } from './in-flight.js';
 import { DEPENDS, SPAWNED } from './journal.js';
-import type { Signature } from './kernel-table.js';
-import { laneOf, queueOfLane } from './ready-queues.js';
-import { COUNTERS } from './status.js';
-import { CELL_WORDS, HEADER_WORDS, type Task, UNFINISHED } from './task-table.js';
 
 /** A task that has ended is remembered, and so its edges are counted, for at least this many later spawns. */
 const REMEMBERED_TASKS = 2 ** 20;

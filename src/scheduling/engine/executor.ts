@@ -1,13 +1,13 @@
-import { UsageError } from '../support/errors.js';
-import type { AnyKernel } from '../tasks/kernel.js';
-import type { TaskRegion } from './argument-reader.js';
+import { UsageError } from '../../support/errors.js';
+import type { AnyKernel } from '../../tasks/kernel.js';
+import type { TaskRegion } from '../arguments/reader.js';
+import type { Signature } from '../memory/kernel-table.js';
+import { laneOf, queueOfLane } from '../memory/ready-queues.js';
+import { COUNTERS } from '../memory/status.js';
+import { NO_TASK, type Task } from '../memory/task-table.js';
 import { RunningTask } from './children.js';
 import type { Engine } from './engine.js';
 import { ENDED, FAILED, SKIPPED, STARTED, STOLEN } from './journal.js';
-import type { Signature } from './kernel-table.js';
-import { laneOf, queueOfLane } from './ready-queues.js';
-import { COUNTERS } from './status.js';
-import { NO_TASK, type Task } from './task-table.js';
 
 /** Lets a back end give kernels something else than plain typed arrays. */
 export interface ViewAdapter {

@@ -1,7 +1,7 @@
 import { totalmem } from 'node:os';
-import { UsageError } from '../support/errors.js';
-import { sharedPages } from '../support/pages.js';
-import { formatBytes } from '../support/units.js';
+import { UsageError } from '../../support/errors.js';
+import { sharedPages } from '../../support/pages.js';
+import { formatBytes } from '../../support/units.js';
 import { Extents } from './extents.js';
 
 /** 32-bit words in a cache line. Words that different threads write are kept this far apart. */

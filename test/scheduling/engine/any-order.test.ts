@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { conflict, expectSerialResult, programs } from '../runtime/random-programs.js';
-import { shuffledRuntime } from './shuffler.js';
+import { conflict, expectSerialResult, programs } from '../../runtime/random-programs.js';
+import { shuffledRuntime } from '../shuffler.js';
 
 const settings = fc.record({
   seed: fc.nat(),

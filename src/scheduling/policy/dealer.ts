@@ -1,5 +1,5 @@
-import type { Region, Storage } from '../tasks/region.js';
-import type { Policy } from './policy.js';
+import type { Region, Storage } from '../../tasks/region.js';
+import type { SchedulingPolicy } from './scheduling-policy.js';
 
 /** How far one array has been dealt. All amounts are in elements. */
 interface Deal {
@@ -32,7 +32,7 @@ export class Dealer {
   /** By player, in bytes: the pieces of the arrays that have too few to go round. */
   private readonly oddments: Float64Array;
 
-  constructor({ queueNodes, queueOfWorker, settings }: Policy) {
+  constructor({ queueNodes, queueOfWorker, settings }: SchedulingPolicy) {
     const queues = queueNodes.map((_, queue) => queue);
     const withMemory = queues.filter((queue) => settings.topology.nodes[queueNodes[queue]].memory > 0);
     this.players = withMemory.length > 0 ? withMemory : queues;
