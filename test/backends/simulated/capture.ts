@@ -1,12 +1,13 @@
 import { join } from 'node:path';
+import { injectedValues } from '../../../src/backends/simulated/capture/intrinsics.js';
 import { startRecording, stopRecording } from '../../../src/backends/simulated/capture/recorder.js';
 import { countingView } from '../../../src/backends/simulated/capture/view.js';
-import { ModuleCopy } from '../../../src/backends/simulated/loading/evaluate.js';
-import { rewriteModule } from '../../../src/backends/simulated/loading/rewrite.js';
+import { countingModule } from '../../../src/backends/simulated/loading/counting-module.js';
 import { refOf, sizeOf, writes } from '../../../src/backends/simulated/stream/access-code.js';
 import { StreamEncoder } from '../../../src/backends/simulated/stream/encoder.js';
 import { PageStore } from '../../../src/backends/simulated/stream/pages.js';
 import { StreamReader } from '../../../src/backends/simulated/stream/reader.js';
+import { ModuleCopy } from '../../../src/source/copy.js';
 import { scratchFolder } from '../../scratch.js';
 
 export function decode(stream, store) {
@@ -27,9 +28,9 @@ export function decode(stream, store) {
 export async function load(files: Record<string, string>) {
   const folder = scratchFolder(files);
   const file = join(folder, Object.keys(files)[0]);
-  const module = await rewriteModule(file);
-  const copy = new ModuleCopy(file, module);
-  const exports: any = await copy.evaluate(1, (imported) => imported);
+  const module = await countingModule(file);
+  const copy = new ModuleCopy(file, module.code, module.origins);
+  const exports: any = await copy.evaluate(injectedValues(1));
   return { folder, copy, exports, sites: [undefined, ...module.sites] };
 }
 

@@ -1,4 +1,5 @@
 import { isTypedArray } from 'node:util/types';
+import { countingAtomics } from './atomics.js';
 import { countDataView } from './data-view.js';
 import { endLoop } from './loop-lanes.js';
 import { readAll } from './methods.js';
@@ -6,7 +7,7 @@ import { PORT, Port, portOf, unwrap } from './port.js';
 import { viewBeside } from './view.js';
 
 /** What rewritten code calls. Each leaves anything that is no view as it is. */
-export const INTRINSICS = {
+const INTRINSICS = {
   PORT,
   Port,
   unwrap,
@@ -51,3 +52,8 @@ export const INTRINSICS = {
     };
   },
 };
+
+/** The variables of a rewritten module, whose sites are numbered from `firstSite`. */
+export function injectedValues(firstSite: number): Record<string, unknown> {
+  return { __hn: INTRINSICS, __hnSite: firstSite, Atomics: countingAtomics };
+}

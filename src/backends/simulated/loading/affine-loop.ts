@@ -1,5 +1,5 @@
 import type { AnyNode, ForStatement, MemberExpression } from 'acorn';
-import { dottedName, forEachChild } from './syntax.js';
+import { dottedName, forEachChild } from '../../../source/syntax.js';
 
 /** An index as `start + slope × iteration`. Both are source text, to be evaluated before the loop. */
 interface Linear {

@@ -1,33 +1,14 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
-import { fileURLToPath, pathToFileURL } from 'node:url';
+import { fileURLToPath } from 'node:url';
 import { type Signature, signatureText } from '../../../scheduling/memory/kernel-table.js';
-import { UsageError } from '../../../support/errors.js';
-import { type AnyKernel, definitionOf } from '../../../tasks/kernel.js';
+import { ModuleCopy } from '../../../source/copy.js';
+import { type CopiedKernels, copyKernels } from '../../../source/kernels.js';
+import type { AnyKernel } from '../../../tasks/kernel.js';
 import type { Site } from '../../../traces/program.js';
-import { type Exports, ModuleCopy } from './evaluate.js';
-import type { RewrittenModule } from './rewrite.js';
+import { injectedValues } from '../capture/intrinsics.js';
+import type { CountingModule } from './counting-module.js';
 
 /** By URL. Like Node, a process reads each module once. */
-const rewritten = new Map<string, Promise<RewrittenModule>>();
-/** The file whose copy started whatever runs now, however much later. */
-const evaluating = new AsyncLocalStorage<string>();
-
-/** The kernels that one copy of a module has defined. */
-type Defined = readonly AnyKernel[];
-
-function createsRuntime(file: string): UsageError {
-  return new UsageError(
-    `${file} defines kernels and creates a runtime at its top level, but workers and the simulator load a kernel's ` +
-      'module themselves. Move the kernels to a module of their own, or create the runtime under ' +
-      '`if (isMainThread)` (from node:worker_threads)',
-  );
-}
-
-/** Refuses a runtime that a copy of a module creates through other code: that would make copies without end. */
-export function assertNotLoadingKernels(): void {
-  const file = evaluating.getStore();
-  if (file !== undefined) throw createsRuntime(file);
-}
+const rewritten = new Map<string, Promise<CountingModule>>();
 
 /** The rewritten kernels of one runtime, and the sites in them. */
 export class KernelLibrary {
@@ -35,7 +16,7 @@ export class KernelLibrary {
   readonly sites: (Site | undefined)[] = [undefined];
   private readonly kernels: AnyKernel[] = [];
   private readonly copies: ModuleCopy[] = [];
-  private readonly modules = new Map<string, Promise<Defined | undefined>>();
+  private readonly modules = new Map<string, Promise<CopiedKernels | undefined>>();
   private wanted: Signature[] = [];
 
   constructor(private readonly note: (text: string) => void) {}
@@ -62,7 +43,7 @@ export class KernelLibrary {
       this.modules.set(module, loading);
       try {
         const defined = await loading;
-        this.kernels[id] = defined ? choose(defined, signature) : (kernel as AnyKernel);
+        this.kernels[id] = defined ? defined.choose(signature, signatureText) : (kernel as AnyKernel);
       } catch (error) {
         const run = (): never => {
           throw error;
@@ -78,65 +59,24 @@ export class KernelLibrary {
   }
 
   /** Undefined if the module cannot be rewritten. */
-  private async copy(url: string): Promise<Defined | undefined> {
+  private async copy(url: string): Promise<CopiedKernels | undefined> {
     const module = await rewrite(url).catch((error) => {
       const reason = error?.errors?.[0]?.text ?? error?.message;
       this.note(`${url} could not be rewritten (${reason}): its accesses are counted slowly, without source lines.`);
     });
     if (!module) return undefined;
-    const file = fileURLToPath(url);
-    const copy = new ModuleCopy(file, module);
+    const copy = new ModuleCopy(fileURLToPath(url), module.code, module.origins);
     const firstSite = this.sites.length;
     this.copies.push(copy);
     for (const site of module.sites) this.sites.push(site);
-    const defined: AnyKernel[] = [];
-    await new Promise((resolve, reject) => {
-      // The copy's own program gets no runtime and no error, so that it stops without a word.
-      const createRuntime = (): Promise<never> => new Promise(() => reject(createsRuntime(file)));
-      const adapt = (exports: Exports): Exports => asOnWorker(exports, defined, createRuntime);
-      evaluating.run(file, () => copy.evaluate(firstSite, adapt)).then(resolve, reject);
-    });
-    return defined.filter((kernel) => kernel.module === pathToFileURL(file).href);
+    return copyKernels(copy, injectedValues(firstSite));
   }
 }
 
-function rewrite(url: string): Promise<RewrittenModule> {
+function rewrite(url: string): Promise<CountingModule> {
   // The bundler and the parser are loaded only by runs that execute kernels.
   const module =
-    rewritten.get(url) ?? import('./rewrite.js').then(({ rewriteModule }) => rewriteModule(fileURLToPath(url)));
+    rewritten.get(url) ?? import('./counting-module.js').then((loaded) => loaded.countingModule(fileURLToPath(url)));
   rewritten.set(url, module);
   return module;
-}
-
-/** What a copy sees of a module that it imports: it is not on the main thread, and its kernels are collected. */
-function asOnWorker(exports: Exports, defined: AnyKernel[], createRuntime: () => unknown): Exports {
-  if (exports?.isMainThread === true) {
-    const changed = { ...exports, isMainThread: false };
-    return { ...changed, default: changed };
-  }
-  const define = exports?.defineKernel;
-  if (typeof define !== 'function') return exports;
-  const defineKernel = (definition: unknown): AnyKernel => {
-    const kernel = define(definition);
-    defined.push(kernel);
-    return kernel;
-  };
-  return { ...exports, defineKernel, createRuntime };
-}
-
-function choose(defined: Defined, { module, name, text, kernel: original }: Signature): AnyKernel {
-  const named = defined.filter((kernel) => kernel.name === name);
-  if (named.length > 1)
-    throw new UsageError(`${module} defines ${named.length} kernels of this name; give each its own`);
-  // A library may have called defineKernel on the module's behalf.
-  const found = named[0] ?? definitionOf(module, name)?.kernel;
-  if (!found || found === original) {
-    throw new UsageError(
-      `importing ${module} does not define this kernel; call defineKernel at the module's top level, with module: import.meta.url`,
-    );
-  }
-  if (signatureText({ ...found, module }) !== text) {
-    throw new UsageError(`${module} declares other arguments for it now; has the file changed since the start?`);
-  }
-  return found;
 }

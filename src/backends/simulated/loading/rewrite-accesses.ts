@@ -8,12 +8,12 @@ import type {
   Program,
 } from 'acorn';
 import type MagicString from 'magic-string';
+import { dottedName, forEachChild, propertyName, takesName } from '../../../source/syntax.js';
 import { METHOD_NAMES } from '../capture/view.js';
 import { SITE_SHIFT, WRITE_BIT } from '../stream/access-code.js';
 import { MAX_PERIOD } from '../stream/format.js';
 import { affineLoop } from './affine-loop.js';
 import { fastLoop } from './fast-loop.js';
-import { dottedName, forEachChild, propertyName, takesName } from './syntax.js';
 
 /*
  * Only the object of `a[i]` is replaced, by an expression that counts the access if `a` is a view and then gives

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import type { SourcePosition } from './bundle.js';
+import type { SourcePosition } from '../../../source/origins.js';
 
 const LONGEST = 60;
 

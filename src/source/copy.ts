@@ -3,9 +3,7 @@ import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { runInThisContext } from 'node:vm';
-import { countingAtomics } from '../capture/atomics.js';
-import { INTRINSICS } from '../capture/intrinsics.js';
-import type { RewrittenModule } from './rewrite.js';
+import type { Origins } from './origins.js';
 
 export type Exports = Record<string, unknown>;
 
@@ -16,13 +14,15 @@ export class ModuleCopy {
   /** Unique, so that the engine compiles each copy for its own constants. */
   private readonly filename = `homenode-kernels-${++evaluations}`;
 
+  /** `code` comes from `rewriteBundle`. Without `origins`, stack traces name places in that code. */
   constructor(
-    private readonly file: string,
-    private readonly module: RewrittenModule,
+    readonly file: string,
+    private readonly code: string,
+    private readonly origins?: Origins,
   ) {}
 
   /** `adapt` sees each module that was left out of the rewriting, and gives what the copy gets in its place. */
-  async evaluate(firstSite: number, adapt: (exports: Exports) => Exports): Promise<Exports> {
+  async evaluate(injected: Exports, adapt = (exports: Exports): Exports => exports): Promise<Exports> {
     const load = async (specifier: string, options?: ImportCallOptions): Promise<Exports> =>
       adapt(await (options ? import(specifier, options) : import(specifier)));
     const metas = new Map<string, object>();
@@ -33,13 +33,13 @@ export class ModuleCopy {
     };
     const nodeRequire = createRequire(this.file);
     const require = Object.assign((id: string) => adapt(nodeRequire(id)), nodeRequire);
-    const run = runInThisContext(this.module.code, { filename: this.filename });
+    const run = runInThisContext(this.code, { filename: this.filename });
     // As on a worker, a module that asks whether it is the script being run must hear no.
     const script = process.argv[1];
     const isScript = script !== undefined && existsSync(script) && realpathSync(script) === this.file;
     if (isScript) process.argv[1] = fileURLToPath(import.meta.url);
     try {
-      return await run(INTRINSICS, firstSite, load, metaOf, countingAtomics, require);
+      return await run(load, metaOf, require, injected);
     } catch (error) {
       this.mendStack(error);
       throw error;
@@ -52,7 +52,7 @@ export class ModuleCopy {
   mendStack(error: unknown): void {
     if (!(error instanceof Error) || typeof error.stack !== 'string') return;
     const stack = error.stack.replace(new RegExp(`${this.filename}:(\\d+):(\\d+)`, 'g'), (frame, line, column) => {
-      const origin = this.module.origin(Number(line), Number(column));
+      const origin = this.origins?.(Number(line), Number(column));
       return origin ? `${origin.file}:${origin.line}:${origin.column}` : frame;
     });
     Reflect.set(error, 'stack', stack);

@@ -1,36 +1,42 @@
-import { SourceMap } from 'node:module';
-import { type AnyNode, type Identifier, type ImportDeclaration, type Literal, parse } from 'acorn';
+import { type AnyNode, type Identifier, type ImportDeclaration, type Literal, type Program, parse } from 'acorn';
 import MagicString from 'magic-string';
-import type { Site } from '../../../traces/program.js';
-import { type Bundle, bundle, type SourcePosition } from './bundle.js';
-import { ACCESS_PRELUDE, rewriteAccesses } from './rewrite-accesses.js';
-import { SiteTexts } from './site-text.js';
+import type { Bundle } from './bundle.js';
+import type { SourcePosition } from './origins.js';
 import { forEachChild } from './syntax.js';
 
-/** A kernel's module and helpers, ready to be evaluated any number of times. */
-export interface RewrittenModule {
-  /** A function expression for `evaluate.ts` to call, which resolves to the module's exports. */
-  readonly code: string;
-  readonly sites: readonly Site[];
-  /** Where a place in `code` came from. Both count from 1, as in stack traces. */
-  origin(line: number, column: number): SourcePosition | undefined;
+/** What a rewriter works on. Names that begin with `__hn` are free for its own use. */
+export interface ParsedBundle {
+  /** Parsed with `ranges` and `preserveParens`. */
+  readonly program: Program;
+  /** The bundle's code, to be edited in place. What is prepended runs after the imports and before the rest. */
+  readonly text: MagicString;
+  originOf(node: AnyNode): SourcePosition | undefined;
 }
 
-export async function rewriteModule(file: string): Promise<RewrittenModule> {
-  const source = await bundle(file);
-  const program = parse(source.code, {
+export interface Rewritten {
+  /** A function expression for a `ModuleCopy`. It may be stored, and evaluated any number of times. */
+  readonly code: string;
+  /** From `code` back to the bundle, for `rewrittenOrigins`. */
+  sourceMap(): string;
+}
+
+/** Lets `edit` change a bundle, and turns it into a function. The code may use the `injected` names as variables. */
+export function rewriteBundle(
+  bundle: Bundle,
+  injected: readonly string[],
+  edit: (source: ParsedBundle) => void,
+): Rewritten {
+  const { file } = bundle;
+  const program = parse(bundle.code, {
     ecmaVersion: 'latest',
     sourceType: 'module',
-    locations: true,
+    ranges: true,
     preserveParens: true,
   });
-  const text = new MagicString(source.code);
-  replaceModuleExpressions(program, text, (node) => originOf(source, node)?.file ?? file);
-  const texts = new SiteTexts();
-  const sites = rewriteAccesses(program, text).map((node) => {
-    const origin = originOf(source, node) ?? { file, line: 0, column: 0 };
-    return { ...origin, text: texts.of(source.code.slice(node.start, node.end), origin) };
-  });
+  const text = new MagicString(bundle.code);
+  const originOf = originFinder(bundle);
+  replaceModuleExpressions(program, text, (node) => originOf(node)?.file ?? file);
+  edit({ program, text, originOf });
 
   const imports: string[] = [];
   const exports: string[] = [];
@@ -41,7 +47,7 @@ export async function rewriteModule(file: string): Promise<RewrittenModule> {
       exports.push('default:__hnDefault');
       continue;
     }
-    if (statement.type === 'ImportDeclaration') imports.push(importStatement(statement, source.code));
+    if (statement.type === 'ImportDeclaration') imports.push(importStatement(statement, bundle.code));
     else if (statement.type === 'ExportNamedDeclaration') {
       // The bundler leaves one list of local names.
       for (const { local, exported } of statement.specifiers) exports.push(`${quoted(exported)}:${nameOf(local)}`);
@@ -50,26 +56,26 @@ export async function rewriteModule(file: string): Promise<RewrittenModule> {
   }
   // The inner function lets the module declare names such as `require` for itself.
   text.prepend(
-    `(function(__hn,__hnSite,__hnImport,__hnMeta,Atomics,require){'use strict';` +
+    `(function(__hnImport,__hnMeta,require,{${injected}}){'use strict';` +
       `const {filename:__filename,dirname:__dirname}=__hnMeta(${JSON.stringify(file)});return (async()=>{` +
-      `${ACCESS_PRELUDE}${imports.join('')}\n`,
+      `${imports.join('')}\n`,
   );
   text.append(`\n;return {${exports}};})()})`);
-
-  let map: SourceMap | undefined;
-  return {
-    code: text.toString(),
-    sites,
-    origin(line, column) {
-      map ??= new SourceMap(JSON.parse(text.generateMap({ hires: 'boundary' }).toString()));
-      const entry = map.findEntry(line - 1, column - 1);
-      return 'originalLine' in entry ? source.origin(entry.originalLine + 1, entry.originalColumn) : undefined;
-    },
-  };
+  return { code: text.toString(), sourceMap: () => text.generateMap({ hires: 'boundary' }).toString() };
 }
 
-function originOf(source: Bundle, { loc }: AnyNode): SourcePosition | undefined {
-  return loc ? source.origin(loc.start.line, loc.start.column) : undefined;
+function originFinder({ code, origins }: Bundle): ParsedBundle['originOf'] {
+  const lineStarts = [0];
+  for (let at = code.indexOf('\n'); at >= 0; at = code.indexOf('\n', at + 1)) lineStarts.push(at + 1);
+  return ({ start }) => {
+    let [low, high] = [0, lineStarts.length];
+    while (high - low > 1) {
+      const middle = (low + high) >> 1;
+      if (lineStarts[middle] <= start) low = middle;
+      else high = middle;
+    }
+    return origins(low + 1, start - lineStarts[low] + 1);
+  };
 }
 
 /** Replaces what only a module may say, keeping each file's own idea of where it is. */
