@@ -56,7 +56,7 @@ export function rewriteBundle(
   }
   // The inner function lets the module declare names such as `require` for itself.
   text.prepend(
-    `(function(__hnImport,__hnMeta,require,{${injected}}){'use strict';` +
+    `(function(__hnImport,__hnMeta,require,__hnGiven){'use strict';const {${injected}}=__hnGiven;` +
       `const {filename:__filename,dirname:__dirname}=__hnMeta(${JSON.stringify(file)});return (async()=>{` +
       `${imports.join('')}\n`,
   );
