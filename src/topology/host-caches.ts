@@ -30,7 +30,7 @@ export function readHostHardware(root = '/'): ReadHardware {
   return {
     nodes: nodes.map((node) => ({ ...node, cpus: node.cpus.toSorted((a, b) => a - b) })),
     distances,
-    caches: cacheLevels([...caches.values()], assumptions),
+    caches: cacheLevels([...caches.values()]),
     threadsPerCore: files.ids(`${CPUS}/cpu${cpus[0]}/topology/thread_siblings_list`)?.length,
     assumptions,
   };

@@ -2,7 +2,9 @@
 
 import type { UsageError } from '../support/errors.js';
 import { lineError, quote } from '../support/text.js';
+import { formatBytes } from '../support/units.js';
 import { MOST_CPUS } from './cpu-list.js';
+import { parseBitmap } from './hwloc-bitmap.js';
 import { type CacheInstance, cacheLevels, findNodeProblem, guessDistances, type ReadHardware } from './reading.js';
 import type { NumaNode } from './topology.js';
 import { parseXml, type XmlElement } from './xml.js';
@@ -26,6 +28,15 @@ interface Part {
   readonly depth: number;
   /** The CPUs beneath it. */
   readonly cpus: number[];
+}
+
+function infoOf(element: XmlElement, name: string): XmlElement | undefined {
+  return element.children.find(({ tag, attributes }) => tag === 'info' && attributes.name === name);
+}
+
+/** Format 1 has no such attribute, and says it in an `<info>`. */
+function subtypeOf(element: XmlElement): string | undefined {
+  return element.attributes.subtype ?? infoOf(element, 'Type')?.attributes.value;
 }
 
 class HwlocFile {
@@ -63,13 +74,13 @@ class HwlocFile {
     const matrix = this.latenciesV2(nodes) ?? this.latenciesV1(numa) ?? guessDistances(nodes.length, this.assumptions);
 
     const byId = nodes.map((_, index) => index).sort((a, b) => nodes[a].id - nodes[b].id);
-    const pageSizes = memories[0].element.children.filter(({ tag }) => tag === 'page_type');
+    this.noteRestrictions(nodes);
     return {
       nodes: byId.map((index) => nodes[index]),
       distances: byId.map((from) => byId.map((to) => matrix[from][to])),
-      caches: cacheLevels(this.readCaches(), this.assumptions),
+      caches: cacheLevels(this.readCaches()),
       threadsPerCore: Math.max(1, ...this.ofType('core').map(({ cpus }) => cpus.length)),
-      pageSize: pageSizes.length > 0 ? Math.min(...pageSizes.map((page) => this.number(page, 'size'))) : undefined,
+      pageSize: this.readPageSize(memories),
       assumptions: this.assumptions,
     };
   }
@@ -94,7 +105,7 @@ class HwlocFile {
    * Linux gives each CPU to one node; so do we: to the closest node, ordinary memory first.
    */
   private readNodes(memories: readonly Part[]): NumaNode[] {
-    const isSpecial = ({ element }: Part): number => Number((element.attributes.subtype ?? 'DRAM') !== 'DRAM');
+    const isSpecial = ({ element }: Part): number => Number((subtypeOf(element) ?? 'DRAM') !== 'DRAM');
     const candidates = memories.map((part) => ({
       part,
       id: part.type === 'numanode' ? this.number(part.element, 'os_index') : 0,
@@ -154,14 +165,21 @@ class HwlocFile {
       ({ tag, attributes: { type, kind } }) =>
         tag === 'distances2' && type?.toLowerCase() === 'numanode' && Number(kind) & MEANS_LATENCY,
     );
-    const matrix = matrices.find(({ attributes }) => attributes.name === 'NUMALatency') ?? matrices[0];
-    if (!matrix) return undefined;
-    const numbers = (tag: string): number[] =>
-      matrix.children.flatMap((child) => (child.tag === tag ? child.text.trim().split(/\s+/).map(Number) : []));
-    const ids = numbers('indexes');
+    const numbers = ({ children }: XmlElement, tag: string): number[] =>
+      children.flatMap((child) => (child.tag === tag ? child.text.trim().split(/\s+/).map(Number) : []));
+    // Users may add matrices of their own, for any few of the nodes.
+    const whole = matrices.filter((candidate) => {
+      const listed = new Set(numbers(candidate, 'indexes'));
+      return nodes.every(({ id }) => listed.has(id));
+    });
+    const matrix = whole.find(({ attributes }) => attributes.name === 'NUMALatency') ?? whole[0];
+    if (!matrix) {
+      if (matrices.length > 0) this.assumptions.push('Left out the distances, which cover only some of the nodes.');
+      return undefined;
+    }
+    const ids = numbers(matrix, 'indexes');
     const rows = nodes.map(({ id }) => ids.indexOf(id));
-    if (rows.includes(-1)) throw this.fail(matrix, `the distances leave out node ${nodes[rows.indexOf(-1)].id}`);
-    const table = this.relative(matrix, numbers('u64values'), ids.length);
+    const table = this.relative(matrix, numbers(matrix, 'u64values'), ids.length);
     return rows.map((from) => rows.map((to) => table[from][to]));
   }
 
@@ -191,7 +209,13 @@ class HwlocFile {
   }
 
   private readCaches(): CacheInstance[] {
-    return this.parts.flatMap(({ element, type, cpus }) => {
+    const notes = new Set<string>();
+    const caches = this.parts.flatMap(({ element, type, cpus }) => {
+      // hwloc shows the MCDRAM of a Xeon Phi in cache mode as an L3, though it stands in front of the memory.
+      if (type === 'memcache' || subtypeOf(element) === 'MemorySideCache') {
+        notes.add(`Left out the memory-side cache of ${formatBytes(this.number(element, 'cache_size', 0))}.`);
+        return [];
+      }
       const { cache_type, cache_associativity } = element.attributes;
       if (!/^(l\d)?cache$/.test(type) || cache_type === INSTRUCTION_CACHE || cpus.length === 0) return [];
       // Zero stands for "unknown" in all three.
@@ -201,8 +225,55 @@ class HwlocFile {
         cache_associativity === FULLY_ASSOCIATIVE
           ? lineSize && size / lineSize
           : this.number(element, 'cache_associativity', 0) || undefined;
-      return size > 0 ? { level: this.number(element, 'depth'), size, ways, lineSize, cpus } : [];
+      const level = this.number(element, 'depth', Number(type[1]) || undefined);
+      if (size === 0) notes.add(`Left out an L${level} cache of unknown size.`);
+      return size > 0 ? { level, size, ways, lineSize, cpus } : [];
     });
+    this.assumptions.push(...notes);
+    return caches;
+  }
+
+  /** The smallest size; the others are huge pages. Format 3 lists them once for the topology, not for each node. */
+  private readPageSize(memories: readonly Part[]): number | undefined {
+    const sizes = memories.flatMap(({ element }) =>
+      element.children.flatMap((child) => (child.tag === 'page_type' ? this.number(child, 'size') : [])),
+    );
+    const info = infoOf(this.root, 'PageSizes') ?? infoOf(this.parts[0].element, 'PageSizes');
+    if (info) {
+      const list = info.attributes.value ?? '';
+      if (!/^\d{1,15}(, *\d{1,15})*$/.test(list)) throw this.fail(info, `${quote(list)} is not a list of page sizes`);
+      sizes.push(...list.split(',').map(Number));
+    }
+    return sizes.filter((size) => size > 0).sort((a, b) => a - b)[0];
+  }
+
+  /** Inside a cgroup or a batch job, lstopo either leaves out what it may not use, or lists it and marks the rest. */
+  private noteRestrictions(nodes: readonly NumaNode[]): void {
+    const { element } = this.parts[0];
+    const bitmap = (attribute: string): ReturnType<typeof parseBitmap> => {
+      const text = element.attributes[attribute];
+      const bits = text === undefined ? undefined : parseBitmap(text);
+      if (text !== undefined && !bits) throw this.fail(element, `${attribute}=${quote(text)} is not a bit mask`);
+      return bits;
+    };
+    const sets = [
+      { set: 'cpuset', what: 'CPUs', ids: nodes.flatMap(({ cpus }) => cpus) },
+      { set: 'nodeset', what: 'nodes', ids: this.ofType('numanode').length > 0 ? nodes.map(({ id }) => id) : [] },
+    ];
+    for (const { set, what, ids } of sets) {
+      for (const attribute of [`allowed_${set}`, `online_${set}`]) {
+        const usable = ids.filter(bitmap(attribute)?.has ?? (() => true)).length;
+        if (usable < ids.length) {
+          this.assumptions.push(`Took all ${ids.length} ${what}, though the file's ${attribute} has only ${usable}.`);
+        }
+      }
+      const complete = bitmap(`complete_${set}`)?.count ?? 0;
+      if (ids.length > 0 && ids.length < complete && Number.isFinite(complete)) {
+        this.assumptions.push(
+          `Took only the ${ids.length} of ${complete} ${what} that the file lists; the others were offline or not allowed.`,
+        );
+      }
+    }
   }
 
   private ofType(type: string): Part[] {

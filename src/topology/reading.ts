@@ -1,4 +1,3 @@
-import { formatBytes } from '../support/units.js';
 import type { NumaNode, Topology } from './topology.js';
 
 /** A topology as a reader found it. */
@@ -16,8 +15,8 @@ export function guessDistances(count: number, assumptions: string[]): number[][]
 /** One level of data cache. */
 export interface CacheLevel {
   readonly level: number;
-  /** Bytes in one instance. */
-  readonly size: number;
+  /** The bytes of each instance. They need not be equal. */
+  readonly sizes: readonly number[];
   /** Undefined where the source does not say. */
   readonly ways?: number;
   readonly lineSize?: number;
@@ -51,19 +50,17 @@ export function findNodeProblem(nodes: readonly NumaNode[]): { cause: string; in
 }
 
 /** A cache as one source lists it. */
-export type CacheInstance = Omit<CacheLevel, 'instances'> & { readonly cpus: readonly number[] };
+export type CacheInstance = Omit<CacheLevel, 'sizes' | 'instances'> & {
+  readonly size: number;
+  readonly cpus: readonly number[];
+};
 
-/** Groups caches by level. The simulated cores are all alike, so the first cache of a level stands for it. */
-export function cacheLevels(caches: readonly CacheInstance[], assumptions: string[]): CacheLevel[] {
+/** Groups caches by level. The first cache of a level gives its ways and its line size. */
+export function cacheLevels(caches: readonly CacheInstance[]): CacheLevel[] {
   const levels = [...new Set(caches.map(({ level }) => level))].sort((a, b) => a - b);
   return levels.map((level) => {
     const peers = caches.filter((cache) => cache.level === level);
-    const { size, ways, lineSize } = peers[0];
-    if (peers.some((cache) => cache.size !== size)) {
-      assumptions.push(
-        `The L${level} caches differ in size: assumed that all hold ${formatBytes(size)}, as the first does.`,
-      );
-    }
-    return { level, size, ways, lineSize, instances: peers.map(({ cpus }) => cpus) };
+    const { ways, lineSize } = peers[0];
+    return { level, sizes: peers.map(({ size }) => size), ways, lineSize, instances: peers.map(({ cpus }) => cpus) };
   });
 }

@@ -95,8 +95,8 @@ test('reads the data caches, once for each instance', () => {
     }),
   ]);
   const read = readHostHardware(scratchFolder({ ...twoNodes, ...Object.fromEntries(caches) }));
-  expect(read.caches.map((level) => ({ ...level, instances: level.instances.length }))).toEqual([
-    { level: 1, size: 49152, ways: 12, instances: 8 },
-    { level: 2, size: 4 << 20, lineSize: 64, instances: 2 },
+  expect(read.caches.map((level) => ({ ...level, sizes: level.sizes[0], instances: level.instances.length }))).toEqual([
+    { level: 1, sizes: 49152, ways: 12, instances: 8 },
+    { level: 2, sizes: 4 << 20, lineSize: 64, instances: 2 },
   ]);
 });

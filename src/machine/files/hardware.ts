@@ -25,7 +25,8 @@ export function describeHardware(hardware: ReadHardware, source: string): Descri
     );
   }
 
-  const hasCaches = caches.some(({ level }) => level === 1);
+  for (const { level } of caches) if (level > 3) assumptions.push(`Left out the L${level} cache.`);
+  const hasCaches = caches.some(({ level }) => level >= 1 && level <= 3);
   const { nodesPerSocket = 1, ...cacheKeys } = hasCaches ? describeCaches(hardware, base, assumptions) : {};
   if (!hasCaches) {
     const [l1, l2, llc] = [base.l1, base.l2, base.llc].map(({ size }) => formatBytes(size));
@@ -55,12 +56,22 @@ function describeCaches(
   assumptions: string[],
 ): MachineDescription & { nodesPerSocket?: number } {
   const [l1, l2, l3] = [1, 2, 3].map((level) => caches.find((cache) => cache.level === level));
-  const lineSize = l1?.lineSize ?? base.lineSize;
+  const lineSize = l1?.lineSize ?? l2?.lineSize ?? l3?.lineSize ?? base.lineSize;
   if (caches.some((cache) => cache.lineSize !== lineSize))
     assumptions.push(`Assumed lines of ${lineSize} B at every level.`);
-  for (const { level } of caches) if (level > 3) assumptions.push(`Left out the L${level} cache.`);
+  const cpus = nodes.reduce((sum, node) => sum + node.cpus.length, 0);
+  for (const { level, instances } of caches) {
+    const served = new Set(instances.flat()).size;
+    if (level <= 3 && served < cpus) {
+      assumptions.push(`Only ${served} of the ${cpus} CPUs have an L${level} cache: assumed that all do.`);
+    }
+  }
 
-  const shape = (cache: CacheLevel, bytes: number, defaultWays: number): { size: number; ways: number } => {
+  const shape = (
+    cache: Pick<CacheLevel, 'level' | 'ways'>,
+    bytes: number,
+    defaultWays: number,
+  ): { size: number; ways: number } => {
     const ways = cache.ways ?? [defaultWays, 16, 8].find((guess) => bytes % (guess * lineSize) === 0) ?? defaultWays;
     const size = Math.max(1, Math.round(bytes / (ways * lineSize))) * ways * lineSize;
     if (cache.ways === undefined) assumptions.push(`Assumed ${ways} ways for the L${cache.level} cache.`);
@@ -73,11 +84,20 @@ function describeCaches(
     const cores = coresOn(cache);
     if (cores > 1)
       assumptions.push(`${cores} cores share an L${cache.level} cache: gave each an equal part for itself.`);
-    return shape(cache, cache.size / cores, defaultWays);
+    const [size] = cache.sizes;
+    if (cache.sizes.some((other) => other !== size)) {
+      assumptions.push(
+        `The L${cache.level} caches differ in size: assumed that all hold ${formatBytes(size)}, as the first does.`,
+      );
+    }
+    return shape(cache, size / cores, defaultWays);
   };
 
   const shared = l3 ?? (l2 && coresOn(l2) > 1 ? l2 : undefined);
-  const first = privateShare(l1, base.l1.ways);
+  if (!l1) assumptions.push(`No L1 cache is given: assumed one of ${formatBytes(base.l1.size)} for each core.`);
+  const first = l1
+    ? privateShare(l1, base.l1.ways)
+    : shape({ level: 1, ways: base.l1.ways }, base.l1.size, base.l1.ways);
   let second = privateShare(shared === l2 ? undefined : l2, base.l2.ways);
   if (second.size > 0 && second.size < first.size) {
     assumptions.push('Left out the L2 cache, which is too small to include the L1.');
@@ -87,10 +107,14 @@ function describeCaches(
 
   const nodesPerSocket = nodesUnder(shared, nodes);
   const sockets = nodes.filter(({ cpus }) => cpus.length > 0).length / nodesPerSocket;
-  const total = shared.size * shared.instances.length;
+  const total = shared.sizes.reduce((sum, size) => sum + size, 0);
   if (shared.instances.length !== sockets) {
     assumptions.push(
       `The ${shared.instances.length} L${shared.level} caches do not match the nodes one to one: assumed one of ${formatBytes(total / sockets)} for each node with CPUs.`,
+    );
+  } else if (shared.sizes.some((size) => size !== shared.sizes[0])) {
+    assumptions.push(
+      `The L${shared.level} caches differ in size: kept their total, and assumed that each holds ${formatBytes(total / sockets)}.`,
     );
   }
   assumptions.push(

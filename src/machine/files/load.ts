@@ -5,6 +5,7 @@ import { inputName } from '../../support/input.js';
 import { readText, unpaste } from '../../support/text.js';
 import { readHostHardware } from '../../topology/host-caches.js';
 import { looksLikeNumactl, parseNumactl } from '../../topology/numactl.js';
+import { flatten, isPlainObject } from '../config/keys.js';
 import { resolveMachine } from '../config/resolve.js';
 import type { MachineConfig, MachineDescription } from '../config/schema.js';
 import { presets } from '../presets/registry.js';
@@ -88,30 +89,60 @@ async function describe(source: string, depth: number): Promise<Described> {
   const path = isHost(parent) || isAbsolute(parent) ? parent : join(dirname(source), parent);
   if (!isHost(parent) && !existsSync(path)) throw new UsageError(`${where}: ${unknownMachine(parent).message}`);
   const base = await describe(path, depth + 1);
-  const inherited = resolveDescribed(base, undefined);
-  try {
-    const description = { ...resolveMachine({ ...inherited }, { ...named, ...keys }) };
-    return { ...own, description, assumptions: [...base.assumptions, ...own.assumptions] };
-  } catch (error) {
-    throw located(error, own);
-  }
+  return {
+    ...own,
+    parent: base,
+    description: { ...named, ...keys },
+    assumptions: [...base.assumptions, ...own.assumptions],
+  };
 }
 
 function unknownMachine(name: string): UsageError {
   return unknownName('machine', name, [...presets.keys(), 'host'], 'Or give the path of a machine file.');
 }
 
-/** A fault that the file has by itself is given its line; one that comes from `set` is not. */
-function resolveDescribed(described: Described, set: Readonly<Record<string, unknown>> | undefined): MachineConfig {
+/**
+ * Applies each file of a chain, and then `set`. Only the last result has to be a machine: the keys of a step that fails
+ * wait for the next one, which may mend them. A fault is given the line of the file that brought it in.
+ */
+function resolveDescribed(described: Described, set: Readonly<Record<string, unknown>> = {}): MachineConfig {
+  const own = resolveFile(described);
+  // Overrides see the last file as it was written: what they change may change what its other keys mean.
+  const { config, fault } = extend(described.parent ? own : { ...own, base: described.description }, set);
+  if (config) return config;
+  throw fault?.file ? located(fault.error, fault.file) : fault?.error;
+}
+
+interface Resolution {
+  readonly base: MachineDescription;
+  /** Dotted keys that go on top of `base`, and have not given a machine yet. */
+  readonly waiting?: Readonly<Record<string, unknown>>;
+  readonly config?: MachineConfig;
+  readonly fault?: { readonly error: UsageError; readonly file?: Described };
+}
+
+function resolveFile(file: Described): Resolution {
+  if (!file.parent) return extend({ base: file.description }, {}, file);
+  const parent = resolveFile(file.parent);
   try {
-    return resolveMachine(described.description, set);
+    return extend(parent, file.description, file);
   } catch (error) {
-    try {
-      resolveMachine(described.description);
-    } catch (own) {
-      if ((own as Error).message === (error as Error).message) throw located(error, described);
-    }
-    throw error;
+    throw located(error, file);
+  }
+}
+
+function extend({ base, waiting, fault }: Resolution, keys: Record<string, unknown>, file?: Described): Resolution {
+  const all = waiting && isPlainObject(keys) ? { ...waiting, ...Object.fromEntries(flatten(keys)) } : keys;
+  try {
+    const config = resolveMachine(base, all);
+    return { base: { ...config }, config };
+  } catch (error) {
+    if (!isUsageError(error)) throw error;
+    return {
+      base,
+      waiting: file && Object.fromEntries(flatten(all)),
+      fault: error.message === fault?.error.message ? fault : { error, file },
+    };
   }
 }
 

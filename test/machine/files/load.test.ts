@@ -64,6 +64,28 @@ describe('machine files', () => {
     await expect(loadMachine(join(folder, 'loop'))).rejects.toThrow(/loop:1: .*circle/);
   });
 
+  test('only the end of a chain has to be a machine, and a fault is laid at the file that has it', async () => {
+    const folder = scratchFolder({
+      huge: 'extends: bullion-s\nllc.size: 20GiB',
+      still: 'extends: huge\nclock: 3',
+      mended: 'extends: still\nllc: { size: 10MiB }',
+      odd: 'extends: flat\nl1.ways: 7',
+      heir: 'clock: 3\nextends: odd',
+      typo: 'extends: huge\nllc.sise: 10MiB',
+      broken: 'extends: mended\n\nl1.size: 1000',
+    });
+    const at = (name, set?) => loadMachine(join(folder, name), set);
+    const { config: expected } = await at('huge', { clock: 3, 'llc.size': '10MiB' });
+    const unnamed = { name: expect.any(String), description: expect.any(String) };
+    expect(expected).toMatchObject({ clock: 3, llc: { size: 10 << 20 } });
+    expect((await at('mended')).config).toEqual({ ...expected, ...unnamed });
+    expect((await at('still', { 'llc.size': '10MiB' })).config).toEqual({ ...expected, ...unnamed });
+    await expect(at('still')).rejects.toThrow(/huge:2: llc.size/);
+    await expect(at('heir')).rejects.toThrow(/odd.*: l1.size/);
+    await expect(at('typo')).rejects.toThrow(/typo:2: unknown configuration key/);
+    await expect(at('broken')).rejects.toThrow(/broken:3: l1.size/);
+  });
+
   test.each([
     [sample.replace('ways', 'wais'), /m:6: unknown configuration key "l1.wais"; did you mean "l1.ways"/],
     [sample.replace('12', '7'), /m:5: l1.size: 48KiB is not a multiple of 7 ways/],
@@ -109,6 +131,55 @@ describe('real computers', () => {
       `<object type="Group"><object type="NUMANode" os_index="${id}"/>${cache(1, `<object type="PU" os_index="${id}"/>`)}</object>`;
     const { config } = await load(`<topology version="2.0">${cache(3, group(0) + group(1))}</topology>`);
     expect(config).toMatchObject({ numa: { nodes: 2, nodesPerSocket: 2 }, l2: { size: 0 }, llc: { size: 15360 } });
+  });
+
+  describe('caches as real computers have them', () => {
+    const MiB = 1 << 20;
+    const cache = (level, size, inside, more = '') =>
+      `<object type="L${level}Cache" depth="${level}" cache_size="${size}" cache_linesize="64" ${more}>${inside}</object>`;
+    const cpu = (id) => `<object type="PU" os_index="${id}"/>`;
+    const core = (id) => cache(2, MiB, cache(1, 49152, cpu(id)));
+    const node = (id, inside) =>
+      `<object type="Package"><object type="NUMANode" os_index="${id}" local_memory="${2 ** 30}"/>${inside}</object>`;
+    const read = async (inside) => {
+      const { config, assumptions } = await load(
+        `<topology version="2.0"><object type="Machine">${inside}</object></topology>`,
+      );
+      return { sizes: [config.l1.size, config.l2.size, config.llc.size], notes: assumptions.join('\n') };
+    };
+
+    test('unequal shared caches keep their total', async () => {
+      const [large, small] = [cache(3, 96 * MiB, core(0)), cache(3, 32 * MiB, core(1))];
+      const merged = await read(node(0, large + small));
+      expect(merged.sizes).toEqual([49152, MiB, 128 * MiB]);
+      expect(merged.notes).not.toMatch(/96/);
+      const apart = await read(node(0, large) + node(1, small));
+      expect(apart.sizes[2]).toBe(64 * MiB);
+      expect(apart.notes).toMatch(/L3 caches differ in size: kept their total/);
+    });
+
+    test('without an L1, only the L1 is assumed', async () => {
+      const { sizes, notes } = await read(node(0, cache(3, 8 * MiB, cache(2, MiB, cpu(0)) + cache(2, MiB, cpu(1)))));
+      expect(sizes).toEqual([resolveMachine('bullion-s').l1.size, MiB, 8 * MiB]);
+      expect(notes).toMatch(/No L1 cache is given/);
+      expect(notes).not.toMatch(/No caches/);
+    });
+
+    test('a level that some CPUs lack is named', async () => {
+      expect((await read(node(0, cache(3, 8 * MiB, core(0)) + core(1)))).notes).toMatch(
+        /Only 1 of the 2 CPUs have an L3/,
+      );
+    });
+
+    test.each([
+      ['a subtype', (inside) => cache(3, 2 ** 34, inside, 'subtype="MemorySideCache"')],
+      ['an info', (inside) => cache(3, 2 ** 34, `<info name="Type" value="MemorySideCache"/>${inside}`)],
+      ['a type', (inside) => `<object type="MemCache" depth="1" cache_size="${2 ** 34}"/>${inside}`],
+    ])('a memory-side cache, marked by %s, is left out', async (_, wrap) => {
+      const { sizes, notes } = await read(node(0, wrap(core(0) + core(1))));
+      expect(sizes).toEqual([49152, MiB, 0]);
+      expect(notes).toMatch(/Left out the memory-side cache of 16.0 GiB/);
+    });
   });
 
   test('host has the CPUs that this process may use', async () => {
