@@ -1,9 +1,11 @@
 /** Reads YAML and JSON files, and says on which line a value stands. */
 
-import { isMap, isNode, isScalar, isSeq, LineCounter, parseAllDocuments, visit } from 'yaml';
+import { Composer, type CST, isMap, isNode, isScalar, isSeq, Lexer, LineCounter, Parser } from 'yaml';
+import { checkTree, DEEPEST, isTooDeep, TOO_DEEP } from './document-limits.js';
 import { UsageError } from './errors.js';
 import { type Input, inputName } from './input.js';
-import { lineError, readText } from './text.js';
+import { lineError, readText, unpaste } from './text.js';
+import { withoutTitle } from './title.js';
 
 /** Beyond this, strict JSON (a saved report, say) skips the YAML parser, which is some hundred times slower. */
 const LARGEST_YAML = 1 << 20;
@@ -14,19 +16,35 @@ export interface Document {
   where(path: readonly PropertyKey[]): string;
 }
 
-export async function readDocument(input: Input): Promise<Document> {
-  return parseDocument(await readText(input), inputName(input));
+/** With the `keys` that the file may have, a title or a prompt above them is skipped, and noted in `notes`. */
+export async function readDocument(input: Input, keys?: readonly string[], notes: string[] = []): Promise<Document> {
+  const name = inputName(input);
+  const text = await readText(input);
+  // What a program wrote needs no tidying, and its strings must stay as they are.
+  if (isJson(text)) return parseDocument(text, name);
+  const tidy = unpaste(text, true);
+  return parseDocument(keys ? withoutTitle(tidy, name, keys, notes) : tidy, name);
+}
+
+function isJson(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 export function parseDocument(text: string, name: string): Document {
   if (text.length > LARGEST_YAML) return { value: parseLargeJson(text, name), where: () => name };
   const lines = new LineCounter();
   const lineAt = (offset: number): number => lines.linePos(offset).line;
-  const documents = parseAllDocuments(tabsAsSpaces(text), {
-    lineCounter: lines,
-    prettyErrors: false,
-    merge: true,
-  }).filter(({ contents, errors }) => errors.length > 0 || !(isScalar(contents) && contents.source === ''));
+  const fail = (offset: number, cause: string): UsageError => lineError(name, lineAt(offset), cause);
+  // The library's own search for repeated keys takes quadratic time.
+  const composer = new Composer({ merge: true, uniqueKeys: false });
+  const documents = [...composer.compose(tokensOf(tabsAsSpaces(text), lines, fail))].filter(
+    ({ contents, errors }) => errors.length > 0 || !(isScalar(contents) && contents.source === ''),
+  );
   if (documents.length === 0) throw new UsageError(`${name} is empty`);
   for (const { errors, warnings } of documents) {
     const problem = errors[0] ?? warnings[0];
@@ -34,24 +52,11 @@ export function parseDocument(text: string, name: string): Document {
   }
   const [document, second] = documents;
   if (second) throw lineError(name, lineAt(second.range[0]), 'a second document starts here; keep one to a file');
-  visit(document, {
-    Scalar(_, { value, range }) {
-      if (typeof value === 'string' && value.includes('\uFFFD')) {
-        throw lineError(name, lineAt(range?.[0] ?? 0), 'this text is not in UTF-8; save the file as UTF-8');
-      }
-    },
-    Pair(_, { key }) {
-      if (isNode(key) && !isScalar(key)) {
-        throw lineError(name, lineAt(key.range?.[0] ?? 0), 'a key must be a plain name');
-      }
-    },
-  });
+  checkTree(document.contents, fail);
 
   let value: unknown;
   try {
-    value = document.toJS();
-    // An alias inside its own anchor makes a cycle, which would hang whoever walks the value.
-    JSON.stringify(value);
+    value = document.toJS({ maxAliasCount: -1 });
   } catch (error) {
     throw new UsageError(`${name}: not valid YAML or JSON: ${(error as Error).message.split('\n')[0]}`);
   }
@@ -62,6 +67,22 @@ export function parseDocument(text: string, name: string): Document {
       return offset === undefined ? name : `${name}:${lineAt(offset)}`;
     },
   };
+}
+
+/** The parser keeps a stack of its own, but all that follows it recurses. So depth is refused here. */
+function* tokensOf(
+  text: string,
+  lines: LineCounter,
+  fail: (offset: number, cause: string) => UsageError,
+): Generator<CST.Token> {
+  const parser = new Parser(lines.addNewLine);
+  lines.addNewLine(0);
+  for (const lexeme of new Lexer().lex(text)) {
+    yield* parser.next(lexeme);
+    // The stack also holds the document and a scalar.
+    if (parser.stack.length > DEEPEST + 2) throw fail(parser.offset, TOO_DEEP);
+  }
+  yield* parser.end();
 }
 
 /** YAML forbids indenting with tabs, but a file that indents with nothing else can mean only one thing. */
@@ -88,12 +109,15 @@ function offsetOf(node: unknown, path: readonly string[]): number | undefined {
 }
 
 function parseLargeJson(text: string, name: string): unknown {
+  let value: unknown;
   try {
-    return JSON.parse(text);
+    value = JSON.parse(text);
   } catch (error) {
     const { message } = error as Error;
     const offset = Number(/position (\d+)/.exec(message)?.[1] ?? text.length);
     const line = text.slice(0, offset).split('\n').length;
     throw lineError(name, line, `a file above 1 MiB must be valid JSON: ${message}`);
   }
+  if (isTooDeep(value)) throw new UsageError(`${name}: ${TOO_DEEP}`);
+  return value;
 }

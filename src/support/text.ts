@@ -9,6 +9,8 @@ const LF = 10;
 const CR = 13;
 const LONGEST_LINE = 1 << 20;
 const LARGEST_TEXT = 256 << 20;
+/** No-break, narrow and wide spaces. */
+const ODD_SPACES = /[\u00A0\u2000-\u200A\u202F\u3000]/g;
 
 /** `name:line: cause`, the form that editors and terminals turn into a link. */
 export function lineError(name: string, line: number, cause: string): UsageError {
@@ -23,12 +25,14 @@ export function quote(text: string): string {
 
 /**
  * Undoes what copying from a web page, a chat or a terminal does to text: no-break spaces, colour codes, code fences,
- * and the byte-order marks of joined files. Every line keeps its number.
+ * and the byte-order marks of joined files. Every line keeps its number. `keepInWords` leaves an odd space between
+ * two letters or digits, where it may be part of a file's name.
  */
-export function unpaste(text: string): string {
+export function unpaste(text: string, keepInWords = false): string {
+  const inWord = (at: number, all: string): boolean => /^[\p{L}\p{N}]\s[\p{L}\p{N}]$/u.test(all.slice(at - 1, at + 2));
   return stripVTControlCharacters(text)
-    .replace(/[\u00A0\u202F]/g, ' ')
-    .replace(/\uFEFF|^ *```\w* *$/gm, '');
+    .replace(ODD_SPACES, (space, at, all) => (keepInWords && inWord(at, all) ? space : ' '))
+    .replace(/[\uFEFF\u200B\u2060]|^ *(`{3,}|~{3,})( *[A-Za-z{][^`\n]*| *)$/gm, '');
 }
 
 /** The whole text, with LF line ends. Bytes that are not UTF-8 become U+FFFD. */

@@ -66,7 +66,7 @@ describe('documents', () => {
     ['a: 1\n---\nb: 2\n', /^f:2: a second document/],
     ['# nothing\n', /^f is empty/],
     ['a: 1\nb: caf\uFFFD', /^f:2: .*UTF-8/],
-    ['a: &x [*x]', /^f: not valid/],
+    ['a: &x [*x]', /^f:1: \*x refers to itself/],
   ])('%j is refused', (text, message) => {
     expect(() => parseDocument(text, 'f')).toThrow(message);
   });

@@ -1,12 +1,10 @@
 import { parseDocument } from '../../support/document.js';
-import { nearest, UsageError } from '../../support/errors.js';
-import { lineError, quote } from '../../support/text.js';
+import { UsageError } from '../../support/errors.js';
+import { withoutTitle } from '../../support/title.js';
 import { configFields, isPlainObject } from '../config/keys.js';
 import type { Described } from './described.js';
 
 const VERSION = 1;
-const MOST_TITLE_LINES = 20;
-const DATA_LINE = /^\s*(["']?[\w$.-]+["']?\s*:(\s|$)|[{%]|---)/;
 
 /** Keys that describe the file rather than the machine; `homenode machines --json` writes the last. */
 const FILE_KEYS = ['extends', 'version', '$schema', 'assumptions'];
@@ -20,7 +18,7 @@ const spellings = new Map(
 /** Reads a YAML or JSON machine file, or the machine in a saved report. */
 export function parseMachineFile(text: string, name: string): Described {
   const assumptions: string[] = [];
-  const document = parseDocument(withoutTitle(text, name, assumptions), name);
+  const document = parseDocument(withoutTitle(text, name, ['extends', ...configFields.keys()], assumptions), name);
   const { value } = document;
   if (!isPlainObject(value)) {
     throw new UsageError(
@@ -61,29 +59,6 @@ export function parseMachineFile(text: string, name: string): Described {
     assumptions.push('The file extends no preset: assumed the default for every key that it leaves out.');
   }
   return { description, assumptions, where };
-}
-
-/** Blanks a title or a shell prompt above the first key, so that line numbers stay right. */
-function withoutTitle(text: string, name: string, assumptions: string[]): string {
-  const lines = text.split('\n');
-  const first = lines.findIndex((line) => DATA_LINE.test(line));
-  const titles = lines.slice(0, Math.max(first, 0)).flatMap((line, index) => (/^\s*(#|$)/.test(line) ? [] : index));
-  if (titles.length > MOST_TITLE_LINES || titles.some((index) => /^\s*(-|\[\s*$)/.test(lines[index]))) return text;
-  for (const index of titles) {
-    // `cores 8` or `l1.size=64KiB` is a key that lost its colon, and skipping it would give another machine.
-    const [, word] = /^\s*([\w.]+)(\s*[:=]\s*|\s+|$)[\w.-]*\s*$/.exec(lines[index]) ?? [];
-    const key = word && nearest(word, ['extends', ...configFields.keys()]);
-    if (
-      word &&
-      (spellings.has(word.toLowerCase()) ||
-        (key && Math.abs(key.length - word.length) <= 1 && word === word.toLowerCase()))
-    ) {
-      throw lineError(name, index + 1, `expected "key: value", but found ${quote(lines[index])}`);
-    }
-    assumptions.push(`Skipped line ${index + 1} as a title or prompt: ${quote(lines[index])}.`);
-    lines[index] = '';
-  }
-  return lines.join('\n');
 }
 
 /** Gives known keys their own letter case, and refuses a key that two spellings set. */
