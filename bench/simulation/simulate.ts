@@ -1,5 +1,5 @@
 import { fileURLToPath } from 'node:url';
-import type { Classes } from '../../src/machine/network/messages.js';
+import type { Classes } from '../../src/machine/parts/network/messages.js';
 import type { SimulatedRunReport } from '../../src/runtime/report.js';
 import { output } from '../support/measure.js';
 

@@ -1,23 +1,12 @@
 import { unknownName } from '../support/errors.js';
-import { resolveMachine } from './config/resolve.js';
+import type { MachineOptions } from './build/options.js';
+import { resolveMachine } from './build/resolve.js';
 import type { MachineDescription } from './config/schema.js';
 import { Machine } from './machine.js';
-import type { MachineOptions } from './options.js';
 
+export type { Counters } from './build/counters.js';
 export type { MachineConfig, MachineDescription } from './config/schema.js';
-export type { Counters } from './counters.js';
-export type { SharerEncoding, SharerPolicy } from './directory/sharers/encoding.js';
-export {
-  type LimitlessDesign,
-  predictUtilisation,
-  type Utilisation,
-  type WorkerSetRun,
-} from './directory/worker-sets/model.js';
 export type { Machine, StaleLoad } from './machine.js';
-export { type NetworkLoad, predictContention } from './network/contention.js';
-export type { NetworkPolicy } from './network/geometry.js';
-export { MESSAGE_CLASSES } from './network/messages.js';
-export type { AccessEvent, MachineObserver } from './observer.js';
 export type {
   PageAccess,
   PageEvent,
@@ -26,7 +15,18 @@ export type {
   PlacementContext,
   PlacementPolicy,
   TlbEviction,
-} from './placement/placement.js';
+} from './paging/placement.js';
+export type { AccessEvent, MachineObserver } from './parts/base/observer.js';
+export { MESSAGE_CLASSES } from './parts/network/messages.js';
+export { type NetworkLoad, predictContention } from './policies/networks/load-model.js';
+export type { NetworkPolicy } from './policies/networks/shape.js';
+export {
+  type LimitlessDesign,
+  predictUtilisation,
+  type Utilisation,
+  type WorkerSetRun,
+} from './policies/sharers/limitless/utilisation-model.js';
+export type { SharerEncoding, SharerPolicy } from './protocol/encoding.js';
 export { resolveMachine };
 
 export interface CreateMachineOptions extends Omit<MachineOptions, 'interleave' | 'driver'> {

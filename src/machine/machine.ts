@@ -1,17 +1,17 @@
 import { UsageError } from '../support/errors.js';
 import type { Topology } from '../topology/topology.js';
-import { EXCLUSIVE, MODIFIED, NONE } from './cache/line-state.js';
-import { VersionChecker } from './cache/versions.js';
+import { counterNamed } from './build/counter-names.js';
+import { type Counters, readCounters } from './build/counters.js';
+import { Hardware } from './build/hardware.js';
+import type { MachineOptions } from './build/options.js';
 import type { MachineConfig } from './config/schema.js';
-import type { Moment } from './context.js';
-import { Contention } from './core/contention.js';
-import { counterNamed } from './counter-names.js';
-import { type Counters, readCounters } from './counters.js';
-import { Ncrt } from './deactivation/ncrt.js';
-import { Hardware } from './hardware.js';
-import type { Mmu } from './memory/mmu.js';
-import type { AccessEvent, MachineObserver } from './observer.js';
-import type { MachineOptions } from './options.js';
+import type { Mmu } from './paging/mmu.js';
+import { EXCLUSIVE, MODIFIED, NONE } from './parts/base/line-state.js';
+import type { AccessEvent, MachineObserver } from './parts/base/observer.js';
+import { VersionChecker } from './parts/cache/versions.js';
+import { Contention } from './parts/core/bouncing-lines.js';
+import { Ncrt } from './policies/coherence/raccd.js';
+import type { Moment } from './protocol/context.js';
 import type { PrivateCaches } from './protocol/private-caches.js';
 
 const MOST_FINDINGS = 100;

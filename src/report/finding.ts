@@ -1,7 +1,7 @@
 /** The sentences that open a report. */
 
 import type { ProfileFinding } from '../analysis/profile/result.js';
-import { MESSAGE_CLASSES, type MessageClassName } from '../machine/network/messages.js';
+import { MESSAGE_CLASSES, type MessageClassName } from '../machine/parts/network/messages.js';
 import { formatBytes } from '../support/units.js';
 import { placeOf } from './diagnosis.js';
 import { count, formatNumber, formatPercent, formatRatio, formatSeconds, formatValue, shorten } from './format.js';

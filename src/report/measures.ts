@@ -1,6 +1,6 @@
 /** Figures that are derived from a report, each in one way for all renderers. */
 
-import { type Classes, MESSAGE_CLASSES } from '../machine/network/messages.js';
+import { type Classes, MESSAGE_CLASSES } from '../machine/parts/network/messages.js';
 import type { Timeline } from '../runtime/report.js';
 import { formatValue } from './format.js';
 import type { RunResult } from './types.js';

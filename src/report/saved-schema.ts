@@ -1,7 +1,7 @@
 /** What the renderers rely on in a saved report. Other fields pass through, so later counters break no reader. */
 
 import { z } from 'zod';
-import { MESSAGE_CLASSES } from '../machine/network/messages.js';
+import { MESSAGE_CLASSES } from '../machine/parts/network/messages.js';
 
 const amount = z.number().min(0);
 const index = z.int().min(0);

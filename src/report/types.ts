@@ -1,7 +1,7 @@
 import type { Profile } from '../analysis/profile/result.js';
 import type { SimulatedReport } from '../backends/simulated/report.js';
+import type { Counters } from '../machine/build/counters.js';
 import type { MachineConfig } from '../machine/config/schema.js';
-import type { Counters } from '../machine/counters.js';
 import type { RunReport } from '../runtime/report.js';
 import type { Topology } from '../topology/topology.js';
 import type { RefStream } from '../traces/compression/stream-metrics.js';

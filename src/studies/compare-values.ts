@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { FIDELITIES } from '../backends/simulated/options.js';
-import { configFields } from '../machine/config/keys.js';
-import { seams } from '../machine/config/seams.js';
+import { configFields } from '../machine/build/keys.js';
+import { COHERENCE_MODES } from '../machine/build/options.js';
+import { seams } from '../machine/build/seams.js';
+import { valueAt } from '../machine/config/policy.js';
 import { loadMachine } from '../machine/files/load.js';
-import { COHERENCE_MODES } from '../machine/options.js';
-import { valueAt } from '../machine/policy.js';
 import { REGIMES, STEAL_REACHES } from '../scheduling/policy/scheduling-policy.js';
 import { UsageError } from '../support/errors.js';
 import { exactBytes } from '../support/units.js';

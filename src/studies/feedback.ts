@@ -1,7 +1,7 @@
+import type { Policies } from '../machine/build/options.js';
 import type { MachineConfig } from '../machine/config/schema.js';
 import { loadMachine } from '../machine/files/load.js';
-import type { Policies } from '../machine/options.js';
-import { feedbackPair } from '../machine/placement/hints/feedback.js';
+import { feedbackPair } from '../machine/policies/placement/hints/feedback.js';
 import type { RunResult } from '../report/types.js';
 import type { RuntimeOptions } from '../runtime/options.js';
 

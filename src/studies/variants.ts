@@ -1,10 +1,10 @@
 /** Runs that differ in a few settings, as a comparison and a sweep make them, and their check before any runs. */
 
-import { configFields, flatten } from '../machine/config/keys.js';
+import { configFields, flatten } from '../machine/build/keys.js';
+import { IdleKeyError } from '../machine/build/validate.js';
+import { valueAt } from '../machine/config/policy.js';
 import type { MachineConfig } from '../machine/config/schema.js';
-import { IdleKeyError } from '../machine/config/validate.js';
 import { loadMachine } from '../machine/files/load.js';
-import { valueAt } from '../machine/policy.js';
 import { createRuntime } from '../runtime/create.js';
 import type { RuntimeOptions } from '../runtime/options.js';
 import { isUsageError, UsageError, unknownName } from '../support/errors.js';

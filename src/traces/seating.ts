@@ -1,4 +1,4 @@
-import { resolveMachine } from '../machine/config/resolve.js';
+import { resolveMachine } from '../machine/build/resolve.js';
 import { MAX_CORES, type MachineConfig } from '../machine/config/schema.js';
 import type { LoadedMachine } from '../machine/files/load.js';
 import { UsageError } from '../support/errors.js';

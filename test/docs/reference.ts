@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { configFields, policySections } from '../../src/machine/config/keys.js';
-import { resolveMachine } from '../../src/machine/config/resolve.js';
-import { seams } from '../../src/machine/config/seams.js';
-import { sectionOf, valueAt } from '../../src/machine/policy.js';
-import { presets } from '../../src/machine/presets/registry.js';
+import { configFields, policySections } from '../../src/machine/build/keys.js';
+import { presets } from '../../src/machine/build/presets/registry.js';
+import { resolveMachine } from '../../src/machine/build/resolve.js';
+import { seams } from '../../src/machine/build/seams.js';
+import { sectionOf, valueAt } from '../../src/machine/config/policy.js';
 import { exactBytes } from '../../src/support/units.js';
 
 type JsonSchema = z.core.JSONSchema.JSONSchema;

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { TagArray } from '../../src/machine/cache/tag-array.js';
 import { createMachine } from '../../src/machine/index.js';
+import { TagArray } from '../../src/machine/parts/cache/tag-array.js';
 
 const total = (machine, name) => machine.counters().cores.reduce((sum, core) => sum + core[name], 0);
 

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { EXCLUSIVE } from '../../src/machine/cache/line-state.js';
 import { createMachine, resolveMachine } from '../../src/machine/index.js';
 import { Machine } from '../../src/machine/machine.js';
+import { EXCLUSIVE } from '../../src/machine/parts/base/line-state.js';
 import { Recalls } from '../../src/machine/protocol/recalls.js';
 import { SharedCache } from '../../src/machine/protocol/shared-cache.js';
 import { Transitions } from '../../src/machine/protocol/transitions.js';

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
+import { presets } from '../../src/machine/build/presets/registry.js';
 import { createMachine, resolveMachine } from '../../src/machine/index.js';
-import { presets } from '../../src/machine/presets/registry.js';
 
 test.each([...presets.keys()])('the resolved %s is plain JSON that resolves to itself', (name) => {
   const config = resolveMachine(name);

@@ -1,5 +1,5 @@
-import { NONE } from '../../src/machine/cache/line-state.js';
 import { createMachine } from '../../src/machine/index.js';
+import { NONE } from '../../src/machine/parts/base/line-state.js';
 import { brokenInvariants } from './invariants.js';
 import { snapshots } from './snapshot.js';
 

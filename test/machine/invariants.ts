@@ -1,4 +1,4 @@
-import { EXCLUSIVE, FORWARD, INVALID, NONE, OWNED } from '../../src/machine/cache/line-state.js';
+import { EXCLUSIVE, FORWARD, INVALID, NONE, OWNED } from '../../src/machine/parts/base/line-state.js';
 
 function coherentLines(cache) {
   const lines = [];

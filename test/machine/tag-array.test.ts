@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { TagArray } from '../../src/machine/cache/tag-array.js';
+import { TagArray } from '../../src/machine/parts/cache/tag-array.js';
 
 test('tags find and evict as lists in order of use do, however their slots are numbered', () => {
   const shape = fc.record({ sets: fc.constantFrom(1, 3, 1024, 1030), ways: fc.constantFrom(1, 2, 5, 8, 20) });

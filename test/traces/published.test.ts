@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { NONE, STATE_LETTERS } from '../../src/machine/cache/line-state.js';
 import { Machine } from '../../src/machine/machine.js';
+import { NONE, STATE_LETTERS } from '../../src/machine/parts/base/line-state.js';
 import { replay } from '../../src/studies/replay.js';
 import { hasShared, sharedPath } from '../shared.js';
 import { readAll } from './events.js';

@@ -3,10 +3,10 @@
  * Characterization and Optimization"). Sharing is judged at the outermost private cache, which the directory sees.
  */
 
-import { NONE } from '../../machine/cache/line-state.js';
-import { Layout } from '../../machine/config/layout.js';
 import type { MachineConfig } from '../../machine/config/schema.js';
-import type { AccessEvent, LossCause, MachineObserver } from '../../machine/observer.js';
+import { NONE } from '../../machine/parts/base/line-state.js';
+import type { AccessEvent, LossCause, MachineObserver } from '../../machine/parts/base/observer.js';
+import { Layout } from '../../machine/parts/network/layout.js';
 import { type ProgramObserver, RUNTIME_REF, type WatchedArray, type WatchedTask } from '../../traces/program.js';
 import type { RefSource } from '../../traces/recorded/recorder.js';
 import { Ledger, RUNTIME } from './ledger.js';

@@ -1,7 +1,7 @@
 /** Reads a ledger as the thesis reads its tables (Marathe, figure 2.8 and section 3.5), and names a remedy. */
 
 import type { MachineConfig } from '../../machine/config/schema.js';
-import { DTC } from '../../machine/network/messages.js';
+import { DTC } from '../../machine/parts/network/messages.js';
 import { RUNTIME_REF } from '../../traces/program.js';
 import type { Group, Groups } from './groups.js';
 import { type Account, NO_ARRAY, NO_TASK, type Pair } from './ledger.js';

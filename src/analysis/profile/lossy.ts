@@ -1,9 +1,9 @@
 /** Thins a run's accesses as the two cheap tracing methods of Marathe's thesis (chapter 4) would, and simulates the rest. */
 
+import type { MachineOptions } from '../../machine/build/options.js';
 import type { MachineConfig } from '../../machine/config/schema.js';
 import { Machine } from '../../machine/machine.js';
-import type { AccessEvent } from '../../machine/observer.js';
-import type { MachineOptions } from '../../machine/options.js';
+import type { AccessEvent } from '../../machine/parts/base/observer.js';
 import { UsageError, unknownName } from '../../support/errors.js';
 import { show } from '../../support/options.js';
 import { Random } from '../../support/random.js';

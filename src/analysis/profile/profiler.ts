@@ -1,6 +1,6 @@
+import type { MachineOptions } from '../../machine/build/options.js';
 import type { MachineConfig } from '../../machine/config/schema.js';
-import type { AccessEvent } from '../../machine/observer.js';
-import type { MachineOptions } from '../../machine/options.js';
+import type { AccessEvent } from '../../machine/parts/base/observer.js';
 import type { RefSource } from '../../traces/recorded/recorder.js';
 import { Accountant } from './accountant.js';
 import { accuracyOf } from './accuracy.js';

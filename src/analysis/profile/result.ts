@@ -1,6 +1,6 @@
 /** The plain result of a profile. Accesses count once for each line that they touch, as the machine's counters do. */
 
-import type { Classes } from '../../machine/network/messages.js';
+import type { Classes } from '../../machine/parts/network/messages.js';
 
 /** How one level of private cache served some accesses, and what became of the lines that they brought in. */
 export interface CacheUse {

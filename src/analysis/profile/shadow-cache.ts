@@ -1,5 +1,5 @@
-import { NONE } from '../../machine/cache/line-state.js';
-import { TagArray } from '../../machine/cache/tag-array.js';
+import { NONE } from '../../machine/parts/base/line-state.js';
+import { TagArray } from '../../machine/parts/cache/tag-array.js';
 import { ByteMasks } from './byte-masks.js';
 
 const RESIDENT = -2;

@@ -1,5 +1,5 @@
 import type { MachineConfig } from '../../machine/config/schema.js';
-import { type Classes, MESSAGE_CLASSES } from '../../machine/network/messages.js';
+import { type Classes, MESSAGE_CLASSES } from '../../machine/parts/network/messages.js';
 import { RUNTIME_REF } from '../../traces/program.js';
 import type { Group, Groups } from './groups.js';
 import { type Account, OTHERS, type Pair } from './ledger.js';

@@ -1,4 +1,4 @@
-import { MESSAGE_CLASSES } from '../../machine/network/messages.js';
+import { MESSAGE_CLASSES } from '../../machine/parts/network/messages.js';
 import { grown } from '../../support/grow.js';
 
 let columns = 0;

@@ -1,9 +1,9 @@
 import { setImmediate } from 'node:timers/promises';
+import { scaleCounters } from '../../machine/build/counter-names.js';
+import { shrinkMachine } from '../../machine/build/shrink.js';
 import type { MachineConfig } from '../../machine/config/schema.js';
-import { shrinkMachine } from '../../machine/config/shrink.js';
-import { scaleCounters } from '../../machine/counter-names.js';
 import { Machine } from '../../machine/machine.js';
-import { Tafe } from '../../machine/placement/tafe.js';
+import { Tafe } from '../../machine/policies/placement/tafe.js';
 import type { TaskArguments } from '../../scheduling/engine/driver.js';
 import type { Engine } from '../../scheduling/engine/engine.js';
 import { Executor } from '../../scheduling/engine/executor.js';

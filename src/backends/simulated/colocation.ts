@@ -1,9 +1,9 @@
 // The runtime's half of Punniyamurthy and Gerstlauer, "TAFE: Thread Address Footprint Estimation for Capturing
 // Data/Thread Locality in GPU Systems", section 5: it gives each task a node, and tells the placement policy what the
 // task will use there.
-import type { Hardware } from '../../machine/hardware.js';
-import { largest } from '../../machine/placement/choose.js';
-import type { Tafe } from '../../machine/placement/tafe.js';
+import type { Hardware } from '../../machine/build/hardware.js';
+import { largest } from '../../machine/policies/placement/common/ranking.js';
+import type { Tafe } from '../../machine/policies/placement/tafe.js';
 import type { TaskArguments } from '../../scheduling/engine/driver.js';
 import type { Task } from '../../scheduling/memory/task-table.js';
 import type { SchedulingPolicy } from '../../scheduling/policy/scheduling-policy.js';

@@ -1,7 +1,7 @@
 import type { DeclarationChecker } from '../../analysis/checks/checker.js';
 import type { Profiler } from '../../analysis/profile/profiler.js';
 import type { Machine } from '../../machine/machine.js';
-import type { MachineObserver } from '../../machine/observer.js';
+import type { MachineObserver } from '../../machine/parts/base/observer.js';
 import type { Site, WatchedTask } from '../../traces/program.js';
 import type { TraceRecorder } from '../../traces/recorded/recorder.js';
 import type { SimulatedReport, StaleLoadFinding } from './report.js';

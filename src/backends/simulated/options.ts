@@ -1,5 +1,5 @@
-import type { MachineObserver } from '../../machine/observer.js';
-import type { Coherence, Policies } from '../../machine/options.js';
+import type { Coherence, Policies } from '../../machine/build/options.js';
+import type { MachineObserver } from '../../machine/parts/base/observer.js';
 
 export const FIDELITIES = ['exact', 'footprint'] as const;
 export type Fidelity = (typeof FIDELITIES)[number];

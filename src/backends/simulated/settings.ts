@@ -1,6 +1,6 @@
+import { COHERENCE_MODES } from '../../machine/build/options.js';
 import type { MachineConfig } from '../../machine/config/schema.js';
 import { loadMachine } from '../../machine/files/load.js';
-import { COHERENCE_MODES } from '../../machine/options.js';
 import { UsageError, unknownName } from '../../support/errors.js';
 import { show } from '../../support/options.js';
 import type { CommonSettings } from '../backend.js';

@@ -12,8 +12,8 @@ function printTable(titles: string[], rows: Cell[][], note: string): Promise<voi
 }
 
 async function listMachines(json: boolean | undefined): Promise<void> {
-  const { presets } = await import('../../machine/presets/registry.js');
-  const { resolveMachine } = await import('../../machine/config/resolve.js');
+  const { presets } = await import('../../machine/build/presets/registry.js');
+  const { resolveMachine } = await import('../../machine/build/resolve.js');
   const machines = [...presets.keys()].map((name) => {
     const { cores, nodes, description } = resolveMachine(name);
     return { name, cores, nodes: nodes.length, description };

@@ -1,4 +1,4 @@
-import { Layout } from './layout.js';
+import { Layout } from '../parts/network/layout.js';
 import type { MachineConfig } from './schema.js';
 
 export interface Shape {

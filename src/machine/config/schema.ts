@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Topology } from '../../topology/topology.js';
-import { dramSchema, pagingSchema } from '../memory/options.js';
 import { bandwidth, bytes, choice, count, countOr, cycles, flag, policyName, real } from './fields.js';
+import { dramSchema, pagingSchema } from './paging-schema.js';
 
 export const MAX_CORES = 2048;
 export const MAX_NODES = 1024;

@@ -4,7 +4,7 @@ import { basename } from 'node:path';
 import { formatBytes } from '../../support/units.js';
 import type { CacheLevel, ReadHardware } from '../../topology/reading.js';
 import type { NumaNode } from '../../topology/topology.js';
-import { resolveMachine } from '../config/resolve.js';
+import { resolveMachine } from '../build/resolve.js';
 import type { MachineConfig, MachineDescription } from '../config/schema.js';
 import type { Described } from './described.js';
 

@@ -5,10 +5,10 @@ import { inputName } from '../../support/input.js';
 import { readText, unpaste } from '../../support/text.js';
 import { readHostHardware } from '../../topology/host-caches.js';
 import { looksLikeNumactl, parseNumactl } from '../../topology/numactl.js';
-import { flatten, isPlainObject } from '../config/keys.js';
-import { resolveMachine } from '../config/resolve.js';
+import { flatten, isPlainObject } from '../build/keys.js';
+import { presets } from '../build/presets/registry.js';
+import { resolveMachine } from '../build/resolve.js';
 import type { MachineConfig, MachineDescription } from '../config/schema.js';
-import { presets } from '../presets/registry.js';
 import type { Described } from './described.js';
 import { describeHardware } from './hardware.js';
 

@@ -1,8 +1,8 @@
+import type { Hierarchy } from '../build/hierarchy.js';
 import type { MachineConfig } from '../config/schema.js';
-import { TrapTally } from '../directory/sharers/limitless/handlers.js';
-import { type WorkerSetProfile, WorkerSetProfiler } from '../directory/sharers/limitless/profiler.js';
-import { WorkerSetTally } from '../directory/worker-sets/census.js';
-import type { Hierarchy } from '../hierarchy.js';
+import { TrapTally } from '../policies/sharers/limitless/handlers.js';
+import { type WorkerSetProfile, WorkerSetProfiler } from '../policies/sharers/limitless/profiler.js';
+import { WorkerSetTally } from '../policies/stages/worker-sets.js';
 import type { ProtocolTally } from './tally.js';
 
 type Plain<Tally> = { [Name in keyof Tally]: Tally[Name] };

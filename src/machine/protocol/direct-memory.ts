@@ -1,8 +1,8 @@
-import { EXCLUSIVE } from '../cache/line-state.js';
-import type { Payload } from '../cache/versions.js';
-import type { Memory } from '../memory/memory.js';
-import { DTC, DWB, HREQ } from '../network/messages.js';
-import type { Network } from '../network/network.js';
+import { EXCLUSIVE } from '../parts/base/line-state.js';
+import type { Payload } from '../parts/cache/versions.js';
+import { DTC, DWB, HREQ } from '../parts/network/messages.js';
+import type { Network } from '../parts/network/network.js';
+import type { Memory } from './memory.js';
 import { type Request, UPGRADE, type Upstream } from './parties.js';
 
 /** Memory as the only shared cache of a machine sees it: there is nobody to be coherent with. */

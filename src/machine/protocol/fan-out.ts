@@ -1,5 +1,5 @@
-import { HRSP, SNP } from '../network/messages.js';
-import type { Network } from '../network/network.js';
+import { HRSP, SNP } from '../parts/network/messages.js';
+import type { Network } from '../parts/network/network.js';
 import type { ProtocolTally } from './tally.js';
 import type { Targets } from './transaction.js';
 

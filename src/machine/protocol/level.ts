@@ -1,7 +1,7 @@
-import { NONE } from '../cache/line-state.js';
-import type { MachineContext } from '../context.js';
-import type { AddressNames } from '../directory/names.js';
-import type { Network } from '../network/network.js';
+import { NONE } from '../parts/base/line-state.js';
+import type { Network } from '../parts/network/network.js';
+import type { MachineContext } from './context.js';
+import type { AddressNames } from './names.js';
 import type { ProtocolTally } from './tally.js';
 
 /** What a built-in policy knows of the controller that it serves. */

@@ -1,6 +1,6 @@
-import type { LineState } from '../cache/line-state.js';
-import type { Payload } from '../cache/versions.js';
-import type { LossCause } from '../observer.js';
+import type { LineState } from '../parts/base/line-state.js';
+import type { LossCause } from '../parts/base/observer.js';
+import type { Payload } from '../parts/cache/versions.js';
 
 // The three requests.
 export const READ = 0;

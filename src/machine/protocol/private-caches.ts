@@ -1,4 +1,3 @@
-import { CacheArray } from '../cache/cache-array.js';
 import {
   EXCLUSIVE,
   INVALID,
@@ -9,13 +8,14 @@ import {
   NONE,
   OWNED,
   SHARED,
-} from '../cache/line-state.js';
-import { type Payload, share } from '../cache/versions.js';
-import type { MachineContext, Moment } from '../context.js';
-import type { Classifier } from '../deactivation/classifier.js';
-import type { Selection } from '../directory/names.js';
-import type { LossCause, MachineObserver } from '../observer.js';
+} from '../parts/base/line-state.js';
+import type { LossCause, MachineObserver } from '../parts/base/observer.js';
+import { CacheArray } from '../parts/cache/cache-array.js';
+import { type Payload, share } from '../parts/cache/versions.js';
+import type { Classifier } from './classifier.js';
+import type { MachineContext, Moment } from './context.js';
 import type { Controller } from './controller.js';
+import type { Selection } from './names.js';
 import { type Agent, READ, UPGRADE, WRITE } from './parties.js';
 
 /** One core's first-level cache, in accesses to one line. */

@@ -1,9 +1,9 @@
-import { INVALID, isDirty, type LineState, MODIFIED, NONE, OWNED, SHARED } from '../cache/line-state.js';
-import type { Directory } from '../directory/directory.js';
-import { DWB, HRSP, SNP } from '../network/messages.js';
-import type { LossCause } from '../observer.js';
+import { INVALID, isDirty, type LineState, MODIFIED, NONE, OWNED, SHARED } from '../parts/base/line-state.js';
+import type { LossCause } from '../parts/base/observer.js';
+import type { Directory } from '../parts/directory/directory.js';
+import { DWB, HRSP, SNP } from '../parts/network/messages.js';
+import type { ControllerParts } from './controller-parts.js';
 import type { Agent, Backing } from './parties.js';
-import type { ControllerParts } from './parts.js';
 import { Targets } from './transaction.js';
 
 /** Snoops with no requester behind them. Dirty data goes to the backing store. Methods return cycles. */

@@ -1,9 +1,18 @@
-import { CacheArray } from '../cache/cache-array.js';
-import { EXCLUSIVE, INVALID, isDirty, keptState, type LineState, MODIFIED, NONE, SHARED } from '../cache/line-state.js';
-import type { Payload } from '../cache/versions.js';
-import type { MachineContext, Moment } from '../context.js';
-import type { Sites } from '../network/sites.js';
-import type { LossCause } from '../observer.js';
+import {
+  EXCLUSIVE,
+  INVALID,
+  isDirty,
+  keptState,
+  type LineState,
+  MODIFIED,
+  NONE,
+  SHARED,
+} from '../parts/base/line-state.js';
+import type { LossCause } from '../parts/base/observer.js';
+import { CacheArray } from '../parts/cache/cache-array.js';
+import type { Payload } from '../parts/cache/versions.js';
+import type { Sites } from '../parts/network/sites.js';
+import type { MachineContext, Moment } from './context.js';
 import { type Agent, type Backing, READ, UPGRADE, type Upstream, WRITE } from './parties.js';
 
 export class SharedCacheTally {

@@ -1,13 +1,14 @@
 // The coherence switch (BCS) of each module. Caheny, Alvarez, Derradji, Valero, Moretó and Casas, "Reducing Cache
 // Coherence Traffic with a NUMA-Aware Runtime Approach", section 3.1.
-import { NONE } from '../cache/line-state.js';
+
 import { shapeFor, switchEntries } from '../config/capacity.js';
-import type { MachineContext } from '../context.js';
-import { Directory, DirectoryTally } from '../directory/directory.js';
-import { FixedStore } from '../directory/fixed-store.js';
-import { FullMap } from '../directory/sharers/full-map.js';
-import { HRSP, SNP } from '../network/messages.js';
-import type { Network } from '../network/network.js';
+import { NONE } from '../parts/base/line-state.js';
+import { Directory, DirectoryTally } from '../parts/directory/directory.js';
+import { FixedStore } from '../parts/directory/fixed-store.js';
+import { HRSP, SNP } from '../parts/network/messages.js';
+import type { Network } from '../parts/network/network.js';
+import { FullMap } from '../policies/sharers/full-map.js';
+import type { MachineContext } from './context.js';
 
 interface Exporter {
   recallExported(line: number, switchSite: number, exportedTo: (site: number) => boolean): number;

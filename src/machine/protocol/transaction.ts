@@ -1,4 +1,4 @@
-import { INVALID, type LineState, NONE } from '../cache/line-state.js';
+import { INVALID, type LineState, NONE } from '../parts/base/line-state.js';
 
 /** The sites that get one and the same message, in the order in which it reaches them. */
 export class Targets {

@@ -8,13 +8,13 @@ import {
   NONE,
   OWNED,
   SHARED,
-} from '../cache/line-state.js';
-import type { Payload } from '../cache/versions.js';
-import type { Directory } from '../directory/directory.js';
-import type { LossCause } from '../observer.js';
-import type { FlowRules } from './flows/flow.js';
+} from '../parts/base/line-state.js';
+import type { LossCause } from '../parts/base/observer.js';
+import type { Payload } from '../parts/cache/versions.js';
+import type { Directory } from '../parts/directory/directory.js';
+import type { ControllerParts } from './controller-parts.js';
+import type { FlowRules } from './flow.js';
 import type { Agent } from './parties.js';
-import type { ControllerParts } from './parts.js';
 import type { Recalls } from './recalls.js';
 import type { Switches } from './switches.js';
 import type { Transaction } from './transaction.js';

@@ -1,7 +1,7 @@
-import { NONE } from '../cache/line-state.js';
-import type { Payload } from '../cache/versions.js';
+import { NONE } from '../parts/base/line-state.js';
+import type { Payload } from '../parts/cache/versions.js';
+import type { ControllerParts } from './controller-parts.js';
 import type { Agent } from './parties.js';
-import type { ControllerParts } from './parts.js';
 import { Targets } from './transaction.js';
 
 /** Hands a stored word to the sharers of a line, whose copies stay valid. */

@@ -1,5 +1,5 @@
 import * as Plot from '@observablehq/plot';
-import { type Classes, MESSAGE_CLASSES } from '../../machine/network/messages.js';
+import { type Classes, MESSAGE_CLASSES } from '../../machine/parts/network/messages.js';
 import { formatBytes } from '../../support/units.js';
 import { CLASS_MEANINGS } from '../finding.js';
 import { formatNumber, formatRatio, formatSeconds } from '../format.js';

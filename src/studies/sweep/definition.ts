@@ -1,6 +1,6 @@
 import { dirname, resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { isPlainObject } from '../../machine/config/keys.js';
+import { isPlainObject } from '../../machine/build/keys.js';
 import { formatValue } from '../../report/format.js';
 import { type Document, readDocument } from '../../support/document.js';
 import { isUsageError, UsageError, unknownName } from '../../support/errors.js';

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { resolve, sep } from 'node:path';
-import { valueAt } from '../../machine/policy.js';
+import { valueAt } from '../../machine/config/policy.js';
 import { formatValue } from '../../report/format.js';
 import { isUsageError, UsageError } from '../../support/errors.js';
 import { workloadNames } from '../../workloads/registry.js';

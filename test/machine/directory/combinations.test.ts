@@ -1,9 +1,9 @@
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { INVALID, OWNED, SHARED } from '../../../src/machine/cache/line-state.js';
-import { sharerPolicies } from '../../../src/machine/directory/sharers/registry.js';
 import { resolveMachine } from '../../../src/machine/index.js';
 import { Machine } from '../../../src/machine/machine.js';
-import { flowPolicies } from '../../../src/machine/protocol/flows/registry.js';
+import { INVALID, OWNED, SHARED } from '../../../src/machine/parts/base/line-state.js';
+import { flowPolicies } from '../../../src/machine/policies/flows/registry.js';
+import { sharerPolicies } from '../../../src/machine/policies/sharers/registry.js';
 import { PrivateCaches } from '../../../src/machine/protocol/private-caches.js';
 import { Recalls } from '../../../src/machine/protocol/recalls.js';
 import { SharedCache } from '../../../src/machine/protocol/shared-cache.js';

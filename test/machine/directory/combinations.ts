@@ -1,10 +1,10 @@
 import fc from 'fast-check';
-import { allocations } from '../../../src/machine/directory/allocation/registry.js';
-import { sharerEncodings } from '../../../src/machine/directory/sharers/registry.js';
 import { resolveMachine } from '../../../src/machine/index.js';
 import { Machine } from '../../../src/machine/machine.js';
-import { busyPolicies } from '../../../src/machine/protocol/busy/registry.js';
-import { flows } from '../../../src/machine/protocol/flows/registry.js';
+import { allocations } from '../../../src/machine/policies/allocation/registry.js';
+import { busyPolicies } from '../../../src/machine/policies/busy/registry.js';
+import { flows } from '../../../src/machine/policies/flows/registry.js';
+import { sharerEncodings } from '../../../src/machine/policies/sharers/registry.js';
 import { isUsageError } from '../../../src/support/errors.js';
 import { brokenInvariants } from '../invariants.js';
 import { runTasks, taskSteps, tinyMachines } from '../random-tasks.js';

@@ -1,10 +1,10 @@
 import { describe, expect, test } from 'vitest';
 import { createMachine, predictContention } from '../../../src/machine/index.js';
-import { hypercube } from '../../../src/machine/network/hypercube.js';
-import { mesh } from '../../../src/machine/network/mesh.js';
-import { multistage } from '../../../src/machine/network/multistage.js';
-import { ring } from '../../../src/machine/network/ring.js';
-import { tree } from '../../../src/machine/network/tree.js';
+import { hypercube } from '../../../src/machine/policies/networks/hypercube.js';
+import { mesh } from '../../../src/machine/policies/networks/mesh.js';
+import { multistage } from '../../../src/machine/policies/networks/multistage.js';
+import { ring } from '../../../src/machine/policies/networks/ring.js';
+import { tree } from '../../../src/machine/policies/networks/tree.js';
 import { range, rig } from '../directory/rig.js';
 
 const cube = { bristles: 2, express: false };

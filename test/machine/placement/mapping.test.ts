@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test, vi } from 'vitest';
 import { createMachine } from '../../../src/machine/index.js';
-import { eagerMap, mappingQuality } from '../../../src/machine/placement/mapping/eager-map.js';
+import { eagerMap, mappingQuality } from '../../../src/machine/policies/placement/mapping/eager-map.js';
 import { replay } from '../../../src/studies/replay.js';
 import { inPieces } from '../../scratch.js';
 import { bench, nodesWith, PAGE, range, repeat } from './harness.js';

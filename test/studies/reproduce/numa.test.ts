@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { MESSAGE_CLASSES } from '../../../src/machine/network/messages.js';
+import { MESSAGE_CLASSES } from '../../../src/machine/parts/network/messages.js';
 import { measure } from '../../../src/studies/reproduce/measure.js';
 import { PROBES } from '../../../src/studies/reproduce/numa/calibration.js';
 import numa from '../../../src/studies/reproduce/numa/numa.js';

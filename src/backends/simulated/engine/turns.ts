@@ -1,5 +1,5 @@
-import type { Contention } from '../../../machine/core/contention.js';
 import type { Machine } from '../../../machine/machine.js';
+import type { Contention } from '../../../machine/parts/core/bouncing-lines.js';
 import type { SchedulingPolicy } from '../../../scheduling/policy/scheduling-policy.js';
 import type { Steps } from './runtime-work.js';
 import type { Player } from './task-source.js';

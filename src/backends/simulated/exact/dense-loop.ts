@@ -1,8 +1,8 @@
-import type { CacheArray } from '../../../machine/cache/cache-array.js';
-import { MODIFIED, NONE } from '../../../machine/cache/line-state.js';
 import type { Machine } from '../../../machine/machine.js';
-import type { Mmu } from '../../../machine/memory/mmu.js';
-import type { Tlb } from '../../../machine/memory/tlb.js';
+import type { Mmu } from '../../../machine/paging/mmu.js';
+import { MODIFIED, NONE } from '../../../machine/parts/base/line-state.js';
+import type { CacheArray } from '../../../machine/parts/cache/cache-array.js';
+import type { Tlb } from '../../../machine/parts/memory/tlb.js';
 import type { CoreTally } from '../../../machine/protocol/private-caches.js';
 import { sizeOf, writes } from '../stream/access-code.js';
 import type { StreamReader } from '../stream/reader.js';

@@ -1,7 +1,7 @@
+import { needsEveryLine } from '../../../machine/build/combinations.js';
 import { directoryEntries, switchEntries } from '../../../machine/config/capacity.js';
-import { needsEveryLine } from '../../../machine/config/combinations.js';
-import { Layout } from '../../../machine/config/layout.js';
 import type { MachineConfig } from '../../../machine/config/schema.js';
+import { Layout } from '../../../machine/parts/network/layout.js';
 import { UsageError } from '../../../support/errors.js';
 import { formatBytes } from '../../../support/units.js';
 import type { Settings } from '../settings.js';

@@ -1,6 +1,6 @@
 /** The paper's measures, taken at the coherence switches over a run's computation. */
-import { resolveMachine } from '../../../machine/config/resolve.js';
-import { type Classes, MESSAGE_CLASSES, type MessageClassName } from '../../../machine/network/messages.js';
+import { resolveMachine } from '../../../machine/build/resolve.js';
+import { type Classes, MESSAGE_CLASSES, type MessageClassName } from '../../../machine/parts/network/messages.js';
 import { cyclesOf, during, type Measurement } from '../measure.js';
 
 export const MACHINE = 'bullion-s';

@@ -1,4 +1,4 @@
-import { placements } from '../../../machine/placement/registry.js';
+import { placements } from '../../../machine/policies/placement/registry.js';
 import type { Table } from '../../../report/study.js';
 import type { Study, StudyContext } from '../study.js';
 import { controllersTable, feedbackTable, mappingTable } from './cpu-papers.js';

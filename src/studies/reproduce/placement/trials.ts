@@ -1,5 +1,5 @@
 import type { RuntimeOptions } from '../../../index.js';
-import { interleave } from '../../../machine/placement/interleave.js';
+import { interleave } from '../../../machine/policies/placement/interleave.js';
 import type { SimulatedRunReport } from '../../../runtime/report.js';
 import { profileAndRun } from '../../feedback.js';
 import { mean } from '../comparison.js';

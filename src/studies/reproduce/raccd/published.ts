@@ -1,5 +1,5 @@
 /** The figures of the paper's sections II and V, beside ours. */
-import { resolveMachine } from '../../../machine/config/resolve.js';
+import { resolveMachine } from '../../../machine/build/resolve.js';
 import { Machine } from '../../../machine/machine.js';
 import type { Table } from '../../../report/study.js';
 import { comparisonTable, type Figure } from '../comparison.js';

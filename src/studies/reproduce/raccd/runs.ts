@@ -1,4 +1,4 @@
-import type { Coherence } from '../../../machine/options.js';
+import type { Coherence } from '../../../machine/build/options.js';
 import { mean, percentChange } from '../comparison.js';
 import { cyclesOf, type Measurement, type Point } from '../measure.js';
 

@@ -1,0 +1,79 @@
+import type { CensusFigures } from '../paging/census.js';
+import type { PagingCycles, PagingTally } from '../paging/paging-tally.js';
+import type { Dram } from '../parts/memory/dram.js';
+import type { Hardware } from './hardware.js';
+
+type Plain<Tally> = { [Name in keyof Tally]: Tally[Name] };
+
+interface RowCounters {
+  rowHits: number;
+  rowEmpty: number;
+  rowConflicts: number;
+  requests: number;
+  queueCycles: number;
+  serviceCycles: number;
+  energy: number;
+}
+
+export interface MemoryCounters {
+  memory: {
+    local: number;
+    remote: number;
+    writes: number;
+    migrations: number;
+    replicas: number;
+    // Only on a machine with several nodes.
+    faults?: number;
+    /** `id` is the node's own. */
+    nodes?: { id: number; bytes: number }[];
+  } & Partial<CensusFigures> &
+    // Only with dram.banks.
+    Partial<RowCounters & { controllers: RowCounters[] }>;
+  /** Only where pages can move. */
+  paging?: Omit<Plain<PagingTally>, 'faults' | 'migrations' | 'replicas' | 'cycles'> & { cycles: Plain<PagingCycles> };
+  /** The placement policy's own counts. */
+  placement?: Record<string, number>;
+}
+
+export function memoryCounters({ memory, pageTable, pager, census, placement, context }: Hardware): MemoryCounters {
+  const { config } = context;
+  const nodes = config.nodes.map(({ id }, index) => ({ id, bytes: pageTable.pagesOnNode[index] * config.pageSize }));
+  const { local, remote, writes, dram } = memory;
+  const firstTouches = pageTable.pagesOnNode.reduce((sum, pages) => sum + pages);
+  const common = {
+    local,
+    remote,
+    writes,
+    migrations: 0,
+    replicas: 0,
+    ...(nodes.length > 1 && { faults: firstTouches, nodes }),
+  };
+  const counters: MemoryCounters = { memory: { ...common, ...census?.figures(), ...(dram && rowCounters(dram)) } };
+  if (pager !== undefined) {
+    const { faults, migrations, replicas, cycles, ...rest } = pager.tally;
+    Object.assign(counters.memory, { faults, migrations, replicas });
+    const rounded = Object.entries(cycles).map(([cause, value]) => [cause, Math.round(value)]);
+    counters.paging = { ...rest, cycles: Object.fromEntries(rounded) };
+  }
+  if (placement.counters) counters.placement = { ...placement.counters() };
+  return counters;
+}
+
+function rowCounters({ tallies }: Dram): RowCounters & { controllers: RowCounters[] } {
+  const controllers = tallies.map((tally) => ({
+    ...tally,
+    queueCycles: Math.round(tally.queueCycles),
+    energy: Math.round(10 * tally.energy) / 10,
+  }));
+  const total = (name: keyof RowCounters): number => controllers.reduce((sum, each) => sum + each[name], 0);
+  return {
+    rowHits: total('rowHits'),
+    rowEmpty: total('rowEmpty'),
+    rowConflicts: total('rowConflicts'),
+    requests: total('requests'),
+    queueCycles: total('queueCycles'),
+    serviceCycles: total('serviceCycles'),
+    energy: Math.round(10 * total('energy')) / 10,
+    controllers,
+  };
+}

@@ -1,0 +1,29 @@
+import type { PlacementPolicy } from '../paging/placement.js';
+import type { MachineObserver } from '../parts/base/observer.js';
+import type { NetworkPolicy } from '../policies/networks/shape.js';
+import type { SharerPolicy } from '../protocol/encoding.js';
+
+export const COHERENCE_MODES = ['full', 'pt', 'raccd', 'raccd+adr'] as const;
+
+export type Coherence = (typeof COHERENCE_MODES)[number];
+
+/** Policies of your own. Each takes the place of the one that the configuration names. */
+export interface Policies {
+  readonly sharers?: SharerPolicy;
+  readonly placement?: PlacementPolicy;
+  readonly network?: NetworkPolicy;
+}
+
+export interface MachineOptions {
+  /** Which lines skip the directory. Default `full`: none. */
+  readonly coherence?: Coherence;
+  /** Track a version for every word, and report loads that would see stale data. */
+  readonly check?: boolean;
+  readonly seed?: number;
+  /** Interleave pages over these nodes, by index, as regime DI does. */
+  readonly interleave?: readonly number[];
+  /** @internal What feeds the machine, unless a user does. Only the threads of a trace can be mapped. */
+  readonly driver?: 'tasks' | 'trace';
+  readonly policies?: Policies;
+  readonly observers?: readonly MachineObserver[];
+}

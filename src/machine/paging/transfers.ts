@@ -1,0 +1,78 @@
+import type { Hardware } from '../build/hardware.js';
+import { INVALID, type LineState } from '../parts/base/line-state.js';
+import { cyclesPerByte, Queues } from '../parts/base/queues.js';
+import { DWB, HRSP, SNP } from '../parts/network/messages.js';
+import { type Copy, HOST, type Translation } from './page.js';
+import type { PagingTally } from './paging-tally.js';
+import type { Translations } from './translations.js';
+
+/**
+ * The steps that moving a page is made of. Each sends its messages on behalf of the current access, and returns its
+ * cycles on an idle machine.
+ */
+export class Transfers {
+  private readonly linesPerPage: number;
+  private readonly hostLinks: Queues;
+
+  constructor(
+    private readonly hardware: Hardware,
+    private readonly translations: Translations,
+    private readonly tally: PagingTally,
+  ) {
+    const { config, moment, layout } = hardware.context;
+    this.linesPerPage = config.pageSize / config.lineSize;
+    this.hostLinks = new Queues(layout.nodes, moment, config.quantum);
+  }
+
+  /** Leaves the newest data of a frame in memory, and its lines in the caches no higher than `keep`. */
+  flush({ frame }: Copy, keep: LineState = INVALID): number {
+    let slowest = 0;
+    // One line is recalled each cycle, and the recalls overlap.
+    for (let index = 0; index < this.linesPerPage; index++) {
+      slowest = Math.max(slowest, index + this.hardware.hierarchy.recall(frame * this.linesPerPage + index, keep));
+    }
+    return slowest;
+  }
+
+  /** Copies a flushed frame from memory to memory. The lines follow each other as fast as the queues let them. */
+  copy(from: Copy, to: Copy): number {
+    const { memory, network } = this.hardware;
+    let cycles = 0;
+    for (let index = 0; index < this.linesPerPage; index++) {
+      const source = from.frame * this.linesPerPage + index;
+      const target = to.frame * this.linesPerPage + index;
+      memory.setVersions(target, memory.versionsOf(source));
+      let lineCycles = 0;
+      if (from.node !== HOST) lineCycles += memory.occupy(source, from.node, true);
+      if (to.node !== HOST) lineCycles += memory.occupy(target, to.node, true);
+      if (from.node === HOST || to.node === HOST) lineCycles += this.crossHostLink(Math.max(from.node, to.node));
+      else lineCycles += network.send(DWB, network.sites.ofMemory(from.node), network.sites.ofMemory(to.node));
+      cycles = Math.max(cycles, index + lineCycles);
+    }
+    this.tally.copiedLines += this.linesPerPage;
+    return cycles;
+  }
+
+  /** Interrupts the cores that have these entries. They drop them, or with `keep` only lose the right to write. */
+  shootDown(entries: readonly Translation[], keep = false): number {
+    const { network, context } = this.hardware;
+    const { config, moment } = context;
+    const cores = entries.map(({ core }) => core);
+    if (!keep) for (const entry of [...entries]) this.translations.clear(entry);
+    if (config.tlb.entries === 0) return 0;
+    for (const core of cores) {
+      if (core === moment.core) continue;
+      network.send(SNP, moment.core, core);
+      network.send(HRSP, core, moment.core);
+    }
+    this.tally.shootdowns++;
+    this.tally.shootdownCycles += config.paging.shootdownLatency;
+    return config.paging.shootdownLatency;
+  }
+
+  private crossHostLink(node: number): number {
+    const { paging, lineSize, clock } = this.hardware.context.config;
+    this.hostLinks.use(node, lineSize * cyclesPerByte(paging.hostBandwidth, clock));
+    return paging.hostLatency;
+  }
+}

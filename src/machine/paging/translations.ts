@@ -1,0 +1,61 @@
+import { NONE } from '../parts/base/line-state.js';
+import type { Tlb } from '../parts/memory/tlb.js';
+import { type Copy, Translation } from './page.js';
+import type { PageTable } from './page-table.js';
+
+/** What the TLB entries of all cores map, so that a page's entries can be found without a search. */
+export class Translations {
+  /** By core, then by slot. */
+  private readonly entries: Translation[][];
+
+  constructor(
+    private readonly tlbs: readonly Tlb[],
+    private readonly pageTable: PageTable,
+  ) {
+    this.entries = tlbs.map(() => []);
+  }
+
+  /** The entry for a page, which becomes the most recently used. */
+  use(core: number, page: number): Translation | undefined {
+    const slot = this.tlbs[core].use(page);
+    return slot === NONE ? undefined : this.entries[core][slot];
+  }
+
+  /** The entry that a fill for this page will take. */
+  victim(core: number, page: number): Translation {
+    const slot = this.tlbs[core].victim(page);
+    this.entries[core][slot] ??= new Translation(core, slot);
+    return this.entries[core][slot];
+  }
+
+  fill(entry: Translation, copy: Copy, now: number): void {
+    this.clear(entry);
+    this.tlbs[entry.core].fill(entry.slot, copy.page.number, 0);
+    entry.copy = copy;
+    entry.accesses = 0;
+    entry.filledAt = now;
+    copy.page.translations.push(entry);
+  }
+
+  clear(entry: Translation): void {
+    const { copy } = entry;
+    if (copy === undefined) return;
+    const { translations } = copy.page;
+    translations[translations.indexOf(entry)] = translations[translations.length - 1];
+    translations.pop();
+    entry.copy = undefined;
+    this.tlbs[entry.core].tags.clear(entry.slot);
+    if (!copy.valid) this.releaseIfUnmapped(copy);
+  }
+
+  clearCore(core: number): void {
+    for (const entry of this.entries[core]) if (entry !== undefined) this.clear(entry);
+  }
+
+  /** Frees the memory of a copy that is no longer valid, unless a TLB still maps it. */
+  releaseIfUnmapped(copy: Copy): void {
+    if (!copy.resident || copy.page.translations.some((entry) => entry.copy === copy)) return;
+    copy.resident = false;
+    this.pageTable.pagesOnNode[copy.node]--;
+  }
+}

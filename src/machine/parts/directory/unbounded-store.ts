@@ -1,0 +1,85 @@
+import { NONE } from '../base/line-state.js';
+import type { EntryStore } from './entry-store.js';
+
+const FIRST_LIMIT = 64;
+
+/** A directory that never evicts: a chained hash table that grows with the lines tracked, and recycles its entries. */
+export class UnboundedStore implements EntryStore {
+  readonly capacity = Number.POSITIVE_INFINITY;
+  limit = 0;
+  private lines = new Float64Array(0);
+  /** The next entry of the same bucket, or of the free list. */
+  private next = new Int32Array(0);
+  private buckets = new Int32Array(0);
+  private firstFree = NONE;
+
+  constructor() {
+    this.grow();
+  }
+
+  find(line: number): number {
+    let entry = this.buckets[this.bucketOf(line)];
+    while (entry !== NONE && this.lines[entry] !== line) entry = this.next[entry];
+    return entry;
+  }
+
+  use(line: number): number {
+    return this.find(line);
+  }
+
+  victim(): number {
+    return NONE;
+  }
+
+  insert(line: number): number {
+    if (this.firstFree === NONE) this.grow();
+    const entry = this.firstFree;
+    this.firstFree = this.next[entry];
+    this.lines[entry] = line;
+    this.link(entry);
+    return entry;
+  }
+
+  remove(entry: number): void {
+    const bucket = this.bucketOf(this.lines[entry]);
+    let before = this.buckets[bucket];
+    if (before === entry) {
+      this.buckets[bucket] = this.next[entry];
+    } else {
+      while (this.next[before] !== entry) before = this.next[before];
+      this.next[before] = this.next[entry];
+    }
+    this.next[entry] = this.firstFree;
+    this.firstFree = entry;
+  }
+
+  lineOf(entry: number): number {
+    return this.lines[entry];
+  }
+
+  /** Runs of 16 lines get neighbouring buckets, so that a streaming program also streams through the host's cache. */
+  private bucketOf(line: number): number {
+    const run = Math.imul((line / 16) ^ (line / 2 ** 36), 0x9e3779b1);
+    return ((run ^ (run >>> 15)) + (line & 15)) & (this.limit - 1);
+  }
+
+  private link(entry: number): void {
+    const bucket = this.bucketOf(this.lines[entry]);
+    this.next[entry] = this.buckets[bucket];
+    this.buckets[bucket] = entry;
+  }
+
+  /** Called only when every entry is in use. */
+  private grow(): void {
+    const used = this.limit;
+    this.limit = Math.max(FIRST_LIMIT, 2 * used);
+    const lines = new Float64Array(this.limit);
+    lines.set(this.lines);
+    this.lines = lines;
+    this.next = new Int32Array(this.limit);
+    this.buckets = new Int32Array(this.limit).fill(NONE);
+    for (let entry = 0; entry < used; entry++) this.link(entry);
+    for (let entry = used; entry < this.limit; entry++) this.next[entry] = entry + 1 < this.limit ? entry + 1 : NONE;
+    this.firstFree = used;
+  }
+}

@@ -1,0 +1,55 @@
+import type { z } from 'zod';
+import { grown } from '../../../support/grow.js';
+import type { Policy } from '../../config/policy.js';
+import { NONE } from '../../parts/base/line-state.js';
+import type { Level } from '../../protocol/level.js';
+import type { Stage, Transaction } from '../../protocol/transaction.js';
+
+export type BusyPolicy<Shape extends z.ZodRawShape = z.ZodRawShape> = Policy<Level, Stage | undefined, Shape>;
+
+/** When a request that reached the home at `arrival` is served, if its line is busy until `free`. */
+export type Admit = (transaction: Transaction, arrival: number, free: number) => number;
+
+/**
+ * A line is busy while its home waits for a reply. Transactions are atomic, so this decides only how long a request
+ * that arrives meanwhile waits, and what that costs; the order of the requests stays.
+ */
+export class BusyLines implements Stage {
+  // By entry: the line plus one, and its latest unbroken stretch of busy time.
+  private lines = new Float64Array(0);
+  private since = new Float64Array(0);
+  private until = new Float64Array(0);
+
+  constructor(
+    private readonly level: Level,
+    private readonly admit: Admit,
+  ) {}
+
+  close(transaction: Transaction, cycles: number): number {
+    const { entry, line, held } = transaction;
+    if (entry === NONE) return cycles;
+    if (entry >= this.lines.length) this.reserve(2 * (entry + 1));
+    const { moment, config, tally } = this.level;
+    const arrival = moment.now + transaction.arrival;
+    // A core may be served up to a quantum out of turn; a request that is older still came before the stretch.
+    const busy =
+      this.lines[entry] === line + 1 && arrival < this.until[entry] && arrival >= this.since[entry] - config.quantum;
+    const start = busy ? this.admit(transaction, arrival, this.until[entry]) : arrival;
+    if (held > 0) {
+      this.lines[entry] = line + 1;
+      if (!busy) this.since[entry] = arrival;
+      this.until[entry] = start + held;
+    }
+    if (!busy) return cycles;
+    const delay = Math.round(start - arrival);
+    tally.delayed++;
+    tally.delayCycles += delay;
+    return cycles + delay;
+  }
+
+  private reserve(entries: number): void {
+    this.lines = grown(this.lines, entries);
+    this.since = grown(this.since, entries);
+    this.until = grown(this.until, entries);
+  }
+}

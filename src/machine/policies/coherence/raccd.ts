@@ -1,0 +1,75 @@
+// The Non-Coherent Region Table of RaCCD. Caheny, Alvarez, Valero, Moretó and Casas, "Runtime-Assisted Cache Coherence
+// Deactivation in Task Parallel Programs", section III.
+
+import type { Mmu } from '../../paging/mmu.js';
+import { Classifier } from '../../protocol/classifier.js';
+import type { MachineContext } from '../../protocol/context.js';
+
+/** For each core, the physical ranges of its running task that need no coherence. */
+export class Ncrt extends Classifier {
+  registers = 0;
+  /** Registrations that did not fit, in whole or in part. */
+  overflows = 0;
+  private readonly entries: number;
+  private readonly used: Int32Array;
+  // Half-open ranges of physical lines, `entries` for each core.
+  private readonly starts: Float64Array;
+  private readonly ends: Float64Array;
+
+  constructor(
+    private readonly context: MachineContext,
+    private readonly mmu: Mmu,
+  ) {
+    super();
+    const { cores, ncrt } = context.config;
+    this.cycles = ncrt.latency;
+    this.entries = ncrt.entries;
+    this.used = new Int32Array(cores);
+    this.starts = new Float64Array(cores * ncrt.entries);
+    this.ends = new Float64Array(cores * ncrt.entries);
+  }
+
+  /** Walks a region page by page through the TLB, merging physically adjacent pages. What does not fit stays coherent. */
+  register(core: number, address: number, size: number): void {
+    const { config, clocks } = this.context;
+    const linesPerPage = config.pageSize / config.lineSize;
+    this.registers++;
+    // Only whole lines: another task may own the rest of a line at either end.
+    const end = Math.floor((address + size) / config.lineSize);
+    for (let line = Math.ceil(address / config.lineSize); line < end; ) {
+      const pageEnd = Math.min(end, (Math.floor(line / linesPerPage) + 1) * linesPerPage);
+      clocks[core] += config.tlb.latency;
+      const start = this.mmu.translate(core, line);
+      if (!this.add(core, start, start + pageEnd - line)) {
+        this.overflows++;
+        return;
+      }
+      line = pageEnd;
+    }
+  }
+
+  clear(core: number): void {
+    this.used[core] = 0;
+  }
+
+  protected classify(core: number, line: number): boolean {
+    const first = core * this.entries;
+    for (let entry = first + this.used[core] - 1; entry >= first; entry--) {
+      if (line >= this.starts[entry] && line < this.ends[entry]) return true;
+    }
+    return false;
+  }
+
+  private add(core: number, start: number, end: number): boolean {
+    const next = core * this.entries + this.used[core];
+    if (this.used[core] > 0 && this.ends[next - 1] === start) {
+      this.ends[next - 1] = end;
+      return true;
+    }
+    if (this.used[core] === this.entries) return false;
+    this.starts[next] = start;
+    this.ends[next] = end;
+    this.used[core]++;
+    return true;
+  }
+}

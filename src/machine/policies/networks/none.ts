@@ -1,0 +1,8 @@
+// No network: everything on a chip is at one stop.
+import type { NetworkPolicy } from './shape.js';
+
+export const none: NetworkPolicy = {
+  name: 'none',
+  summary: 'Messages within a socket take no time.',
+  create: () => ({ hops: () => 0 }),
+};

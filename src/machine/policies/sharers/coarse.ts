@@ -1,0 +1,67 @@
+// A coarse vector: one bit for each group of neighbouring caches.
+import { countOr } from '../../config/fields.js';
+import type { BuiltInSharers, SharerEncoding } from '../../protocol/encoding.js';
+import { FullMap } from './full-map.js';
+
+const DEFAULT_BITS = 32;
+
+export class CoarseVector implements SharerEncoding {
+  readonly bits: number;
+  private readonly groups: FullMap;
+  private readonly listed: Int32Array;
+
+  constructor(
+    private readonly agents: number,
+    private readonly group: number,
+  ) {
+    this.bits = Math.ceil(agents / group);
+    this.groups = new FullMap(this.bits);
+    this.listed = new Int32Array(this.bits);
+  }
+
+  reserve(entries: number): void {
+    this.groups.reserve(entries);
+  }
+
+  add(entry: number, agent: number): number {
+    return this.groups.add(entry, Math.floor(agent / this.group));
+  }
+
+  /** Another cache of the group may still hold the line. */
+  remove(entry: number, agent: number): void {
+    if (this.group === 1) this.groups.remove(entry, agent);
+  }
+
+  clear(entry: number): void {
+    this.groups.clear(entry);
+  }
+
+  list(entry: number, into: Int32Array): number {
+    const { group, listed } = this;
+    const groups = this.groups.list(entry, listed);
+    let count = 0;
+    for (let index = 0; index < groups; index++) {
+      const end = Math.min(this.agents, (listed[index] + 1) * group);
+      for (let agent = listed[index] * group; agent < end; agent++) into[count++] = agent;
+    }
+    return count;
+  }
+
+  isEmpty(entry: number): boolean {
+    return this.groups.isEmpty(entry);
+  }
+}
+
+const options = {
+  group: countOr(1, 2048, ['auto'])
+    .default('auto')
+    .describe(`Caches that share a bit; auto is the fewest that fit ${DEFAULT_BITS} bits, and at least 2.`),
+};
+
+export const coarse: BuiltInSharers<typeof options> = {
+  name: 'coarse',
+  summary: 'One bit for each group of neighbouring caches.',
+  options,
+  create: ({ agents }, { group }) =>
+    new CoarseVector(agents, group === 'auto' ? Math.max(2, Math.ceil(agents / DEFAULT_BITS)) : group),
+};
