@@ -42,7 +42,7 @@ export interface ReplayOptions extends TraceOptions, Omit<MachineOptions, 'inter
 
 const OPTION_NAMES = [
   ...['machine', 'set', 'coherence', 'check', 'seed', 'policies', 'observers'],
-  ...['format', 'dinLabels', 'order', 'mapping', 'streams', 'profile', 'lossy', 'signal', 'onProgress'],
+  ...['format', 'dinLabels', 'radix', 'order', 'mapping', 'streams', 'profile', 'lossy', 'signal', 'onProgress'],
 ];
 
 export interface ReplayReport extends Counters {

@@ -1,5 +1,6 @@
 import { UsageError, unknownName } from '../support/errors.js';
 import { peek } from '../support/input.js';
+import { show } from '../support/options.js';
 import { type EventReader, READ, WRITE } from './batch.js';
 import { MergedReader, ORDERS, type Order } from './merge.js';
 import type { Site } from './program.js';
@@ -9,6 +10,7 @@ import type { TraceSource } from './source.js';
 import { AddressSpace } from './text/address-space.js';
 import { FETCH, IGNORE, TEXT_FORMATS } from './text/grammars.js';
 import { Instructions } from './text/instructions.js';
+import { RadixEvidence } from './text/radix.js';
 import { type Skipped, type TextContext, TextReader } from './text/reader.js';
 
 export const TRACE_FORMATS = [...TEXT_FORMATS, 'recorded'] as const;
@@ -29,6 +31,8 @@ export interface TraceOptions {
   readonly format?: TraceFormat;
   /** What the labels 0, 1, 2, ... of a din trace mean, as a list or with commas. Default: `read,write,fetch`. */
   readonly dinLabels?: string | readonly DinLabel[];
+  /** How addresses without `0x` are written. Default: 16, but a trace that looks decimal is refused. */
+  readonly radix?: 10 | 16;
   /** How one file for each core becomes one order. Default: `interleaved`. */
   readonly order?: Order;
 }
@@ -55,13 +59,15 @@ export async function openTrace(
 ): Promise<OpenTrace> {
   const named = formatNamed(options.format);
   const labels = dinLabelsOf(options.dinLabels);
+  const radix = radixOf(options.radix);
   const order = sources.length > 1 ? oneOf('order', options.order ?? 'interleaved', ORDERS) : undefined;
   if (options.order !== undefined && !order) {
     throw new UsageError('order applies to one file for each core; a single file gives its own order, so leave it out');
   }
   const context: TextContext = {
     format: named === 'recorded' ? undefined : named,
-    dialect: { dinLabels: labels.map((label) => LABEL_ACTIONS[label]), named: named !== undefined },
+    dialect: { dinLabels: labels.map((label) => LABEL_ACTIONS[label]), named: named !== undefined, radix: radix ?? 16 },
+    evidence: radix === undefined ? new RadixEvidence() : undefined,
     space: new AddressSpace(),
     instructions: undefined,
     skipped: { titles: 0, comments: 0, banners: 0, fetches: 0, labels: 0, remarks: 0 },
@@ -76,6 +82,11 @@ export async function openTrace(
     if (options.dinLabels !== undefined && format !== 'din') {
       throw new UsageError(`din labels apply to din traces, and ${readers[0].name} is in the ${format} format`);
     }
+    if (radix !== undefined && format === 'recorded') {
+      throw new UsageError(`the radix applies to text traces, and ${readers[0].name} is a recorded one; leave it out`);
+    }
+    context.evidence?.judge(context.notes);
+    if (radix === 10) context.notes.push('Read the addresses without 0x as decimal.');
     const [first] = readers;
     return {
       reader: order ? new MergedReader(readers, order) : first,
@@ -133,6 +144,11 @@ function oneOf<Word extends string>(what: string, given: unknown, words: readonl
 function formatNamed(name: unknown): TraceFormat | undefined {
   if (name === undefined) return undefined;
   return oneOf('trace format', FORMAT_ALIASES.get(String(name).toLowerCase()) ?? name, TRACE_FORMATS);
+}
+
+function radixOf(given: unknown): TraceOptions['radix'] {
+  if (given === undefined || given === 10 || given === 16) return given;
+  throw new UsageError(`radix: expected 10 for decimal addresses or 16 for hexadecimal ones; got ${show(given)}`);
 }
 
 function dinLabelsOf(given: TraceOptions['dinLabels'] = DINERO_LABELS): DinLabel[] {

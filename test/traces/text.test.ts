@@ -21,6 +21,13 @@ const printers = [
 const savers = [
   (text) => text,
   (text) => text.toUpperCase(),
+  (text) =>
+    text
+      .replace(/0x +/g, '0x')
+      .replace(/^ /gm, '')
+      .replace(/[^\s,]+/g, '"$&"')
+      .replaceAll(' ', ','),
+  (text) => text.replace(/.+/g, '"$&"'),
   (text) => text.replaceAll(',', '\t'),
   (text) => `\`\`\`\n\u001b[32m${text.replaceAll(' ', '\u00A0')}\u001b[0m\n\`\`\`\n`,
   (text) => text.toLowerCase().replaceAll(' ', '\t'),
@@ -93,6 +100,93 @@ test('din labels can be given another meaning', async () => {
   expect((await read('0 10 a remark\n', { format: 'din' })).skipped.remarks).toBe(1);
 });
 
+test('both din formats ignore a remark after their fields', async () => {
+  const din = await read('2 4a0 add one\n0 7f0 load\n1 7f0 store it, 4 bytes\n');
+  expect(din).toMatchObject({ format: 'din', skipped: { fetches: 1, remarks: 3 } });
+  expect(din.events.map((event) => event.slice(0, 3))).toEqual([
+    [READ, 0, 0x7f0],
+    [WRITE, 0, 0x7f0],
+  ]);
+  for (const [text, options] of [
+    ['r 1a0 10 the first\nw 1c0 4 a store\n', {}],
+    ['r 1a0 10 7\nw 1c0 4 r\n', { format: 'xdin' }],
+  ]) {
+    expect((await read(text, options)).events).toEqual([
+      [READ, 0, 0x1a0, 16, READ],
+      [WRITE, 0, 0x1c0, 4, WRITE],
+    ]);
+  }
+});
+
+test("valgrind's messages may bear the time", async () => {
+  const trace = await read('==00:00:00:00.000 7== Lackey\n L a0,8\n--00:00:00:01.250 7-- x\n==01:02:03:04.567 7== \n');
+  expect(trace).toMatchObject({ events: [[READ, 0, 160, 8, READ]], skipped: { banners: 3, titles: 0 } });
+});
+
+test.each(['core,op,address', '"Core","R/W","Address"', 'Run of 2026-03-04,,', 'sep=,', '2', 'Lab 2b'])(
+  '%j is a title',
+  async (title) => {
+    expect(await read(`${title}\n0,r,a0\n1,w,a0\n`)).toMatchObject({ events: { length: 2 }, skipped: { titles: 1 } });
+  },
+);
+
+describe('the radix', () => {
+  const lines = (count, address, start = '0 r') =>
+    Array.from({ length: count }, (_, i) => `${start} ${address(i)}\n`).join('');
+
+  test('decimal addresses give what the same hexadecimal ones give, in every format', async () => {
+    const addresses = fc.array(fc.oneof(fc.bigInt(0n, 2n ** 64n - 1n), fc.bigInt(0n, 2n ** 33n)), { minLength: 1 });
+    await fc.assert(
+      fc.asyncProperty(fc.constantFrom(...printers), addresses, async ({ print }, list) => {
+        const text = (radix) =>
+          list.map((a) => print({ core: 1, write: true, size: 8, hex: a.toString(radix) })).join('\n');
+        const decimal = await read(text(10).replace(/0x(?!.*:)/g, ''), { radix: 10 });
+        expect(decimal.events).toEqual((await read(text(16), { radix: 16 })).events);
+      }),
+    );
+    expect((await read('r 0x10\nr 10', { radix: 10 })).events.map((event) => event[2])).toEqual([16, 10]);
+    await expect(read(`r ${2n ** 64n}`, { radix: 10 })).rejects.toThrow(/:1: expected a decimal address/);
+    await expect(read('r 1a', { radix: 10 })).rejects.toThrow(/:1: expected a decimal address/);
+    await expect(read('r 1', { radix: 8 })).rejects.toThrow(/radix: expected 10/);
+  });
+
+  test.each([
+    ['strided', lines(256, (i) => 2 ** 20 + 16 * i)],
+    ['bytes', lines(100, (i) => 5000 + i, 'w')],
+    ['scattered din', lines(100, (i) => (i * 2654435761) % 2 ** 32, '0')],
+  ])('a trace that looks decimal is refused until the radix is given: %s', async (_, text) => {
+    await expect(read(text)).rejects.toThrow(/may be decimal.*--radix 10 or --radix 16/);
+    expect((await read(text, { radix: 16 })).notes).toEqual([]);
+  });
+
+  test('a slighter doubt is noted, and any sign of hexadecimal ends it', async () => {
+    const noted = [expect.stringMatching(/may be decimal.*read them as hexadecimal/)];
+    expect((await read('r 16\nr 32\nr 64\n')).notes).toEqual(noted);
+    expect((await read(lines(50, (i) => 1000 * i))).notes).toEqual(noted);
+    expect((await read('r 1000\nr 1040\n')).notes).toEqual([]);
+    expect((await read(lines(100, (i) => `0x${i}`))).notes).toEqual([]);
+    expect((await readAll(scratchFolder({ p0: lines(100, (i) => i, 'r'), p1: 'r a0' }))).notes).toEqual([]);
+  });
+});
+
+test('the quick loop for plain lines agrees with the grammar, on damaged text too', async () => {
+  const accesses = fc.sample(access, 6).map((a, i) => ({ ...a, core: i % 2, hex: a.hex.slice(0, 2 * i + 3) }));
+  const samples = printers.map(({ print }) => accesses.map(print).join('\n'));
+  await fc.assert(
+    fc.asyncProperty(fc.oneof(...samples.map(damaged)), async (bytes) => {
+      const outcome = (text) =>
+        read(text, { radix: 16 }).then(
+          ({ events, skipped }) => ({ events, skipped }),
+          ({ message }) => message,
+        );
+      // A blank at the end of a line means nothing, and sends the line to the grammar.
+      const text = `${bytes.toString().replace(/[\r\0]/g, '')}\n`;
+      expect(await outcome(text)).toEqual(await outcome(text.replaceAll('\n', ' \n')));
+    }),
+    { numRuns: 300 },
+  );
+});
+
 test('64-bit addresses stay distinct, and in the same set', async () => {
   const high = fc.oneof(
     fc.bigInt(0n, 2n ** 32n - 1n),
@@ -125,6 +219,17 @@ test.each([
   ['0 10\n7 20\n', /:2: expected a label below 3/],
   ['0 1 a1663dc4\n', /:1: expected r or w/],
   ['r 10 4\nv 10 4\n', /:2: .*not simulated/],
+  [',r,a0\n0,r,a0\n1,w,a0\n', /:1: expected a core number/],
+  ['"","r","a0"\n"0","r","a0"\n', /:1: expected a core number/],
+  ['0,,a0\n0,r,a0\n1,w,a0\n', /:1: expected r or w/],
+  ['core,op,address\nabout 0,r,a0\n1,w,a0\n', /:2: expected a core number/],
+  ['0,r,a0\n#N/A,r,a0\n1,w,a0\n', /:2: expected a core number/],
+  [',a0\n0,a0\n', /:1: expected a numeric label/],
+  [',a0,4\nL,a0,4\n', /:1: expected L, S/],
+  ['r,"1,048"\n', /:1: expected a hexadecimal address/],
+  ['0 a0 r\n1 a0 r\n', /:1: expected no further field \(--format din/],
+  ['0 a0\n0 a0 write\n', /:2: expected no further field/],
+  ['r a0 4\nw 1 a0 4\n', /:2: expected no further field \(--format xdin/],
   ['hello\nworld\n', /:1: "hello" is in no known trace format/],
 ])('%j is refused with its line and cause', async (text, message) => {
   await expect(read(text)).rejects.toThrow(message);

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { ReplayOptions } from '../../studies/replay.js';
-import { addMachineFlags, addOutputFlags, word } from '../flags.js';
+import { addMachineFlags, addOutputFlags, number, word } from '../flags.js';
 import { watched } from '../interrupt.js';
 import { checkOutputs, deliverRuns, type OutputFlags } from '../output.js';
 
@@ -13,6 +13,7 @@ export function addReplayCommand(cli: Command): void {
     .argument('[trace...]', 'a file, one file per core, a folder of those, or - for standard input (default)')
     .option('--format <name>', "the trace's format (default: detected)", word)
     .option('--din-labels <list>', 'what the labels 0, 1, 2 of a din trace mean (default: read,write,fetch)')
+    .option('--radix <n>', 'how addresses without 0x are written: 16 (default) or 10', number)
     .option('--order <name>', 'how files for single cores are merged: interleaved (default) or piped', word)
     .option('--mapping <cores>', "the machine's core for each of the trace's, such as 0,2,1,3; or wrap")
     .option('--streams', "measure how regular each reference's addresses are (default: for a recorded trace)")

@@ -4,7 +4,10 @@ const LOWER_CASE_BIT = 32;
 const LOWER_X = 120;
 const ZERO = 48;
 
-const HEX_VALUE = Int8Array.from({ length: 256 }, (_, byte) => {
+/** Of the numbers that have no `0x`. */
+export type Radix = 10 | 16;
+
+export const HEX_VALUE = Int8Array.from({ length: 256 }, (_, byte) => {
   const value = Number.parseInt(String.fromCharCode(byte), 16);
   return Number.isNaN(value) ? -1 : value;
 });
@@ -20,9 +23,11 @@ export function letterTable(meanings: Readonly<Record<string, number>>): Int8Arr
 export class Cursor {
   bytes: Buffer = Buffer.alloc(0);
   at = 0;
-  /** The halves of the last hexadecimal number, as signed 32-bit words. */
+  /** The halves of the last `number`, as signed 32-bit words. */
   high = 0;
   low = 0;
+  /** Whether that number began with `0x`. */
+  prefixed = false;
   /** What the line lacked, after a failure. */
   expected = '';
 
@@ -74,15 +79,19 @@ export class Cursor {
     return at === from || at - from > 9 ? -1 : value;
   }
 
-  /** Reads up to 64 bits into `high` and `low`. `0x` may come first, and padding after it. */
-  hex(): boolean {
+  /** Reads up to 64 bits into `high` and `low`. With `0x`, which padding may follow, they are hexadecimal in any radix. */
+  number(radix: Radix): boolean {
     const { bytes } = this;
-    let at = this.at;
-    if (bytes[at] === ZERO && (bytes[at + 1] | LOWER_CASE_BIT) === LOWER_X) {
-      at += 2;
-      while (IS_GAP[bytes[at]] === 1) at++;
-    }
-    const from = at;
+    this.prefixed = bytes[this.at] === ZERO && (bytes[this.at + 1] | LOWER_CASE_BIT) === LOWER_X;
+    if (!this.prefixed) return radix === 16 ? this.hexDigits() : this.decimalDigits();
+    this.at += 2;
+    this.gap();
+    return this.hexDigits();
+  }
+
+  private hexDigits(): boolean {
+    const { bytes, at: from } = this;
+    let at = from;
     let low = 0;
     for (let digit = HEX_VALUE[bytes[at]]; digit >= 0; digit = HEX_VALUE[bytes[++at]]) low = (low << 4) | digit;
     let high = 0;
@@ -93,6 +102,23 @@ export class Cursor {
     this.at = at;
     this.high = high;
     this.low = low;
+    return at > from;
+  }
+
+  private decimalDigits(): boolean {
+    const { bytes, at: from } = this;
+    let at = from;
+    let low = 0;
+    let high = 0;
+    for (let digit = bytes[at] - ZERO; digit >= 0 && digit <= 9; digit = bytes[++at] - ZERO) {
+      const sum = low * 10 + digit;
+      low = sum >>> 0;
+      high = high * 10 + (sum - low) / 2 ** 32;
+      if (high >= 2 ** 32) return false;
+    }
+    this.at = at;
+    this.high = high | 0;
+    this.low = low | 0;
     return at > from;
   }
 
@@ -108,6 +134,11 @@ export class Cursor {
   /** Whether a gap was just passed, so that a field, rather than the tail of a broken one, comes next. */
   get afterGap(): boolean {
     return IS_GAP[this.bytes[this.at - 1]] === 1;
+  }
+
+  /** The text from here to the end of the line, which it does not pass. */
+  rest(): string {
+    return this.bytes.toString('latin1', this.at, this.bytes.indexOf(LF, this.at));
   }
 
   skipLine(): void {

@@ -1,12 +1,14 @@
 import type { UsageError } from '../../support/errors.js';
 import { type Chunks, peek } from '../../support/input.js';
-import { lineError, quote, unpaste, wholeLines } from '../../support/text.js';
+import { lineError, quote, wholeLines } from '../../support/text.js';
 import { BARRIER, EventBatch, type EventReader, LOCK, READ, UNLOCK, WRITE } from '../batch.js';
 import { type AddressSpace, KEPT_SEGMENTS, SEGMENT_BYTES } from './address-space.js';
 import { Cursor } from './cursor.js';
-import { asideOf, detectGrammar, LOCK_LINE } from './detect.js';
+import { asideOf, dataLinesOf, detectGrammar, isBrokenAccess, LOCK_LINE, tidy } from './detect.js';
 import { type Dialect, FETCH, Fields, GRAMMARS, type Grammar, MODIFY, type TextFormat } from './grammars.js';
 import type { Instructions } from './instructions.js';
+import { PlainLines } from './plain-lines.js';
+import type { RadixEvidence } from './radix.js';
 
 const DETECTION_BYTES = 64 * 1024;
 const MOST_TITLE_LINES = 100;
@@ -31,6 +33,8 @@ export interface Skipped {
 export interface TextContext {
   readonly format: TextFormat | undefined;
   readonly dialect: Dialect;
+  /** Left out when the user gave the radix. */
+  readonly evidence: RadixEvidence | undefined;
   readonly space: AddressSpace;
   /** Left out when nobody asks for refs, which cost a look-up for each access. */
   readonly instructions: Instructions | undefined;
@@ -47,6 +51,7 @@ export class TextReader implements EventReader {
   private readonly cursor = new Cursor();
   private readonly spare = new Cursor();
   private readonly fields = new Fields();
+  private readonly plain: PlainLines | undefined;
   /** Counts go past 2^31, so they are doubles from the start. */
   private lines = -0;
   private dataLines = -0;
@@ -57,7 +62,10 @@ export class TextReader implements EventReader {
   static async open(bytes: Chunks, name: string, context: TextContext): Promise<TextReader> {
     const { head, chunks } = await peek(wholeLines(bytes, name), DETECTION_BYTES);
     const sample = head.subarray(0, head.indexOf(10, DETECTION_BYTES) + 1 || head.length);
-    return new TextReader(chunks, name, detectGrammar(sample, context.dialect, context.format), context);
+    const { dialect, format, evidence } = context;
+    const grammar = detectGrammar(sample, dialect, format);
+    if (grammar) evidence?.add(dataLinesOf(sample), head.length < DETECTION_BYTES, name, grammar, dialect);
+    return new TextReader(chunks, name, grammar, context);
   }
 
   private constructor(
@@ -66,7 +74,12 @@ export class TextReader implements EventReader {
     /** Undefined if the start of the file holds nothing like an access. */
     readonly grammar: Grammar | undefined,
     private readonly context: TextContext,
-  ) {}
+  ) {
+    const { dialect, instructions } = context;
+    const needsCode = grammar?.hasInstructions && instructions !== undefined;
+    const layout = dialect.radix === 16 && !needsCode ? grammar?.plain?.(dialect) : undefined;
+    this.plain = layout && new PlainLines(layout, Boolean(grammar?.hasCores));
+  }
 
   /** Makes a line that names a core from `limit` up an error, which ends with `wayOut`. */
   limitCores(limit: number, wayOut: string): void {
@@ -97,10 +110,17 @@ export class TextReader implements EventReader {
   }
 
   private parseLines(): void {
-    const { batch, cursor, fields, grammar } = this;
+    const { batch, cursor, fields, grammar, plain } = this;
     const { dialect, skipped } = this.context;
     const end = cursor.bytes.length;
     while (cursor.at < end && batch.hasRoom) {
+      if (plain !== undefined) {
+        const count = plain.read(cursor, batch, this.cores);
+        this.lines += count;
+        this.dataLines += count;
+        skipped.fetches += plain.fetches;
+        if (cursor.at === end || !batch.hasRoom) return;
+      }
       const start = cursor.at;
       this.lines++;
       cursor.gap();
@@ -145,7 +165,7 @@ export class TextReader implements EventReader {
     cursor.at = start;
     cursor.skipLine();
     if (cursor.at === start + 1) return false;
-    const text = unpaste(cursor.bytes.toString('utf8', start, cursor.at)).trim();
+    const text = tidy(cursor.bytes.toString('utf8', start, cursor.at));
     spare.start(Buffer.from(`${text}\n`));
     if (grammar?.parse(spare, fields, this.context.dialect)) return true;
     this.otherLine(text);
@@ -163,7 +183,7 @@ export class TextReader implements EventReader {
     if (aside) return;
 
     const error = lineError(this.name, this.lines, this.faultOf(text));
-    if (grammar?.resembles.test(text)) throw error;
+    if (grammar && isBrokenAccess(text, grammar)) throw error;
     if (this.dataLines === 0) {
       this.firstTitle ??= error;
       if (++this.titles > MOST_TITLE_LINES) throw this.firstTitle;
