@@ -146,7 +146,7 @@ describe('the radix', () => {
     );
     expect((await read('r 0x10\nr 10', { radix: 10 })).events.map((event) => event[2])).toEqual([16, 10]);
     await expect(read(`r ${2n ** 64n}`, { radix: 10 })).rejects.toThrow(/:1: expected a decimal address/);
-    await expect(read('r 1a', { radix: 10 })).rejects.toThrow(/:1: expected a decimal address/);
+    await expect(read('0 r 1a', { radix: 10 })).rejects.toThrow(/:1: expected a decimal address/);
     await expect(read('r 1', { radix: 8 })).rejects.toThrow(/radix: expected 10/);
   });
 
@@ -217,7 +217,7 @@ test.each([
   [' L 10,4\n L 20,0\n', /:2: expected a decimal size/],
   [' L 10,4\n L 2', /:2: .*a comma and a size/],
   ['0 10\n7 20\n', /:2: expected a label below 3/],
-  ['0 1 a1663dc4\n', /:1: expected r or w/],
+  ['0 1 a1663dc4\n', /:1: expected no further field/],
   ['r 10 4\nv 10 4\n', /:2: .*not simulated/],
   [',r,a0\n0,r,a0\n1,w,a0\n', /:1: expected a core number/],
   ['"","r","a0"\n"0","r","a0"\n', /:1: expected a core number/],

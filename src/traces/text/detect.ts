@@ -65,7 +65,9 @@ export function detectGrammar(head: Buffer, dialect: Dialect, format?: TextForma
   const fields = new Fields();
   const score = (grammar: Grammar, line: string): number => {
     cursor.start(Buffer.from(`${line}\n`));
-    return (grammar.parse(cursor, fields, dialect) ? LINES_TRIED + 1 : 0) + Number(grammar.resembles.test(line));
+    if (grammar.parse(cursor, fields, dialect)) return 2 * LINES_TRIED + 1;
+    // Among those that it resembles, the one that reads furthest knows best what is wrong with it.
+    return grammar.resembles.test(line) ? 1 + cursor.at / (line.length + 2) : 0;
   };
   const [best] = GRAMMARS.filter((grammar) => format === undefined || grammar.format === format)
     .map((grammar) => ({ grammar, total: lines.reduce((sum, line) => sum + score(grammar, line), 0) }))
