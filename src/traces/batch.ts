@@ -22,9 +22,11 @@ export class EventBatch {
   readonly sizes = new Float64Array(CAPACITY);
   readonly refs = new Int32Array(CAPACITY);
 
-  /** One line of text makes up to four events: a load and a store, each split in two. */
+  /** A line may be added while `length` is below this. It makes up to four events: a load and a store, each split in two. */
+  readonly room = CAPACITY - 3;
+
   get hasRoom(): boolean {
-    return this.length <= CAPACITY - 4;
+    return this.length < this.room;
   }
 
   push(kind: number, core: number, address: number, size: number, ref: number): void {
