@@ -16,7 +16,10 @@ interface LoopHost {
 
 const TASKS_PER_WORKER = 4;
 
-/** Cuts [start, end) into pieces and spawns one task for each. It does not wait for them. */
+/**
+ * Cuts [start, end) into pieces and spawns one task for each. It does not wait for them. As in a `for` loop, a
+ * range that ends at or before its start is empty.
+ */
 export function taskloop<A extends Args>(
   rt: LoopHost,
   kernel: Kernel<A>,
@@ -26,7 +29,7 @@ export function taskloop<A extends Args>(
   checkOptions('taskloop', range, ['start', 'end', 'grain', 'priority', 'node']);
   const { start = 0, end, priority, node } = range;
   checkWhole('taskloop: start', start, -Number.MAX_SAFE_INTEGER);
-  checkWhole('taskloop: end', end, start);
+  checkWhole('taskloop: end', end, -Number.MAX_SAFE_INTEGER);
   const { grain = Math.max(1, Math.ceil((end - start) / (TASKS_PER_WORKER * rt.workers))) } = range;
   checkWhole('taskloop: grain', grain, 1);
   const options = priority === undefined && node === undefined ? undefined : { priority, node };

@@ -37,5 +37,7 @@ test('taskloop covers its range once, with a shorter last piece', () => {
   expect(pieces({ end: 16 })).toBe('0-2 2-4 4-6 6-8 8-10 10-12 12-14 14-16');
   expect(pieces({ end: 0 })).toBe('');
   expect(() => pieces({ end: 4, grain: 0 })).toThrow('grain');
-  expect(() => pieces({ start: 5, end: 4 })).toThrow('end');
+  expect(pieces({ start: 1, end: 0 })).toBe('');
+  expect(pieces({ end: -7, grain: 2 })).toBe('');
+  expect(() => pieces({ end: Number.NaN })).toThrow('end');
 });

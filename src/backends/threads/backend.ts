@@ -1,3 +1,4 @@
+import type { Parcel } from '../../scheduling/arguments/parcels.js';
 import type { Engine } from '../../scheduling/engine/engine.js';
 import { Executor } from '../../scheduling/engine/executor.js';
 import { COUNTERS } from '../../scheduling/memory/status.js';
@@ -22,6 +23,8 @@ const MOST_WORKERS = 1024;
 const GRACE = 500;
 /** Garbage is collected whenever this much has been freed. Each array counts for at least 1/4096 of it. */
 const GARBAGE_BYTES = 2 ** 26;
+/** Sleeping workers are woken after so many parcels, which would otherwise pile up in their ports. */
+const PARCELS_PER_WAKE = 64;
 
 /** Runs tasks on worker threads, which take them from shared memory. */
 export class ThreadsBackend implements Backend {
@@ -46,6 +49,7 @@ export class ThreadsBackend implements Backend {
   private broken: unknown;
   private replaced = 0;
   private garbage = 0;
+  private parcels = 0;
   private readonly patience = new Patience();
 
   constructor(private readonly options: CommonSettings & ThreadOptions) {
@@ -84,6 +88,12 @@ export class ThreadsBackend implements Backend {
   wakeHost(): void {
     this.control.ringHost();
     this.stopWaiting()?.resolve();
+  }
+
+  sendParcel(parcel: Parcel): void {
+    this.crew?.sendToAll({ parcel });
+    this.control.announceMail();
+    if (++this.parcels % PARCELS_PER_WAKE === 0) this.sleep.broadcast();
   }
 
   addArray({ id, name, Type, length, address, buffer, byteOffset }: Storage, adopted: boolean): void {
@@ -139,7 +149,10 @@ export class ThreadsBackend implements Backend {
   receive(message: ToHost): void {
     if ('stream' in message) process[message.stream].write(message.chunk);
     else if ('wake' in message) this.stopWaiting()?.resolve();
-    else this.engine.host.send(message);
+    else if ('parcel' in message) {
+      this.engine.parcels.accept(message.parcel);
+      this.sendParcel(message.parcel);
+    } else this.engine.host.send(message);
   }
 
   died(worker: number, cause: unknown): void {
@@ -160,6 +173,7 @@ export class ThreadsBackend implements Backend {
       this.stopWaiting()?.reject(error);
     });
     for (const array of this.arrays.values()) this.crew?.send(worker, { array });
+    for (const parcel of engine.parcels.sweep()) this.crew?.send(worker, { parcel });
   }
 
   report(): BackendReport & { host: HostReport } {

@@ -55,6 +55,12 @@ export class Control {
 
   announceMail(): void {
     Atomics.add(this.words, MAIL, 1);
+    Atomics.notify(this.words, MAIL);
+  }
+
+  /** Blocks until `mail` is no longer `seen`. */
+  awaitMail(seen: number): void {
+    Atomics.wait(this.words, MAIL, seen);
   }
 
   get hostState(): number {

@@ -1,4 +1,5 @@
 import type { MessagePort } from 'node:worker_threads';
+import type { Parcel } from '../../scheduling/arguments/parcels.js';
 import type { Note } from '../../scheduling/engine/driver.js';
 import type { EngineSettings } from '../../scheduling/engine/engine.js';
 import type { Storage } from '../../tasks/region.js';
@@ -27,11 +28,18 @@ export interface Started {
 /** A `Storage` with its type by name. */
 export type SharedArray = Omit<Storage, 'Type' | 'owner'> & { readonly type: string };
 
-/** No message is sent for a task: only for an array, a failure, a kernel's output, or the end of a `taskwait`. */
-export type ToWorker = { readonly array: SharedArray } | { readonly drop: number } | { readonly collect: true };
+/** No message is sent for a task: only for an array, a parcel, a failure, a kernel's output, or the end of a `taskwait`. */
+export type ToWorker =
+  | { readonly array: SharedArray }
+  | { readonly drop: number }
+  | { readonly parcel: Parcel }
+  | { readonly collect: true };
 
 export type ToHost =
-  Note | { readonly stream: 'stdout' | 'stderr'; readonly chunk: Uint8Array } | { readonly wake: true };
+  | Note
+  | { readonly parcel: Parcel }
+  | { readonly stream: 'stdout' | 'stderr'; readonly chunk: Uint8Array }
+  | { readonly wake: true };
 
 /** A clock in microseconds that all threads agree on. */
 export function clockSince(epoch: bigint): () => number {

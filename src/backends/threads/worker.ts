@@ -1,10 +1,11 @@
 import { receiveMessageOnPort, threadId } from 'node:worker_threads';
+import type { Parcel } from '../../scheduling/arguments/parcels.js';
 import { Engine } from '../../scheduling/engine/engine.js';
 import { Executor } from '../../scheduling/engine/executor.js';
 import { NO_TASK, type Task } from '../../scheduling/memory/task-table.js';
 import { type ElementType, elementTypeNamed } from '../../tasks/elements.js';
 import type { Storage } from '../../tasks/region.js';
-import { Control, HOST_AWAITING } from './control.js';
+import { Control, HOST_AWAITING, HOST_BLOCKED } from './control.js';
 import { collectGarbage } from './garbage.js';
 import { Idler } from './idle.js';
 import { KernelLoader } from './kernel-loader.js';
@@ -76,6 +77,22 @@ class Worker {
     this.assignment.port.postMessage(message);
   }
 
+  /** Workers have no ports to each other, so the host passes it on. */
+  sendParcel(parcel: Parcel): void {
+    this.send({ parcel });
+  }
+
+  awaitParcels(): void {
+    const { control } = this;
+    if (control.stopping) throw new Error('the runtime closed before its value arrived');
+    if (control.mail === this.mailSeen) {
+      // A host that is blocked in `spawn` reads its messages only when it is woken.
+      if (control.hostState === HOST_BLOCKED) control.ringHost();
+      control.awaitMail(this.mailSeen);
+    }
+    this.readMail();
+  }
+
   storage(id: number): Storage {
     // The host posts an array before it spawns the first task on it.
     if (!this.arrays.has(id)) this.openMail();
@@ -138,6 +155,8 @@ class Worker {
         const { id, name, type, length, address, buffer, byteOffset } = message.array;
         const Type = elementTypeNamed(type) as ElementType;
         this.arrays.set(id, { id, name, Type, length, address, buffer, byteOffset, owner: this });
+      } else if ('parcel' in message) {
+        this.executor.engine.parcels.accept(message.parcel);
       } else if ('drop' in message) {
         this.arrays.delete(message.drop);
       } else {

@@ -11,6 +11,9 @@ export const TAG_SERIALISED = -2;
 /** A short string has a word for each character, which is much quicker than serialising it. */
 export const TAG_STRING = -3;
 export const LONGEST_STRING = 32;
+/** The value is in a parcel, and the slot has the task's id. */
+export const TAG_PARCEL = -4;
+export const PARCEL_ID = 3;
 /** A tag of 0 or more indexes this list. */
 export const CONSTANTS: readonly unknown[] = [undefined, null, false, true];
 

@@ -1,4 +1,3 @@
-import { deserialize } from 'node:v8';
 import type { AccessMode } from '../../tasks/arg.js';
 import { makeView, type TypedArray } from '../../tasks/elements.js';
 import { combine, identityOf } from '../../tasks/reduction.js';
@@ -8,6 +7,8 @@ import type { Parameter, Signature } from '../memory/kernel-table.js';
 import { HEADER_WORDS, type Task } from '../memory/task-table.js';
 import { type ArgumentBuilder, argumentBuilder } from './builder.js';
 import * as layout from './layout.js';
+import type { Parcels } from './parcels.js';
+import { unpackValue } from './values.js';
 
 const { SLOT_WORDS, TAG, TAG_NUMBER, NUMBER, ARRAY, LENGTH, START } = layout;
 
@@ -45,6 +46,7 @@ export class ArgumentReader {
   constructor(
     private readonly heap: Heap,
     private readonly arrays: { storage(id: number): Storage },
+    private readonly parcels: Parcels,
   ) {}
 
   /** The object that the kernel's `run` takes. */
@@ -132,10 +134,10 @@ export class ArgumentReader {
     const { words } = this.heap;
     const tag = words[slot + TAG];
     if (tag >= 0) return layout.CONSTANTS[tag];
+    if (tag === layout.TAG_PARCEL) return this.parcels.open(words[slot + layout.PARCEL_ID] >>> 0, slot);
     const at = words[slot + layout.BYTES_AT];
     const bytes = words[slot + layout.BYTE_COUNT];
-    // Copied, because a deserialised typed array would be a view on these bytes, which are reused.
-    if (tag === layout.TAG_SERIALISED) return deserialize(this.heap.bytes(at, bytes).slice());
+    if (tag === layout.TAG_SERIALISED) return unpackValue(this.heap.bytes(at, bytes));
     let text = '';
     for (let i = 0; 4 * i < bytes; i++) text += String.fromCharCode(words[at + i]);
     return text;

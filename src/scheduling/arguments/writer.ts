@@ -1,4 +1,3 @@
-import { serialize } from 'node:v8';
 import { REDUCTION } from '../../graph/dependences.js';
 import { UsageError, unknownName } from '../../support/errors.js';
 import { show } from '../../support/options.js';
@@ -7,8 +6,11 @@ import { asRegion } from '../../tasks/array.js';
 import type { Region } from '../../tasks/region.js';
 import type { Heap } from '../memory/heap.js';
 import type { Parameter, Signature } from '../memory/kernel-table.js';
+import { HEADER_WORDS, NO_TASK, type Task } from '../memory/task-table.js';
 import * as layout from './layout.js';
+import type { Parcels } from './parcels.js';
 import { type ArgumentPasses, type ArgumentSteps, argumentPasses } from './passes.js';
+import { PackedValue, packValue } from './values.js';
 
 const { SLOT_WORDS, SHAPE_WORDS, LONGEST_PLAIN, CONSTANTS, TAG, TAG_NUMBER, NUMBER, ARRAY, LENGTH, START } = layout;
 
@@ -31,11 +33,13 @@ export class ArgumentWriter implements ArgumentSteps {
   /** The words that the arguments need. */
   size = 0;
   readonly given = places<unknown>();
+  private task = NO_TASK;
   /** By kernel. */
   private readonly passes: ArgumentPasses[] = [];
 
   constructor(
     private readonly heap: Heap,
+    private readonly parcels: Parcels,
     private readonly source: RegionSource,
     private readonly hasValues: boolean,
   ) {}
@@ -48,9 +52,10 @@ export class ArgumentWriter implements ArgumentSteps {
     if (this.size > this.heap.largestBlock - 1024) throw this.tooLarge(signature);
   }
 
-  /** Writes the arguments last checked, from word `at`. */
-  write(signature: Signature, at: number): void {
-    this.passes[signature.id].write(at);
+  /** Writes the arguments last checked, into a descriptor whose header is ready. */
+  write(signature: Signature, task: Task): void {
+    this.task = task;
+    this.passes[signature.id].write(task + HEADER_WORDS);
   }
 
   checkNames({ name, parameters }: Signature, args: Record<string, unknown>): void {
@@ -82,9 +87,10 @@ export class ArgumentWriter implements ArgumentSteps {
       );
     }
     try {
-      const bytes = serialize(value);
-      this.given[parameter.index] = bytes;
-      this.size += layout.wordsFor(bytes.length);
+      const packed = packValue(value);
+      this.given[parameter.index] = packed;
+      // A parcel leaves its words unused, but they hold `spawn` back as those of any large value do.
+      this.size += layout.wordsFor(packed.byteLength);
     } catch (error) {
       throw refusal(signature, parameter, -1, `a value must be plain data, but ${(error as Error).message}`);
     }
@@ -158,21 +164,24 @@ export class ArgumentWriter implements ArgumentSteps {
       for (let i = 0; i < value.length; i++) words[free + i] = value.charCodeAt(i);
       return free + layout.wordsFor(4 * value.length);
     }
-    if (!Buffer.isBuffer(value)) {
+    if (!(value instanceof PackedValue)) {
       words[slot + TAG] = CONSTANTS.indexOf(value);
       return free;
     }
-    words[slot + TAG] = layout.TAG_SERIALISED;
+    const { bytes, byteLength, clone } = value;
+    words[slot + TAG] = bytes ? layout.TAG_SERIALISED : layout.TAG_PARCEL;
     words[slot + layout.BYTES_AT] = free;
-    words[slot + layout.BYTE_COUNT] = value.length;
-    this.heap.bytes(free, value.length).set(value);
-    return free + layout.wordsFor(value.length);
+    words[slot + layout.BYTE_COUNT] = byteLength;
+    if (bytes) this.heap.bytes(free, byteLength).set(bytes);
+    else words[slot + layout.PARCEL_ID] = this.parcels.post(this.task, slot, clone);
+    return free + layout.wordsFor(byteLength);
   }
 
   private tooLarge({ name }: Signature): UsageError {
     return new UsageError(
       `kernel "${name}": one task's values and reduction copies must stay under ${formatBytes(4 * this.heap.largestBlock)}, ` +
-        `but these take ${formatBytes(4 * this.size)}; pass large data as arrays, and reduce it in parts`,
+        `but these take ${formatBytes(4 * this.size)}; pass large data as arrays, and reduce it in parts. ` +
+        'A typed array in a value brings its whole buffer; pass a slice() of it',
     );
   }
 }

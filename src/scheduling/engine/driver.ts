@@ -1,4 +1,5 @@
 import type { Storage } from '../../tasks/region.js';
+import type { Courier } from '../arguments/parcels.js';
 import type { ArgumentWriter } from '../arguments/writer.js';
 import type { Task } from '../memory/task-table.js';
 import type { Failure } from './failure.js';
@@ -10,7 +11,7 @@ export type Note = { readonly failure: Failure } | { readonly journal: SharedArr
 export type TaskArguments = Pick<ArgumentWriter, 'regions' | 'parameters' | 'count'>;
 
 /** What the engine needs from the thread, or the simulator, that it runs in. */
-export interface Driver {
+export interface Driver extends Courier {
   /** If true, the program's tasks keep one extra pending count, which the driver drops with `table.satisfy`. */
   readonly holdsTasks?: boolean;
   /**

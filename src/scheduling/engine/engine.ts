@@ -1,4 +1,5 @@
 import type { AnyKernel } from '../../tasks/kernel.js';
+import { Parcels } from '../arguments/parcels.js';
 import { ArgumentReader } from '../arguments/reader.js';
 import { Heap } from '../memory/heap.js';
 import { KernelTable, type Signature } from '../memory/kernel-table.js';
@@ -30,6 +31,7 @@ export class Engine {
   readonly failures: FailureMarks;
   readonly kernels: KernelTable;
   readonly queues: ReadyQueues;
+  readonly parcels: Parcels;
   readonly reader: ArgumentReader;
   readonly journal: JournalWriter;
   private readonly exclusion: Exclusion;
@@ -49,7 +51,8 @@ export class Engine {
     this.kernels = new KernelTable(this.heap);
     this.queues = new ReadyQueues(this.heap, this.table, this.policy.queues);
     this.exclusion = new Exclusion(this.heap, this.table);
-    this.reader = new ArgumentReader(this.heap, host);
+    this.parcels = new Parcels(this.table, driver);
+    this.reader = new ArgumentReader(this.heap, host, this.parcels);
     this.journal = new JournalWriter((journal) => host.send({ journal }));
   }
 

@@ -38,7 +38,7 @@ export class Spawner {
     source: RegionSource,
     private readonly homes?: Homes,
   ) {
-    this.writer = new ArgumentWriter(engine.heap, source, engine.settings.hasValues);
+    this.writer = new ArgumentWriter(engine.heap, engine.parcels, source, engine.settings.hasValues);
     this.locks = new GroupLocks(engine.heap);
     this.inFlight = new InFlight(engine.heap, engine.table, this.locks);
   }
@@ -73,7 +73,7 @@ export class Spawner {
       parent ? table.forgiven(parent) : engine.failures.reported,
     );
     table.place(task, this.laneFor(options?.node, parent), options?.priority ?? (parent ? table.priority(parent) : 0));
-    writer.write(signature, task + HEADER_WORDS);
+    writer.write(signature, task);
     this.discover();
     const edges = dependences.predecessors.size;
     status.count(row, COUNTERS.tasks, 1);
