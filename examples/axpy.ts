@@ -4,6 +4,7 @@ import { arg, defineKernel, type Runtime, taskloop } from 'homenode';
 const axpy = defineKernel({
   module: import.meta.url,
   name: 'axpy',
+  native: true,
   args: { a: arg.value<number>(), x: arg.in(Float64Array), y: arg.inout(Float64Array) },
   run({ a, x, y }) {
     for (let i = 0; i < y.length; i++) y[i] += a * x[i];

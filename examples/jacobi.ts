@@ -16,6 +16,7 @@ const fill = defineKernel({
 const relax = defineKernel({
   module: import.meta.url,
   name: 'relax',
+  native: true,
   args: { n: arg.value<number>(), source: arg.in(Float64Array), target: arg.out(Float64Array) },
   run({ n, source, target }) {
     for (let row = 0; row < target.length; row += n) {

@@ -5,6 +5,7 @@ import { arg, defineKernel, type Runtime, taskloop } from 'homenode';
 const integrate = defineKernel({
   module: import.meta.url,
   name: 'integrate',
+  native: true,
   args: { n: arg.value(), start: arg.value(), end: arg.value(), area: arg.reduction(Float64Array, 'sum') },
   run({ n, start, end, area }) {
     let sum = 0;

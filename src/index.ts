@@ -1,5 +1,6 @@
-export type { HostReport } from './backends/threads/affinity.js';
+export type { HostReport } from './backends/threads/host-report.js';
 export type { GraphEdge, GraphTask, TaskGraph } from './graph/task-graph.js';
+export type { NativeKernel } from './native/report.js';
 export { createRuntime } from './runtime/create.js';
 export type { RuntimeEvents, TaskEndEvent, TaskSpawnEvent, TaskStartEvent } from './runtime/events.js';
 export type { RuntimeOptions } from './runtime/options.js';

@@ -4,6 +4,7 @@ import type { ProfileFinding } from '../analysis/profile/result.js';
 import { MESSAGE_CLASSES, type MessageClassName } from '../machine/parts/network/messages.js';
 import { formatBytes } from '../support/units.js';
 import { placeOf } from './diagnosis.js';
+import { nativeNotes, speedSentence } from './fast-paths.js';
 import { count, formatNumber, formatPercent, formatRatio, formatSeconds, formatValue, shorten } from './format.js';
 import {
   ALL_TRAFFIC,
@@ -167,7 +168,9 @@ export function findingOf(reports: readonly RunResult[]): string {
   if (reports.length > 1) return ofComparison(reports);
   const [report] = reports;
   if (report.profile?.findings.length) return ofProfile(report.profile.findings[0]);
-  return report.backend === 'threads' ? ofThreads(report) : ofSimulation(report);
+  return report.backend === 'threads'
+    ? [ofThreads(report), speedSentence(report) ?? []].flat().join(' ')
+    : ofSimulation(report);
 }
 
 function samplingNotes({ sampling, config }: RunResult): string[] {
@@ -188,7 +191,9 @@ function samplingNotes({ sampling, config }: RunResult): string[] {
 
 function notesOfRun(report: RunResult): string[] {
   const { notes, host, trace, profile } = report;
-  return [samplingNotes(report), notes, host?.notes, trace?.notes, profile?.notes].flatMap((each) => each ?? []);
+  return [samplingNotes(report), notes, host?.notes, nativeNotes(report), trace?.notes, profile?.notes].flatMap(
+    (each) => each ?? [],
+  );
 }
 
 /** Each note once; one that holds for only some runs names them. */

@@ -1,6 +1,7 @@
 /** What the renderers rely on in a saved report. Other fields pass through, so later counters break no reader. */
 
 import { z } from 'zod';
+import { BLAS_ENGINES } from '../blas/engine.js';
 import { MESSAGE_CLASSES } from '../machine/parts/network/messages.js';
 
 const amount = z.number().min(0);
@@ -128,7 +129,25 @@ const anyRun = z.looseObject({
   failed: amount.optional(),
   skipped: amount.optional(),
   timeline: timeline.optional(),
-  host: z.looseObject({ notes: texts }).optional(),
+  host: z
+    .looseObject({
+      notes: texts,
+      blas: z.enum(BLAS_ENGINES).optional(),
+      native: z
+        .array(
+          z.looseObject({
+            kernel: z.string(),
+            loops: amount,
+            compileSeconds: amount,
+            reason: z.string().optional(),
+            file: z.string().optional(),
+            line: amount.optional(),
+          }),
+        )
+        .optional(),
+      rate: z.looseObject({ value: amount, unit: z.string() }).optional(),
+    })
+    .optional(),
   sampling: z
     .looseObject({
       factor: amount,

@@ -1,6 +1,6 @@
 import type { CommonSettings } from '../backends/backend.js';
 import { SIMULATION_OPTIONS, type SimulationOptions } from '../backends/simulated/options.js';
-import { THREAD_OPTIONS, type ThreadOptions } from '../backends/threads/options.js';
+import { checkFastPaths, FAST_PATH_OPTIONS, THREAD_OPTIONS, type ThreadOptions } from '../backends/threads/options.js';
 import {
   DEFAULT_STEAL,
   REGIMES,
@@ -43,7 +43,12 @@ export type CheckedOptions = Omit<RuntimeOptions, keyof CommonSettings> &
 
 /** Checks what all back ends share, and that the chosen one honours the rest. */
 export function checkRuntimeOptions(options: RuntimeOptions): CheckedOptions {
-  checkOptions('createRuntime', options, [...COMMON_OPTIONS, ...THREAD_OPTIONS, ...SIMULATED_ONLY]);
+  checkOptions('createRuntime', options, [
+    ...COMMON_OPTIONS,
+    ...THREAD_OPTIONS,
+    ...FAST_PATH_OPTIONS,
+    ...SIMULATED_ONLY,
+  ]);
   const { backend = 'threads', regime = 'naft', workers, signal, seed } = options;
   if (!BACKENDS.includes(backend)) throw unknownName('backend', backend, BACKENDS);
   if (!REGIMES.includes(regime)) throw unknownName('regime', regime, REGIMES);
@@ -56,6 +61,7 @@ export function checkRuntimeOptions(options: RuntimeOptions): CheckedOptions {
   if (signal !== undefined && typeof signal?.throwIfAborted !== 'function') {
     throw new UsageError(`signal must be an AbortSignal; got ${show(signal)}`);
   }
+  checkFastPaths(options, backend === 'sim');
   const [foreign, other] = backend === 'threads' ? [SIMULATED_ONLY, 'sim'] : [THREAD_OPTIONS, 'threads'];
   for (const name of foreign) {
     if (options[name] === undefined || options[name] === false) continue;

@@ -1,5 +1,5 @@
 import type { SimulatedReport } from '../backends/simulated/report.js';
-import type { HostReport } from '../backends/threads/affinity.js';
+import type { HostReport } from '../backends/threads/host-report.js';
 import type { Regime, StealSettings } from '../scheduling/policy/scheduling-policy.js';
 
 /** When and where each task ran. The columns are parallel, with a row for each task whose kernel ran, by rising id. */

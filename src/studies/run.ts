@@ -4,6 +4,7 @@ import { createRuntime } from '../runtime/create.js';
 import { checkRuntimeOptions, type RuntimeOptions } from '../runtime/options.js';
 import { UsageError } from '../support/errors.js';
 import { show } from '../support/options.js';
+import { rateOf } from '../workloads/common/rate.js';
 import type { Progress } from './parallel/processes.js';
 import { type Params, watchParams } from './parameters.js';
 import { type PlainResult, plainResult } from './plain-result.js';
@@ -80,6 +81,7 @@ async function runOnce(program: string | Program, options: RunOptions): Promise<
     notes.push(...[...unread].map((name) => `The program never read the parameter "${name}".`));
   if (result.changes.length > 0) notes.push(`JSON cannot hold the result as it is: ${result.changes.join('; ')}.`);
   const { schema, backend, ...rest } = report;
+  const rate = rateOf(rt);
   const shownParams = plainResult(params).value as Params;
   return {
     schema,
@@ -87,6 +89,7 @@ async function runOnce(program: string | Program, options: RunOptions): Promise<
     program: loaded.name,
     params: shownParams,
     ...rest,
+    ...(rate && report.host && { host: { ...report.host, rate } }),
     result: result.value,
     notes: [...(report.notes ?? []), ...notes],
   };

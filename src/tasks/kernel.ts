@@ -74,6 +74,8 @@ export interface Kernel<A extends Args = Args> {
   /** Unique within the module. */
   readonly name: string;
   readonly args: A;
+  /** On threads, compiles the kernel's numeric loops with the system's C compiler. The results keep their bits. */
+  readonly native?: boolean;
   run(args: KernelArgs<A>, task: TaskContext): void;
   cost?(args: CostArgs<A>): KernelCost;
 }
@@ -83,6 +85,7 @@ export interface AnyKernel {
   readonly module: string;
   readonly name: string;
   readonly args: Args;
+  readonly native?: boolean;
   run(args: Record<string, unknown>, task: TaskContext): unknown;
   cost?(args: Record<string, unknown>): KernelCost;
 }
@@ -114,8 +117,8 @@ export function isKernel(value: unknown): value is AnyKernel {
 
 /** Declares a kernel. Call it at the top level of a module; the kernel need not be exported. */
 export function defineKernel<const A extends Args>(definition: Kernel<A>): Kernel<A> {
-  checkOptions('defineKernel', definition, ['module', 'name', 'args', 'run', 'cost']);
-  const { name, args, run, cost } = definition;
+  checkOptions('defineKernel', definition, ['module', 'name', 'args', 'run', 'cost', 'native']);
+  const { name, args, run, cost, native } = definition;
   if (typeof name !== 'string' || name === '') {
     throw new UsageError(`defineKernel: name must be a string that is not empty; got ${show(name)}`);
   }
@@ -129,6 +132,8 @@ export function defineKernel<const A extends Args>(definition: Kernel<A>): Kerne
   if (/Async|Generator/.test(run.constructor.name))
     throw refuse('run must be a plain function: a task ends when it returns');
   if (cost !== undefined && typeof cost !== 'function') throw refuse(`cost must be a function; got ${show(cost)}`);
+  if (native !== undefined && typeof native !== 'boolean')
+    throw refuse(`native must be true or false; got ${show(native)}`);
   if (typeof args !== 'object' || args === null || Array.isArray(args)) {
     throw refuse(`args must be an object such as { x: arg.in(Float64Array) }; got ${show(args)}`);
   }

@@ -18,6 +18,7 @@ const sum = arg.reduction(Float64Array, 'sum');
 const fillSystem = defineKernel({
   module,
   name: 'fillSystem',
+  native: true,
   args: {
     n: number,
     first: number,
@@ -51,6 +52,7 @@ const fillSystem = defineKernel({
 const squaredNorm = defineKernel({
   module,
   name: 'squaredNorm',
+  native: true,
   args: { r: read, rr: sum },
   run({ r, rr }) {
     let total = 0;
@@ -67,6 +69,7 @@ const squaredNorm = defineKernel({
 const multiply = defineKernel({
   module,
   name: 'multiply',
+  native: true,
   args: { first: number, pFirst: number, values: read, columns: arg.in(Int32Array), p: read, q: written, pq: sum },
   run({ first, pFirst, values, columns, p, q, pq }) {
     let total = 0;
@@ -89,6 +92,7 @@ function ratio(top: number, bottom: number): number {
 const advance = defineKernel({
   module,
   name: 'advance',
+  native: true,
   args: { rr: read, pq: read, p: read, q: read, x: updated, r: updated, nextRr: sum },
   run({ rr, pq, p, q, x, r, nextRr }) {
     const alpha = ratio(rr[0], pq[0]);
@@ -107,6 +111,7 @@ const advance = defineKernel({
 const turn = defineKernel({
   module,
   name: 'turn',
+  native: true,
   args: { rr: read, nextRr: read, r: read, p: updated },
   run({ rr, nextRr, r, p }) {
     const beta = ratio(nextRr[0], rr[0]);

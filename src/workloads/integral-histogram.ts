@@ -67,6 +67,7 @@ const scanRows = defineKernel({
 const scanColumns = defineKernel({
   module,
   name: 'scanColumns',
+  native: true,
   args: { before: arg.in(Uint32Array), histograms: arg.inout(Uint32Array), after: counts },
   run({ before, histograms, after }) {
     const row = after.length;

@@ -12,6 +12,7 @@ const number = arg.value<number>();
 const fillPoints = defineKernel({
   module,
   name: 'fillPoints',
+  native: true,
   args: { first: number, clusters: number, points: arg.out(Float32Array), membership: arg.out(Int32Array) },
   run({ first, clusters, points, membership }) {
     const dimensions = points.length / membership.length;
@@ -26,6 +27,7 @@ const fillPoints = defineKernel({
 const seedCentres = defineKernel({
   module,
   name: 'seedCentres',
+  native: true,
   args: { points: arg.in(Float32Array), centres: arg.out(Float64Array) },
   run({ points, centres }) {
     for (let i = 0; i < centres.length; i++) centres[i] = points[i];
@@ -36,6 +38,7 @@ const seedCentres = defineKernel({
 const assignPoints = defineKernel({
   module,
   name: 'assignPoints',
+  native: true,
   args: {
     points: arg.in(Float32Array),
     centres: arg.in(Float64Array),
@@ -71,6 +74,7 @@ const assignPoints = defineKernel({
 const moveCentres = defineKernel({
   module,
   name: 'moveCentres',
+  native: true,
   args: { dimensions: number, sums: arg.inout(Float64Array), centres: arg.inout(Float64Array) },
   run({ dimensions, sums, centres }) {
     for (let c = 0; c * dimensions < centres.length; c++) {
@@ -118,6 +122,7 @@ export default defineWorkload({
           rt.spawn(moveCentres, { dimensions, sums, centres });
         }
       },
+      work: { flops: n * dimensions * (3 * clusters + 1) * iterations },
       result() {
         const sizes = new Array<number>(clusters).fill(0);
         for (const cluster of membership.data) sizes[cluster]++;

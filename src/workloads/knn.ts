@@ -14,6 +14,7 @@ const number = arg.value<number>();
 const fillSamples = defineKernel({
   module,
   name: 'fillSamples',
+  native: true,
   args: { first: number, known: number, classes: number, points: arg.out(Float32Array), labels: arg.out(Int32Array) },
   run({ first, known, classes, points, labels }) {
     const dimensions = points.length / labels.length;
@@ -29,6 +30,7 @@ const fillSamples = defineKernel({
 const classify = defineKernel({
   module,
   name: 'classify',
+  native: true,
   args: {
     neighbours: number,
     classes: number,

@@ -6,7 +6,7 @@ import { integer, size } from './common/parameters.js';
 import { defineWorkload, initialBlocks } from './common/workload.js';
 
 const SINES = Int32Array.from({ length: 64 }, (_, i) => Math.floor(Math.abs(Math.sin(i + 1)) * 2 ** 32));
-const ROTATIONS = [7, 12, 17, 22, 5, 9, 14, 20, 4, 11, 16, 23, 6, 10, 15, 21];
+const ROTATIONS = Uint8Array.of(7, 12, 17, 22, 5, 9, 14, 20, 4, 11, 16, 23, 6, 10, 15, 21);
 /** Four additions, a rotation and about three logical operations in each of 64 steps, for 16 words. */
 const OPERATIONS_PER_WORD = 32;
 
@@ -16,6 +16,7 @@ const number = arg.value<number>();
 const fillBuffers = defineKernel({
   module,
   name: 'fillBuffers',
+  native: true,
   args: { first: number, words: number, buffers: arg.out(Int32Array) },
   run({ first, words, buffers }) {
     for (let buffer = first, at = 0; at < buffers.length; buffer++) {
@@ -53,6 +54,7 @@ function compress(state: Int32Array, block: Int32Array): void {
 const hashBuffer = defineKernel({
   module,
   name: 'hashBuffer',
+  native: true,
   args: { bytes: number, buffer: arg.in(Int32Array), hash: arg.out(Int32Array) },
   run({ bytes, buffer, hash }) {
     const state = Int32Array.of(0x67452301, 0xefcdab89, 0x98badcfe, 0x10325476);

@@ -12,6 +12,8 @@ const PAGES = [
   'README.md',
   'docs/tutorial.md',
   'docs/tasks.md',
+  'docs/linear-algebra.md',
+  'docs/native-loops.md',
   'docs/profiling.md',
   'docs/command-line.md',
   'docs/reports.md',

@@ -3,10 +3,10 @@ import { createRuntime } from '../../src/index.js';
 import { loadWorkload } from '../../src/workloads/registry.js';
 
 /** Gives the file one threads runtime, and a function that runs a workload on it and hands back its arrays by name. */
-export function onThreads() {
+export function onThreads(options = {}) {
   let rt;
   beforeAll(async () => {
-    rt = await createRuntime({ workers: 2 });
+    rt = await createRuntime({ workers: 2, ...options });
   });
   afterAll(() => rt.close());
   return async (name, params) => {

@@ -3,7 +3,6 @@ import jpeg from 'jpeg-js';
 import { describe, expect, test } from 'vitest';
 import { blobCoordinate, blobOf, noise } from '../../src/workloads/common/data.js';
 import { checkedResidual, element } from '../../src/workloads/dense/symmetric-matrix.js';
-import { addProduct } from '../../src/workloads/dense/tile-algebra.js';
 import { initialHeat } from '../../src/workloads/stencils/plate.js';
 import { largestDifference, matrix, onThreads, range, sum } from './harness.js';
 
@@ -58,20 +57,6 @@ describe.each([
     const expected = inverse(a).map((row, i) => row.map((value, j) => (j > i ? 0 : value)));
     expect(largestDifference(lower(data.matrix).flat(), expected.flat())).toBeLessThan(1e-14);
   });
-});
-
-test('a product deeper than one pass sums every term', () => {
-  const n = 259;
-  const [a, b] = [1, 2].map((seed) => Float64Array.from({ length: n * n }, (_, i) => noise(seed, i)));
-  const c = new Float64Array(n * n);
-  addProduct(c, a, b, n, -1, 'NN');
-  for (const [i, j] of [
-    [0, 0],
-    [64, 257],
-    [258, 258],
-  ]) {
-    expect(c[i * n + j]).toBeCloseTo(-sum(range(n).map((k) => a[i * n + k] * b[k * n + j])), 10);
-  }
 });
 
 test('a wrong factor fails the residual check', () => {

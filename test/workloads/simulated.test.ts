@@ -4,7 +4,7 @@ import { measure } from '../../src/studies/reproduce/measure.js';
 import { loadWorkload } from '../../src/workloads/registry.js';
 import { onThreads } from './harness.js';
 
-const threads = onThreads();
+const threads = onThreads({ blas: 'js' });
 
 /** Sizes that no block divides, so that every edge case runs. */
 const SMALL = {

@@ -1,21 +1,7 @@
 import type { SchedulingPolicy } from '../../scheduling/policy/scheduling-policy.js';
 import type { Topology } from '../../topology/topology.js';
+import type { HostReport } from './host-report.js';
 import { loadNuma, type Numa } from './numa.js';
-
-/** What the threads back end really did about NUMA. */
-export interface HostReport {
-  /** The index of each worker's node. */
-  readonly workerNodes: readonly number[];
-  readonly queues: number;
-  /** The CPU that each worker is pinned to, or null. */
-  readonly pinned: readonly (number | null)[];
-  /** Who places the pages of arrays: the first thread to touch each, or the kernel, round the nodes. */
-  readonly pages: 'first-touch' | 'interleaved';
-  /** Workers that died and were replaced. */
-  readonly replaced: number;
-  /** What was asked for but not applied, and why. */
-  readonly notes: readonly string[];
-}
 
 /** Pins workers and interleaves pages where the system allows it, and keeps account of where it did not. */
 export class Affinity {

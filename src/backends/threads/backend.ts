@@ -9,10 +9,13 @@ import type { Storage } from '../../tasks/region.js';
 import { type HostTopology, readHostTopology } from '../../topology/host.js';
 import type { Topology } from '../../topology/topology.js';
 import type { Backend, BackendReport, CommonSettings } from '../backend.js';
-import { Affinity, type HostReport } from './affinity.js';
+import { Affinity } from './affinity.js';
 import { Control, HOST_AWAITING, HOST_BLOCKED, HOST_BUSY } from './control.js';
 import { Crew } from './crew.js';
+import { forgetAtExit, stopAtExit } from './exit.js';
+import { FastPaths } from './fast-paths.js';
 import { collectGarbage } from './garbage.js';
+import type { HostReport } from './host-report.js';
 import { clockSince, type SharedArray, type ToHost } from './messages.js';
 import { checkTopology, type ThreadOptions } from './options.js';
 import { Patience } from './patience.js';
@@ -37,6 +40,7 @@ export class ThreadsBackend implements Backend {
   readonly now = clockSince(this.epoch);
   private readonly host: HostTopology = readHostTopology();
   private readonly affinity: Affinity;
+  private readonly fastPaths: FastPaths;
   private readonly controlBuffer: SharedArrayBuffer;
   private readonly control: Control;
   private readonly sleepBuffer: SharedArrayBuffer;
@@ -53,6 +57,7 @@ export class ThreadsBackend implements Backend {
   private readonly patience = new Patience();
 
   constructor(private readonly options: CommonSettings & ThreadOptions) {
+    this.fastPaths = new FastPaths(options);
     const given = options.topology === undefined ? undefined : checkTopology(options.topology);
     this.topology = given ?? { nodes: this.host.nodes, distances: this.host.distances };
     const workers =
@@ -75,6 +80,8 @@ export class ThreadsBackend implements Backend {
 
   async attach(engine: Engine): Promise<void> {
     this.engine = engine;
+    await this.fastPaths.prepare();
+    stopAtExit(this.control);
     this.sleep = new Sleep(this.sleepBuffer, engine.policy);
     this.crew = new Crew(this.workerNodes.length, this);
     const starts = this.workerNodes.map((_, worker) => this.start(worker));
@@ -149,6 +156,8 @@ export class ThreadsBackend implements Backend {
   receive(message: ToHost): void {
     if ('stream' in message) process[message.stream].write(message.chunk);
     else if ('wake' in message) this.stopWaiting()?.resolve();
+    else if ('blas' in message) this.fastPaths.choseBlas(message.blas);
+    else if ('native' in message) this.fastPaths.learnt(message.native);
     else if ('parcel' in message) {
       this.engine.parcels.accept(message.parcel);
       this.sendParcel(message.parcel);
@@ -178,15 +187,19 @@ export class ThreadsBackend implements Backend {
 
   report(): BackendReport & { host: HostReport } {
     const { topology, workerNodes, replaced } = this;
+    this.flush();
+    const [numa, paths] = [this.affinity.report(), this.fastPaths.report()];
+    const notes = [...numa.notes, ...paths.notes];
     return {
-      config: { pin: this.affinity.pins, ...(this.options.topology && { topology }) },
-      host: { workerNodes, queues: this.engine.policy.queues, replaced, ...this.affinity.report() },
+      config: { pin: this.affinity.pins, ...this.fastPaths.settings, ...(this.options.topology && { topology }) },
+      host: { workerNodes, queues: this.engine.policy.queues, replaced, ...numa, ...paths, notes },
     };
   }
 
   async close(): Promise<void> {
     const { control } = this;
     control.stop();
+    forgetAtExit(control);
     this.sleep?.broadcast();
     const running = (): boolean => this.workerNodes.some((_, worker) => control.current(worker) !== NO_TASK);
     for (const until = performance.now() + GRACE; running() && performance.now() < until; ) {
@@ -205,6 +218,7 @@ export class ThreadsBackend implements Backend {
       control: this.controlBuffer,
       sleep: this.sleepBuffer,
       cpu: this.affinity.cpuFor(worker),
+      fastPaths: this.fastPaths.settings,
       spareCpus: this.host.parallelism - this.workerNodes.length,
       epoch: this.epoch,
     });

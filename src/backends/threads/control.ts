@@ -43,6 +43,11 @@ export class Control {
     return this.words[STOPPING] !== 0;
   }
 
+  /** For native loops, which read its first element. */
+  get stopFlag(): Int32Array {
+    return this.words.subarray(STOPPING, STOPPING + 1);
+  }
+
   /** Changes whenever the workers should read their mail, or stop. */
   get mail(): number {
     return this.words[MAIL];

@@ -1,3 +1,5 @@
+import { firstLine, loadKoffi } from '../../support/koffi.js';
+
 /** System call numbers; glibc wraps neither call. */
 const SYSTEM_CALLS: Partial<Record<NodeJS.Architecture, { mbind: number; movePages: number }>> = {
   x64: { mbind: 237, movePages: 279 },
@@ -28,7 +30,7 @@ export async function loadNuma(): Promise<Numa | string> {
   const calls = SYSTEM_CALLS[process.arch];
   if (process.platform !== 'linux' || !calls) return `it is not supported on ${process.platform}/${process.arch}`;
   try {
-    const { default: koffi } = await import('koffi');
+    const koffi = loadKoffi();
     const libc = koffi.load(null);
     const setAffinity = libc.func('int sched_setaffinity(int, size_t, void *)');
     const syscall = libc.func('long syscall(long, ...)');
@@ -61,6 +63,6 @@ export async function loadNuma(): Promise<Numa | string> {
       },
     };
   } catch (error) {
-    return `the optional package koffi could not be loaded (${(error as Error).message.split('\n')[0]})`;
+    return firstLine(error);
   }
 }

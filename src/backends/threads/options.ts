@@ -1,4 +1,5 @@
-import { UsageError } from '../../support/errors.js';
+import { BLAS_ENGINES, type BlasEngine } from '../../blas/engine.js';
+import { UsageError, unknownName } from '../../support/errors.js';
 import { checkWhole, show } from '../../support/options.js';
 import { findNodeProblem } from '../../topology/reading.js';
 import type { Topology } from '../../topology/topology.js';
@@ -9,9 +10,32 @@ export interface ThreadOptions {
   readonly topology?: Topology;
   /** Pins each worker to a CPU of its node. The default is to do so when the computer's own nodes are several. */
   readonly pin?: boolean;
+  /** The engine behind `homenode/linalg`. The default, `auto`, is the first of `system`, `wasm` and `js` that works. */
+  readonly blas?: BlasEngine | 'auto';
+  /** Whether to compile the loops of every kernel, or of none. The default, `auto`, leaves it to each kernel. */
+  readonly native?: boolean | 'auto';
 }
 
+/** How threads execute kernels. The simulator accepts the values that mean JavaScript, which is all that it runs. */
+export type FastPathOptions = Pick<ThreadOptions, 'blas' | 'native'>;
+
 export const THREAD_OPTIONS = ['topology', 'pin'] as const satisfies readonly (keyof ThreadOptions)[];
+
+export const FAST_PATH_OPTIONS = ['blas', 'native'] as const satisfies readonly (keyof FastPathOptions)[];
+
+export function checkFastPaths({ blas = 'auto', native = 'auto' }: FastPathOptions, isSimulated: boolean): void {
+  const engines = ['auto', ...BLAS_ENGINES];
+  if (!engines.includes(blas)) throw unknownName('blas engine', blas, engines);
+  if (native !== 'auto' && typeof native !== 'boolean') {
+    throw new UsageError(`native must be true, false or "auto"; got ${show(native)}`);
+  }
+  const unseen = native === true ? 'native loops' : blas !== 'auto' && blas !== 'js' && `blas "${blas}"`;
+  if (isSimulated && unseen) {
+    throw new UsageError(
+      `the sim back end cannot use ${unseen}, since it must see each access; leave that out, or use backend "threads"`,
+    );
+  }
+}
 
 const MOST_NODES = 1024;
 const HIGHEST_CPU = 2 ** 20;

@@ -8,11 +8,11 @@ import type { Storage } from '../../tasks/region.js';
 import { Control, HOST_AWAITING, HOST_BLOCKED } from './control.js';
 import { collectGarbage } from './garbage.js';
 import { Idler } from './idle.js';
-import { KernelLoader } from './kernel-loader.js';
 import { type Assignment, clockSince, type Started, type ToHost, type ToWorker } from './messages.js';
 import { loadNuma } from './numa.js';
 import { Pacer } from './pacer.js';
 import { Sleep } from './sleep.js';
+import { WorkerKernels } from './worker-kernels.js';
 
 /** One worker thread's scheduling loop. It leaves the thread's event loop alone, except to import a kernel's module. */
 class Worker {
@@ -23,7 +23,7 @@ class Worker {
   private readonly executor: Executor;
   private readonly idler: Idler;
   private readonly pacer: Pacer;
-  private readonly loader = new KernelLoader();
+  private readonly kernels: WorkerKernels;
   private readonly arrays = new Map<number, Storage>();
   private mailSeen = -1;
   /** Set by the kernel's call of `process.exit`, in case it catches what that throws. */
@@ -34,6 +34,7 @@ class Worker {
     this.index = worker;
     this.now = clockSince(assignment.epoch);
     this.control = new Control(assignment.control, spareCpus);
+    this.kernels = new WorkerKernels(assignment.fastPaths, this.control.stopFlag, (message) => this.send(message));
     this.executor = new Executor(new Engine(settings, this, this));
     this.sleep = new Sleep(assignment.sleep, this.executor.engine.policy);
     this.idler = new Idler(this.executor, worker, this.sleep, this.control, () => this.readMail());
@@ -53,7 +54,7 @@ class Worker {
       const signature = executor.signature(task);
       control.setLoading(index, true);
       try {
-        signature.kernel = await this.loader.load(signature);
+        await this.kernels.load(signature);
       } catch (error) {
         executor.engine.fail(task, error);
       }
@@ -106,7 +107,7 @@ class Worker {
       const task = executor.take(index) || this.idler.nextTask();
       if (task === NO_TASK) break;
       control.setCurrent(index, task);
-      if (!executor.signature(task).kernel && executor.engine.table.failure(task) === 0) return task;
+      if (!this.kernels.isReady(executor.signature(task)) && executor.engine.table.failure(task) === 0) return task;
       const tooClose = this.pacer.isTooClose(task);
       this.execute(task);
       if (tooClose) this.pacer.pause();

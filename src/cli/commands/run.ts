@@ -33,7 +33,10 @@ function addRunFlags(command: Command, defaults: { backend: string; machine: str
     .option('--steal-reach <reach>', 'under naft, steal from none, nearest (default) or all nodes', word)
     .option('--steal-delay <µs>', 'under naft, how long a worker is idle before it steals', number)
     .option('--pin', 'on threads, pin each worker to a CPU (default: if the host has several nodes)')
-    .option('--no-pin', 'never pin');
+    .option('--no-pin', 'never pin')
+    .option('--blas <engine>', 'on threads, linear algebra by system, wasm or js (default: the first that works)', word)
+    .option('--native', "on threads, compile every kernel's loops (default: of the kernels that ask for it)")
+    .option('--no-native', 'compile no loops');
   addMachineFlags(command, defaults.machine).option(
     '--fidelity <name>',
     'exact (default), or footprint for very large problems',

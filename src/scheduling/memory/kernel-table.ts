@@ -32,6 +32,7 @@ export interface Signature {
   readonly reduces: boolean;
   /** All of the above as text, which is equal for a kernel and its copy in another thread. */
   readonly text: string;
+  readonly isNative: boolean;
   /** The kernel itself, if this thread has spawned or loaded it. */
   kernel: AnyKernel | undefined;
 }
@@ -47,7 +48,7 @@ export function signatureText({ module, name, args }: AnyKernel): string {
   return JSON.stringify([module, name, declarations]);
 }
 
-function parseSignature(id: number, text: string): Signature {
+function parseSignature(id: number, text: string, isNative: boolean): Signature {
   const [module, name, declarations] = JSON.parse(text) as [string, string, Declaration[]];
   const parameters = declarations.map(([key, mode, type, isList = false, operator], index): Parameter => {
     const Type = elementTypeNamed(type) ?? Float64Array;
@@ -66,7 +67,7 @@ function parseSignature(id: number, text: string): Signature {
     };
   });
   const reduces = parameters.some(({ mode }) => mode === 'reduction');
-  return { id, module, name, parameters, reduces, text, kernel: undefined };
+  return { id, module, name, parameters, reduces, text, isNative, kernel: undefined };
 }
 
 /** Numbers the kernels. Their signatures lie in the heap, so a kernel that one thread spawns is known to all. */
@@ -90,10 +91,11 @@ export class KernelTable {
     const { heap } = this;
     const id = Atomics.add(heap.words, this.count, 1);
     if (id >= MOST_KERNELS) throw new UsageError(`a runtime can run at most ${MOST_KERNELS} different kernels`);
-    const signature = parseSignature(id, signatureText(kernel));
+    const signature = parseSignature(id, signatureText(kernel), kernel.native === true);
     const bytes = Buffer.from(signature.text);
     const at = heap.allocate(sizeClassOf(2 + (bytes.length >> 2)), true);
-    heap.words[at] = bytes.length;
+    // The sign of the length says whether the kernel is native.
+    heap.words[at] = signature.isNative ? -bytes.length : bytes.length;
     heap.bytes(at + 1, bytes.length).set(bytes);
     Atomics.store(heap.words, this.entries + id, at);
     signature.kernel = kernel;
@@ -109,7 +111,8 @@ export class KernelTable {
   private read(id: number): Signature {
     const { heap } = this;
     const at = Atomics.load(heap.words, this.entries + id);
-    const signature = parseSignature(id, Buffer.from(heap.bytes(at + 1, heap.words[at])).toString());
+    const text = Buffer.from(heap.bytes(at + 1, Math.abs(heap.words[at]))).toString();
+    const signature = parseSignature(id, text, heap.words[at] < 0);
     this.byId[id] = signature;
     return signature;
   }

@@ -1,4 +1,9 @@
-import { mix32 } from '../../support/random.js';
+/** MurmurHash3's finaliser. The workloads keep their own, since native loops take in none of the runtime's functions. */
+function mix32(word: number): number {
+  let x = Math.imul(word ^ (word >>> 16), 0x85ebca6b);
+  x = Math.imul(x ^ (x >>> 13), 0xc2b2ae35);
+  return (x ^ (x >>> 16)) >>> 0;
+}
 
 /** Uniform in [0, 1) and a function of its two indices alone, so data does not depend on which task makes it. */
 export function noise(row: number, column: number): number {

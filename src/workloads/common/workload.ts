@@ -3,6 +3,7 @@ import type { Runtime } from '../../index.js';
 import { UsageError } from '../../support/errors.js';
 import { formatBytes } from '../../support/units.js';
 import { choice, type Parameter, type Parameters, resolveParameters, type Values } from './parameters.js';
+import { recordRate, type Work } from './rate.js';
 
 /** More tasks than this mean a slip in a block size, and would run for hours. */
 const MOST_TASKS = 100_000_000;
@@ -19,6 +20,8 @@ type WithInit<Declared extends Parameters> = Declared & { init: Parameter<Init> 
 export interface Computation<Result> {
   /** Spawns the tasks. The caller waits for the last of them. */
   compute(): void | Promise<void>;
+  /** For the speed that a run on threads reports. */
+  work?: Work;
   /** Reads the answer on the host, which the simulator does not see. Not called when arrays hold no values. */
   result(): Result;
 }
@@ -71,11 +74,13 @@ export function defineWorkload<Declared extends Parameters, Result>(
   async function initialise(rt: Runtime, given?: Record<string, unknown>): Promise<() => Promise<Result | null>> {
     const values = resolve(given);
     if (rt.hasValues) checkMemory(name, definition.demand(values).bytes);
-    const { compute, result } = await definition.prepare(rt, values);
+    const { compute, work, result } = await definition.prepare(rt, values);
     await rt.taskwait();
     return async () => {
+      const start = performance.now();
       await compute();
       await rt.taskwait();
+      if (work) recordRate(rt, work, (performance.now() - start) / 1000);
       return rt.hasValues ? result() : null;
     };
   }

@@ -39,6 +39,7 @@ export default defineWorkload({
     const a = new SymmetricMatrix(rt, n, tile, init);
     return {
       compute: () => factor(rt, a),
+      work: { flops: n ** 3 / 3 },
       result() {
         const { x, product } = probe(n);
         return { residual: checkedResidual(a.times(a.times(x, true), false), product), digest: digest(a.array.data) };

@@ -1,28 +1,24 @@
-/** The tile operations as kernels, under their BLAS and LAPACK names. `n` is the side of a tile. */
+/**
+ * The tile operations on square tiles of side `n`, as the papers' programs declare them. Nothing is stored above the
+ * diagonal of their matrix, so an operation may write there.
+ */
 import { arg, defineKernel } from '../../index.js';
-import {
-  addProduct,
-  addSquare,
-  factorTile,
-  invertTriangle,
-  multiplyByTriangle,
-  resultPasses,
-  type Side,
-  solveTriangle,
-  type Transposes,
-} from './tile-algebra.js';
+import { onViews, type Side, type Transposes } from '../../linalg/index.js';
+import { resultPasses } from '../../linalg/js-engine.js';
+import { trianglePasses } from '../../linalg/kernels.js';
 
 const module = import.meta.url;
 const n = arg.value<number>();
 const sign = arg.value<1 | -1>();
 const operand = arg.in(Float64Array);
 const c = arg.inout(Float64Array);
+const overwriteUpper = true;
 
 export const potrf = defineKernel({
   module,
   name: 'potrf',
   args: { n, c },
-  run: ({ n, c }) => factorTile(c, n),
+  run: ({ n, c }) => onViews.potrf({ n, c, overwriteUpper }),
   cost: ({ n }) => ({ flops: n ** 3 / 3, passes: { c: 2 } }),
 });
 
@@ -30,7 +26,7 @@ export const trsm = defineKernel({
   module,
   name: 'trsm',
   args: { n, l: operand, c },
-  run: ({ n, l, c }) => solveTriangle(c, l, n),
+  run: ({ n, l, c }) => onViews.trsm({ m: n, n, side: 'rightTransposed', l, c }),
   cost: ({ n }) => ({ flops: n ** 3, passes: { c: 2 } }),
 });
 
@@ -38,7 +34,7 @@ export const syrk = defineKernel({
   module,
   name: 'syrk',
   args: { n, sign, transposed: arg.value<boolean>(), a: operand, c },
-  run: ({ n, sign, transposed, a, c }) => addSquare(c, a, n, sign, transposed),
+  run: ({ n, sign, transposed, a, c }) => onViews.syrk({ n, k: n, alpha: sign, transposed, a, c, overwriteUpper }),
   cost: ({ n }) => ({ flops: n ** 3, passes: { c: resultPasses(n) / 2 } }),
 });
 
@@ -46,7 +42,7 @@ export const gemm = defineKernel({
   module,
   name: 'gemm',
   args: { n, sign, transposes: arg.value<Transposes>(), a: operand, b: operand, c },
-  run: ({ n, sign, transposes, a, b, c }) => addProduct(c, a, b, n, sign, transposes),
+  run: ({ n, sign, transposes, a, b, c }) => onViews.gemm({ m: n, n, k: n, alpha: sign, beta: 1, transposes, a, b, c }),
   cost: ({ n }) => ({ flops: 2 * n ** 3, passes: { c: resultPasses(n) } }),
 });
 
@@ -54,18 +50,15 @@ export const trtri = defineKernel({
   module,
   name: 'trtri',
   args: { n, c },
-  run: ({ n, c }) => invertTriangle(c, n),
+  run: ({ n, c }) => onViews.trtri({ n, c, overwriteUpper }),
   cost: ({ n }) => ({ flops: n ** 3, passes: { c: 2 } }),
 });
-
-/** One pass to pack the tile, one to clear it, and the half of the product's passes that meet no zeros. */
-const trianglePasses = (n: number): number => 2 + (resultPasses(n) + 1) / 2;
 
 export const trmm = defineKernel({
   module,
   name: 'trmm',
   args: { n, sign, side: arg.value<Side>(), l: operand, c },
-  run: ({ n, sign, side, l, c }) => multiplyByTriangle(c, l, n, sign, side),
+  run: ({ n, sign, side, l, c }) => onViews.trmm({ m: n, n, alpha: sign, side, l, c }),
   cost: ({ n }) => ({ flops: n ** 3, passes: { c: trianglePasses(n) } }),
 });
 
@@ -73,6 +66,6 @@ export const lauum = defineKernel({
   module,
   name: 'lauum',
   args: { n, c },
-  run: ({ n, c }) => multiplyByTriangle(c, c, n, 1, 'leftTransposed'),
+  run: ({ n, c }) => onViews.lauum({ n, c, overwriteUpper }),
   cost: ({ n }) => ({ flops: n ** 3, passes: { c: 1 + trianglePasses(n) } }),
 });

@@ -52,6 +52,7 @@ export default defineWorkload({
         invertFactor(rt, a);
         multiplyInverses(rt, a);
       },
+      work: { flops: n ** 3 },
       result() {
         const { x, product } = probe(n);
         const above = a.times(product, true, 'without');

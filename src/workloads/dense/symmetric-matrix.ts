@@ -19,6 +19,7 @@ export function tilesIn(rows: number): number {
 const fillTiles = defineKernel({
   module: import.meta.url,
   name: 'fillTiles',
+  native: true,
   args: { n: arg.value<number>(), tile: arg.value<number>(), first: arg.value<number>(), tiles: arg.out(Float64Array) },
   run({ n, tile, first, tiles }) {
     for (let index = first, i = 0, at = 0; at < tiles.length; index++) {

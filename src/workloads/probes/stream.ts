@@ -9,6 +9,7 @@ const written = arg.out(Float64Array);
 const fillVectors = defineKernel({
   module: import.meta.url,
   name: 'fillVectors',
+  native: true,
   args: { first: arg.value<number>(), a: written, b: written, c: written },
   run({ first, a, b, c }) {
     for (let i = 0; i < a.length; i++) {
@@ -23,6 +24,7 @@ const fillVectors = defineKernel({
 const triad = defineKernel({
   module: import.meta.url,
   name: 'triad',
+  native: true,
   args: { scale: arg.value<number>(), a: written, b: arg.in(Float64Array), c: arg.in(Float64Array) },
   run({ scale, a, b, c }) {
     for (let i = 0; i < a.length; i++) a[i] = b[i] + scale * c[i];
@@ -57,6 +59,7 @@ export default defineWorkload({
           for (const [first, last] of blocks(n, block)) rt.spawn(triad, { scale, ...slices(first, last) }, atNode);
         }
       },
+      work: { bytes: 24 * n * iterations },
       result: () => ({ last: a.data[n - 1], digest: digest(a.data) }),
     };
   },

@@ -14,6 +14,7 @@ const number = arg.value<number>();
 const fillLevels = defineKernel({
   module,
   name: 'fillLevels',
+  native: true,
   args: { source: number, levels: arg.out(Int32Array) },
   run({ source, levels }) {
     for (let vertex = 0; vertex < levels.length; vertex++) levels[vertex] = vertex === source ? 0 : UNREACHED;
@@ -43,6 +44,7 @@ const expand = defineKernel({
 const advance = defineKernel({
   module,
   name: 'advance',
+  native: true,
   args: {
     level: number,
     levels: arg.inout(Int32Array),

@@ -10,6 +10,7 @@ const module = import.meta.url;
 const fillVector = defineKernel({
   module,
   name: 'fillVector',
+  native: true,
   args: { first: arg.value<number>(), x: arg.out(Float64Array) },
   run({ first, x }) {
     for (let j = 0; j < x.length; j++) x[j] = 1 + ((first + j) % 8) / 8;
@@ -19,6 +20,7 @@ const fillVector = defineKernel({
 const multiply = defineKernel({
   module,
   name: 'multiply',
+  native: true,
   args: {
     entries: arg.value<number>(),
     pointers: arg.in(Int32Array),
@@ -79,6 +81,7 @@ export default defineWorkload({
       compute() {
         for (let step = 0; step < iterations; step++) for (const part of parts) rt.spawn(multiply, part);
       },
+      work: { flops: 2 * values.length * iterations },
       result: () => ({
         rows: y.length,
         columns: x.length,

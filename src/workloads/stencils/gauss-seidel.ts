@@ -27,6 +27,7 @@ const fillTiles = defineKernel({
 const relaxTile = defineKernel({
   module: import.meta.url,
   name: 'relaxTile',
+  native: true,
   args: {
     width: number,
     above: halo,
@@ -95,6 +96,7 @@ export default defineWorkload({
           }
         }
       },
+      work: { bytes: 16 * n * n * iterations },
       result: () => summarise(n * n, plate.data),
     };
   },

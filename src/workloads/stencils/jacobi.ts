@@ -7,6 +7,7 @@ import { initialHeat, iterations, n, summarise } from './plate.js';
 const fillGrids = defineKernel({
   module: import.meta.url,
   name: 'fillGrids',
+  native: true,
   args: { n: arg.value<number>(), first: arg.value<number>(), a: arg.out(Float64Array), b: arg.out(Float64Array) },
   run({ n, first, a, b }) {
     for (let row = first, at = 0; at < a.length; row++) {
@@ -21,6 +22,7 @@ const fillGrids = defineKernel({
 const jacobiStep = defineKernel({
   module: import.meta.url,
   name: 'jacobiStep',
+  native: true,
   args: {
     n: arg.value<number>(),
     halo: arg.value<number>(),
@@ -77,6 +79,7 @@ export default defineWorkload({
           [current, next] = [next, current];
         }
       },
+      work: { bytes: 16 * rows * n * iterations },
       result: () => summarise(rows * n, current.data),
     };
   },

@@ -12,6 +12,7 @@ const number = arg.value<number>();
 const fillColours = defineKernel({
   module: import.meta.url,
   name: 'fillColours',
+  native: true,
   args: { n: number, first: number, red: arg.out(Float64Array), black: arg.out(Float64Array) },
   run({ n, first, red, black }) {
     for (let row = first, at = 0; at < red.length; row++) {
@@ -30,6 +31,7 @@ const fillColours = defineKernel({
 const relaxColour = defineKernel({
   module: import.meta.url,
   name: 'relaxColour',
+  native: true,
   args: { n: number, first: number, colour: number, other: arg.in(Float64Array), own: arg.inout(Float64Array) },
   run({ n, first, colour, other, own }) {
     const half = Math.ceil(n / 2);
@@ -71,6 +73,7 @@ export default defineWorkload({
           }
         }
       },
+      work: { bytes: 16 * n * n * iterations },
       result: () => summarise(n * n, colours[0].data, colours[1].data),
     };
   },

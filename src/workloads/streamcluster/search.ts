@@ -43,6 +43,7 @@ const coordinatesIn = (points: readonly { length: number }[]): number =>
 export const measureGain = defineKernel({
   module,
   name: 'measureGain',
+  native: true,
   args: {
     candidate: arg.in(Float32Array),
     points: runs,
@@ -102,6 +103,7 @@ export const decide = defineKernel({
 export const movePoints = defineKernel({
   module,
   name: 'movePoints',
+  native: true,
   args: { slots: arg.in(Int32Array), records: arg.inout(Float64Array) },
   run({ slots, records }) {
     const opened = slots.findIndex((state) => state === JUST_OPENED || state === JUST_REPLACED);

@@ -16,6 +16,7 @@ const number = arg.value<number>();
 const readPoints = defineKernel({
   module: import.meta.url,
   name: 'readPoints',
+  native: true,
   args: { first: number, blobs: number, points: arg.out(Float32Array), records: arg.out(Float64Array) },
   run({ first, blobs, points, records }) {
     const count = records.length / RECORD;

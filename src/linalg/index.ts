@@ -1,0 +1,4 @@
+export type { Side, Transposes } from '../blas/engine.js';
+export { float32, gemm, lauum, potrf, syrk, type TileKernels, trmm, trsm, trtri } from './kernels.js';
+export { cholesky, type FactorOptions, invert, multiply, solve } from './matrices.js';
+export { type GemmArgs, onViews, type SyrkArgs, type TriangleArgs, type TrsmArgs } from './operations.js';
