@@ -10,17 +10,8 @@ import { failureToError } from './parallel/failure.js';
 import { type Progress, runInProcess, runInProcesses, unwrap } from './parallel/processes.js';
 import type { Program } from './program.js';
 import { type RunOptions, run } from './run.js';
-import {
-  asSpelled,
-  CHECK_JOB,
-  type CheckedVariant,
-  checkKey,
-  checkVariants,
-  isFixed,
-  refuseAlwaysIdle,
-  type Verdict,
-  withSetting,
-} from './variants.js';
+import { CHECK_JOB, type CheckedVariant, checkVariants, refuseAlwaysIdle, type Verdict } from './variant-check.js';
+import { asSpelled, checkKey, isFixed, withSetting } from './variants.js';
 
 export interface CompareOptions extends Omit<RunOptions, 'record' | 'onProgress'> {
   /** `regime` (the default), `coherence`, `workers`, `machine`, a configuration key, or `params.<name>`. */

@@ -69,7 +69,7 @@ export async function settingsFor(options: SimulatedOptions): Promise<Settings> 
   };
 }
 
-function checkFit(
+export function checkFit(
   { name, cores, sampling, placement, flow }: MachineConfig,
   workers: number,
   fidelity: string,

@@ -52,6 +52,8 @@ export interface Grid {
   inputs: readonly string[];
   /** What paths are relative to. */
   folder: string;
+  /** What was passed over in reading the file. */
+  notes: readonly string[];
   /** `file:line` of a place in the definition. */
   where: Document['where'];
 }
@@ -92,8 +94,8 @@ function checkDefinition(value: unknown): SweepDefinition {
   const entries = Object.entries(value).filter(([, item]) => item !== null && item !== undefined);
   const given = Object.fromEntries(entries.map(([key, item]) => [key, asSpelled(key, item)]));
   const { version = VERSION, program, params = {}, set = {}, steal = {}, grid, exclude = [], inputs = [] } = given;
-  if (version !== VERSION) {
-    const wayOut = typeof version === 'number' && version > VERSION ? '; upgrade homenode' : '';
+  if (String(version) !== String(VERSION)) {
+    const wayOut = Number(version) > VERSION ? '; upgrade homenode' : '';
     throw new Fault(
       ['version'],
       `this homenode reads sweep files of version ${VERSION}, not ${show(version)}${wayOut}`,
@@ -163,14 +165,15 @@ function pointsOf(axes: Axes, exclude: readonly Values[]): Values[] {
 }
 
 export async function readGrid(source: string | SweepDefinition): Promise<Grid> {
+  const notes: string[] = [];
   const { value, where }: Document =
-    typeof source === 'string' ? await readDocument(source) : { value: source, where: () => 'sweep' };
+    typeof source === 'string' ? await readDocument(source, KEYS, notes) : { value: source, where: () => 'sweep' };
   const folder = typeof source === 'string' && isFile(source) ? dirname(resolve(source)) : process.cwd();
   try {
     const { version: _, program, grid, exclude = [], inputs = [], ...rest } = checkDefinition(value);
     const fixed: RunOptions = { backend: 'sim', ...rest };
     const axes = axesOf(grid, fixed);
-    return { program, fixed, keys: [...axes.keys()], points: pointsOf(axes, exclude), inputs, folder, where };
+    return { program, fixed, keys: [...axes.keys()], points: pointsOf(axes, exclude), inputs, folder, notes, where };
   } catch (error) {
     throw error instanceof Fault ? new UsageError(`${where(error.path)}: ${error.message}`) : error;
   }

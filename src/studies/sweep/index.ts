@@ -82,6 +82,7 @@ export async function sweep(source: string | SweepDefinition, options: SweepOpti
   checkSweepOptions(options);
   const { signal, onProgress, onMessage } = options;
   const grid = await readGrid(source);
+  for (const note of grid.notes) onMessage?.(note);
   checkThreads(grid, options);
   const store = new SweepStore(options.out);
   const points = await planPoints(grid, store.folder, signal);
@@ -90,11 +91,12 @@ export async function sweep(source: string | SweepDefinition, options: SweepOpti
   const requests = new Map(points.map(({ request }) => [request.key, request]));
   const outcomes = new Map<string, Outcome<RunResult> | undefined>();
   const missing: PointRequest[] = [];
+  const recorded = await store.recorded();
   for (const [key, request] of requests) {
-    const outcome = await store.outcome(key);
+    const outcome = recorded.has(key) ? await store.outcome(key) : undefined;
     if (outcome?.ok && !outcome.value.failed) outcomes.set(key, outcome);
     else {
-      await store.forget(key);
+      if (recorded.has(key)) await store.forget(key);
       missing.push(request);
     }
   }
@@ -118,7 +120,8 @@ export async function sweep(source: string | SweepDefinition, options: SweepOpti
       });
     }
   } finally {
-    for (const { key } of missing) outcomes.set(key, await store.outcome(key));
+    const ended = await store.recorded();
+    for (const { key } of missing) if (ended.has(key)) outcomes.set(key, await store.outcome(key));
     report = await writeResults(grid, points, store, outcomes);
   }
   return report;

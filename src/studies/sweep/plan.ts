@@ -7,7 +7,9 @@ import { workloadNames } from '../../workloads/registry.js';
 import { importedFiles } from '../imported-files.js';
 import { isPiped } from '../machine-notes.js';
 import { runInProcess, unwrap } from '../parallel/processes.js';
-import { CHECK_JOB, type CheckedVariant, refuseAlwaysIdle, type Verdict, withSetting } from '../variants.js';
+import type { RunOptions } from '../run.js';
+import { type CheckedVariant, refuseAlwaysIdle } from '../variant-check.js';
+import { GRID_JOB, type GridFault, type GridRequest } from './check.js';
 import type { Grid, Values } from './definition.js';
 import { type Digests, digestFile, digestText, filesUnder, isFile, packageDigest } from './inputs.js';
 import type { PointRequest } from './point.js';
@@ -31,20 +33,12 @@ export const pointName = (values: Values): string =>
     .map(([key, value]) => `${key}=${formatValue(value)}`)
     .join(', ');
 
-function refuseFaulty({ keys, points, where }: Grid, verdicts: readonly Verdict[]): CheckedVariant[] {
-  const refusals = verdicts.map((verdict) => ('refusal' in verdict ? verdict.refusal : undefined));
-  const first = refusals.findIndex(Boolean);
-  if (first < 0) return verdicts as CheckedVariant[];
-  const cause = refusals[first];
-  if (refusals.every((other) => other === cause)) throw new UsageError(`${where([])}: ${cause}`);
-  // The fault lies with one value if every point that has the value is refused.
-  const culprit = keys.find((key) =>
-    points.every((point, i) => point[key] !== points[first][key] || refusals[i] === cause),
-  );
-  const place = where(['grid', ...(culprit?.split('.') ?? [])]);
-  if (culprit) throw new UsageError(`${place}: ${pointName({ [culprit]: points[first][culprit] })}: ${cause}`);
-  throw new UsageError(
-    `${place}: ${pointName(points[first])}: ${cause} (list this combination under "exclude" to leave it out)`,
+function refusal({ where }: Grid, { cause, point, culprits }: GridFault): UsageError {
+  if (culprits.length === 0) return new UsageError(`${where([])}: ${cause}`);
+  const name = pointName(Object.fromEntries(culprits.map((key) => [key, point[key]])));
+  if (culprits.length === 1) return new UsageError(`${where(['grid', ...culprits[0].split('.')])}: ${name}: ${cause}`);
+  return new UsageError(
+    `${where(['grid'])}: ${name}: ${cause} (list this combination under "exclude" to leave it out)`,
   );
 }
 
@@ -57,16 +51,15 @@ const textsIn = (value: unknown): string[] =>
 
 /** Checks every point, and gives each the key that its result is stored under. Runs nothing. */
 export async function planPoints(grid: Grid, output: string, signal?: AbortSignal): Promise<Point[]> {
-  const { program, fixed, points, folder, where } = grid;
-  const variants = points.map((values) =>
-    Object.entries(values).reduce((options, [key, value]) => withSetting(options, key, value), fixed),
-  );
-  if (variants.some(({ machine }) => isPiped(machine)))
+  const { program, fixed, keys, points, folder, where } = grid;
+  if ([...new Set([fixed, ...points].map(({ machine }) => machine as RunOptions['machine']))].some(isPiped))
     throw new UsageError(`${where(['machine'])}: each point reads the machine, so it cannot come through a pipe`);
-  const outcome = await runInProcess<Verdict[]>(CHECK_JOB, { program, variants, folder }, { signal });
+  const request: GridRequest = { program, fixed, keys, points, folder };
+  const outcome = await runInProcess<CheckedVariant[] | GridFault>(GRID_JOB, request, { signal });
   if (!outcome.ok && outcome.failure.name === 'UsageError')
     throw new UsageError(`${where(['program'])}: ${outcome.failure.message}`);
-  const checked = refuseFaulty(grid, unwrap(outcome));
+  const checked = unwrap(outcome);
+  if (!Array.isArray(checked)) throw refusal(grid, checked);
   try {
     refuseAlwaysIdle(checked);
   } catch (error) {
@@ -81,6 +74,13 @@ export async function planPoints(grid: Grid, output: string, signal?: AbortSigna
   const modules = workloadNames.includes(program) ? [] : await importedFiles(resolve(folder, program));
   const version = await packageDigest();
   const digests = new Map<string, string>();
+  // The machines share their large parts, such as the distances, and each of those is digested once.
+  const parts = new Map<unknown, string>();
+  const digestPart = ([name, part]: [string, unknown]): unknown => {
+    if (typeof part !== 'object') return [name, part];
+    if (!parts.has(part)) parts.set(part, digestText(JSON.stringify(part, spellOut)));
+    return [name, parts.get(part)];
+  };
   const planned: Point[] = [];
   for (const [i, { options, params, machine, idle }] of checked.entries()) {
     const named = textsIn([params, valueAt(machine, 'feedback.hints')])
@@ -93,7 +93,14 @@ export async function planPoints(grid: Grid, output: string, signal?: AbortSigna
     }
     // The machine counts as it resolves and the files by their content, so the folder may move.
     const { machine: _, set: __, params: ___, ...settings } = options;
-    const identity = [version, program, Object.values(inputs), params, machine, Object.entries(settings).sort()];
+    const identity = [
+      version,
+      program,
+      Object.values(inputs),
+      params,
+      machine && Object.entries(machine).map(digestPart),
+      Object.entries(settings).sort(),
+    ];
     const key = digestText(JSON.stringify(identity, spellOut)).slice(0, 20);
     planned.push({
       values: points[i],

@@ -1,8 +1,10 @@
+import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { readGrid } from '../../../src/studies/sweep/definition.js';
 import { isUsageError } from '../../../src/support/errors.js';
+import { damaged, resultOrRefusal } from '../../damage.js';
 import { scratchFile } from '../../scratch.js';
 
 const gridOf = (text) => readGrid(scratchFile('grid.yaml', text));
@@ -61,4 +63,22 @@ test('names may be spelled as the papers spell them, and keys may stand under "s
     'program: p\ncoherence: RaCCD\ngrid: { regime: [NAFT], set: { l1.ways: [2] } }',
   );
   expect([fixed.coherence, points]).toEqual(['raccd', [{ regime: 'naft', 'l1.ways': 2 }]]);
+});
+
+test('a file that was pasted from a page or a terminal is read, and a skipped line is noted', async () => {
+  const text = 'version: "1"\nprogram: p\ngrid:\n  workers: [1, 2]\n'.replaceAll(' ', '\u00A0');
+  const { points, notes } = await gridOf(`My sweep\n\`\`\`yaml\n${text}\`\`\`\n`);
+  expect(points).toEqual([{ workers: 1 }, { workers: 2 }]);
+  expect(notes).toEqual([expect.stringContaining('Skipped line 1')]);
+});
+
+test('a damaged file gives a grid or a clear error', async () => {
+  const sample = readFileSync(new URL('./samples/grid.yaml', import.meta.url));
+  await fc.assert(
+    fc.asyncProperty(damaged(sample), async (bytes) => {
+      const grid = await resultOrRefusal(() => gridOf(bytes));
+      for (const point of grid?.points ?? []) expect(Object.keys(point)).toEqual(grid.keys);
+    }),
+    { numRuns: 200 },
+  );
 });
