@@ -1,4 +1,4 @@
-// Sweeps on the real Slurm that slurm.sh has started. Its MaxArraySize is 4.
+// Sweeps on the real Slurm that slurm.sh has started. Its MaxArraySize is 4; the cluster "other" has a MaxJobCount of 10.
 import assert from 'node:assert/strict';
 import { execFileSync, spawn } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
@@ -19,9 +19,10 @@ function project(name, files) {
 }
 
 /** In a process group of its own, so that a signal can reach all of it, as Ctrl-C does. */
-function start(cwd, ...args) {
+function startWith(variables, cwd, ...args) {
   const child = spawn(process.execPath, [MAIN, 'sweep', 'grid.yaml', ...args], {
     cwd,
+    env: { ...process.env, ...variables },
     detached: true,
     stdio: ['ignore', 'pipe', 'pipe'],
   });
@@ -31,10 +32,12 @@ function start(cwd, ...args) {
   return { pid: child.pid, ended };
 }
 
-const queue = (format) =>
-  execFileSync('squeue', ['--noheader', '--array', `--format=${format}`], { encoding: 'utf8' })
+const start = (...args) => startWith({}, ...args);
+
+const queue = (format, ...flags) =>
+  execFileSync('squeue', ['--noheader', '--array', `--format=${format}`, ...flags], { encoding: 'utf8' })
     .split('\n')
-    .filter(Boolean);
+    .filter((line) => line && !line.startsWith('CLUSTER:'));
 
 async function until(condition) {
   while (!condition()) await sleep(200);
@@ -121,7 +124,7 @@ test('after a kill, the same command collects the jobs that went on, and runs no
   );
 });
 
-test('a point that throws and a job that Slurm ends are recorded, and the rest finish', async () => {
+test('a point that throws and a job that Slurm ends are recorded, and the rest finish, whatever sbatch is told', async () => {
   const folder = project('fail', {
     'grid.yaml': 'program: fail.mjs\nmachine: flat\ngrid: { params.how: [throw, cancel, fine] }\n',
     'fail.mjs': `
@@ -133,7 +136,8 @@ test('a point that throws and a job that Slurm ends are recorded, and the rest f
         await new Promise((done) => setTimeout(done, 60000));
       }`,
   });
-  const { status } = await start(folder, '--out', 'out', '--on', 'slurm').ended;
+  const variables = { SBATCH_WAIT: '1', SBATCH_ERROR: '/dev/null', SBATCH_EXPORT: 'NONE', SBATCH_JOB_NAME: 'mine' };
+  const { status } = await startWith(variables, folder, '--out', 'out', '--on', 'slurm').ended;
   const [thrown, cancelled, fine] = results(join(folder, 'out')).points;
   assert.equal(status, 1);
   assert.equal(thrown.error, 'out of range');
@@ -147,4 +151,44 @@ test("a submission that Slurm refuses ends with Slurm's reason", async () => {
   assert.equal(status, 2);
   assert.match(stderr, /sbatch failed.*invalid partition/i);
   assert(!existsSync(join(folder, 'oops')));
+});
+
+/** Runs twelve points, and checks that each ran once. */
+async function twelvePoints(name, variables, ...flags) {
+  const values = Array.from({ length: 12 }, (_, i) => i + 1);
+  const folder = project(name, { 'grid.yaml': waitingGrid(values), 'wait.mjs': WAITING, go: '' });
+  const { status, stderr } = await startWith(variables, folder, '--out', 'out', '--on', 'slurm', ...flags).ended;
+  assert.equal(status, 0, stderr);
+  assert.equal(readFileSync(join(folder, 'began'), 'utf8').trim().split('\n').length, 12);
+  assert.deepEqual(
+    results(join(folder, 'out')).reports.map(({ result }) => result),
+    values,
+  );
+  return stderr;
+}
+
+test('under MaxSubmitJobs the points go in waves', async (t) => {
+  const limit = (jobs) => execFileSync('sacctmgr', ['-i', 'modify', 'qos', 'normal', 'set', `MaxSubmitJobs=${jobs}`]);
+  t.after(() => limit(-1));
+  limit(3);
+  await sleep(1000);
+  assert.match(await twelvePoints('submit', {}), /sbatch: error: QOSMaxSubmitJobPerUserLimit/);
+  assert.match(await twelvePoints('submit in turns', {}, '--jobs', '2'), /job limit is reached/);
+});
+
+test('on another cluster, Ctrl-C cancels the jobs there', async () => {
+  const folder = project('elsewhere', { 'grid.yaml': waitingGrid([1]), 'wait.mjs': WAITING });
+  const sweep = startWith({ SBATCH_CLUSTERS: 'other' }, folder, '--out', 'out', '--on', 'slurm');
+  await until(() => existsSync(join(folder, 'began')));
+  await sleep(1500);
+  assert.deepEqual(queue('%t', '--clusters=other'), ['R']);
+  process.kill(-sweep.pid, 'SIGINT');
+  assert.match((await sweep.ended).stderr, /Cancelled the Slurm jobs/);
+  assert(!queue('%t', '--clusters=other').includes('R'));
+});
+
+test('under MaxJobCount, on another cluster, the points go in waves', async () => {
+  const stderr = await twelvePoints('count', { SBATCH_CLUSTERS: 'other' });
+  assert.match(stderr, /sbatch: error: .*sleeping and retrying/);
+  assert.match(stderr, /Submitted Slurm job \d+ on cluster other/);
 });

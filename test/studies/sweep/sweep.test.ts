@@ -4,7 +4,6 @@ import { expect, test, vi } from 'vitest';
 // The built package, whose processes start several times sooner than those of the source.
 import { sweep } from '../../../dist/studies/index.js';
 import { importedFiles } from '../../../src/studies/imported-files.js';
-import { largestArray } from '../../../src/studies/sweep/slurm-commands.js';
 import { homenode, project, start } from '../../cli/homenode.js';
 
 const PROGRAM = `
@@ -135,10 +134,4 @@ test("a program's files are found through every kind of import", async () => {
       .map((file) => join(folder, file))
       .sort(),
   );
-});
-
-test("an array is as large as both of Slurm's limits allow", () => {
-  expect(largestArray('MaxArraySize = 1001\nSchedulerParameters = (null)')).toBe(1001);
-  expect(largestArray('MaxArraySize = 9000\nSchedulerParameters = bf_continue,max_array_tasks=50')).toBe(50);
-  expect(() => largestArray('MaxArraySize            = 0')).toThrow(/turned off/);
 });
