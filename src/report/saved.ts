@@ -1,15 +1,27 @@
 import { UsageError } from '../support/errors.js';
 import { inputName } from '../support/input.js';
-import { lineError, readText } from '../support/text.js';
+import { isTooDeep } from '../support/nesting.js';
+import { lineError, readText, unpaste } from '../support/text.js';
 import { runSchema, studySchema } from './saved-schema.js';
 import type { AnyReport } from './types.js';
 
 const SCHEMA = 1;
+/** Only a program's result nests deeply. Showing it recurses, and must not overflow the stack. */
+const DEEPEST = 1000;
 
 const notAReport = (name: string): UsageError =>
   new UsageError(`${name} is not a homenode report; save one with --json, and keep stderr out of the file`);
 
-function parse(text: string, name: string): unknown {
+function parse(saved: string, name: string): unknown {
+  try {
+    return JSON.parse(saved);
+  } catch {
+    // Only now, since tidying would also change the report's own strings.
+    return parsePasted(unpaste(saved), name);
+  }
+}
+
+function parsePasted(text: string, name: string): unknown {
   if (!/^\s*[[{]/.test(text)) throw notAReport(name);
   try {
     return JSON.parse(text);
@@ -26,6 +38,7 @@ function parse(text: string, name: string): unknown {
 export async function readReport(path: string): Promise<AnyReport> {
   const name = inputName(path);
   const value = parse(await readText(path), name);
+  if (isTooDeep(value, DEEPEST)) throw new UsageError(`${name} nests too deeply; the limit is ${DEEPEST} levels`);
   const items = Array.isArray(value) ? value : [value];
   if (items.length === 0) throw notAReport(name);
   for (const [i, item] of items.entries()) {

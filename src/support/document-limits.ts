@@ -14,11 +14,6 @@ interface Extent {
   readonly values: number;
 }
 
-export function isTooDeep(value: unknown, levels = DEEPEST): boolean {
-  if (typeof value !== 'object' || value === null) return false;
-  return levels === 0 || Object.values(value).some((inner) => isTooDeep(inner, levels - 1));
-}
-
 /** Refuses what passes the limits, and keys or text that cannot be what the user meant. */
 export function checkTree(root: unknown, fail: (offset: number, cause: string) => UsageError): void {
   const refuse = (node: Node, cause: string): UsageError => fail(node.range?.[0] ?? 0, cause);

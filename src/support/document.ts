@@ -1,9 +1,10 @@
 /** Reads YAML and JSON files, and says on which line a value stands. */
 
 import { Composer, type CST, isMap, isNode, isScalar, isSeq, Lexer, LineCounter, Parser } from 'yaml';
-import { checkTree, DEEPEST, isTooDeep, TOO_DEEP } from './document-limits.js';
+import { checkTree, DEEPEST, TOO_DEEP } from './document-limits.js';
 import { UsageError } from './errors.js';
 import { type Input, inputName } from './input.js';
+import { isTooDeep } from './nesting.js';
 import { lineError, readText, unpaste } from './text.js';
 import { withoutTitle } from './title.js';
 
@@ -118,6 +119,6 @@ function parseLargeJson(text: string, name: string): unknown {
     const line = text.slice(0, offset).split('\n').length;
     throw lineError(name, line, `a file above 1 MiB must be valid JSON: ${message}`);
   }
-  if (isTooDeep(value)) throw new UsageError(`${name}: ${TOO_DEEP}`);
+  if (isTooDeep(value, DEEPEST)) throw new UsageError(`${name}: ${TOO_DEEP}`);
   return value;
 }

@@ -46,6 +46,9 @@ export function parseNumactl(text: string, name: string): ReadTopology {
   const heading = data.findIndex((line) => DISTANCES.test(line.text) || NO_DISTANCES.test(line.text));
   const nodes = readNodes(data.slice(available ? 1 : 0, heading < 0 ? undefined : heading), fail);
   const ids = nodes.map(({ id }) => id);
+  if (data.some((line) => line.text.endsWith('size: <not available>'))) {
+    assumptions.push('The size of some nodes is not available: assumed that they have no memory.');
+  }
   if (available && (Number(available[1]) !== ids.length || `${parseIdList(available[2] ?? `${ids}`)}` !== `${ids}`)) {
     throw fail(data[0], `this line does not match the ${ids.length} nodes listed below it; is the output cut off?`);
   }
@@ -88,6 +91,8 @@ function readNodes(lines: readonly Line[], fail: Fail): NumaNode[] {
     if (node[field] !== undefined)
       throw fail(line, `node ${id} has a second "${field}" line; keep one machine to a file`);
     if (field === 'cpus') node.cpus = readCpus(match[3], line, fail);
+    // numactl's words for a node whose memory the system does not show, as for one that has none.
+    else if (match[3] === '<not available>') node[field] = 0;
     else node[field] = readSize(match[3], line, fail);
   }
 

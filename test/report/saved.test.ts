@@ -1,11 +1,11 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { renderHtml } from '../../src/report/html/index.js';
 import { readReport } from '../../src/report/saved.js';
 import { renderText } from '../../src/report/text/index.js';
-import { isUsageError } from '../../src/support/errors.js';
+import { resultOrRefusal } from '../damage.js';
 import { scratchFile } from '../scratch.js';
 import { sample, samplePath } from './reports.js';
 
@@ -28,7 +28,13 @@ test('a report that a Windows shell saved as UTF-16 reads the same', async () =>
   expect(await readReport(scratchFile('r.json', Buffer.from(text, 'utf16le')))).toEqual(sample('replay'));
 });
 
+test('a report in a Markdown fence reads the same', async () => {
+  const text = `\`\`\`json\n${JSON.stringify(sample('replay'), null, '\u00A0')}\n\`\`\`\n`;
+  expect(await readReport(scratchFile('r.md', text))).toEqual(sample('replay'));
+});
+
 test.each([
+  ['endless nesting', () => scratchFile('r.json', `${'['.repeat(1e5)}${']'.repeat(1e5)}`), /limit is 1000 levels/],
   ['a newer report', () => saved({ schema: 2 }), /schema 2.*upgrade homenode/],
   ['other JSON', () => saved({ name: 'x' }), /not a homenode report/],
   ['an empty list', () => saved([]), /not a homenode report/],
@@ -55,18 +61,19 @@ test('a damaged report is refused or shown, never a crash', async () => {
           .flatMap(([key, item]) => [[...path, key], ...paths(item, [...path, key])])
       : [];
   const file = scratchFile('r.json', '');
+  const texts = [...['run', 'comparison', 'replay'].map(samplePath), SWEEP].map((path) => readFileSync(path, 'utf8'));
   const damage = fc.tuple(
-    fc.constantFrom(...paths(sample('run'))),
-    fc.constantFrom(undefined, null, -1, 1e300, 'x', [], {}),
+    fc.oneof(...texts.map((text) => fc.tuple(fc.constant(text), fc.constantFrom(...paths(JSON.parse(text)))))),
+    fc.constantFrom(undefined, null, -1, 0, 1e300, 'x', [], {}),
   );
   await fc.assert(
-    fc.asyncProperty(damage, async ([path, value]) => {
-      const report = sample('run');
+    fc.asyncProperty(damage, async ([[text, path], value]) => {
+      const report = JSON.parse(text);
       path.slice(0, -1).reduce((inner, key) => inner[key], report)[path.at(-1)] = value;
       writeFileSync(file, JSON.stringify(report));
-      const read = await readReport(file).catch((error) => (isUsageError(error) ? undefined : Promise.reject(error)));
-      if (read) expect(renderText(read)).toContain('Summary');
+      const read = await resultOrRefusal(() => readReport(file));
+      if (read) expect(renderText(read)).not.toBe('');
     }),
-    { numRuns: 150 },
+    { numRuns: 200 },
   );
 });

@@ -68,3 +68,10 @@ test('damaged output gives a whole topology or a clear error', async () => {
     { numRuns: 1000 },
   );
 });
+
+test('a node whose size is not available has no memory', () => {
+  const node = (id, size) => `node ${id} cpus: ${id}\nnode ${id} size: ${size}\nnode ${id} free: <not available>\n`;
+  const { nodes, assumptions } = parseNumactl(node(0, '1 MB') + node(1, '<not available>'), 'f');
+  expect(nodes.map(({ memory }) => memory)).toEqual([2 ** 20, 0]);
+  expect(assumptions[0]).toMatch(/not available: assumed that they have no memory/);
+});

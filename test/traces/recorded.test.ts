@@ -2,12 +2,13 @@ import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { readBytes } from '../../src/support/input.js';
 import { INVALIDATE, READ, REGISTER, WRITE } from '../../src/traces/batch.js';
 import { openTrace } from '../../src/traces/open.js';
-import { SIGNATURE } from '../../src/traces/recorded/frames.js';
+import { FrameReader, FrameWriter, SIGNATURE } from '../../src/traces/recorded/frames.js';
 import { TraceRecorder } from '../../src/traces/recorded/recorder.js';
 import { findSources } from '../../src/traces/source.js';
-import { damaged } from '../damage.js';
+import { damaged, resultOrRefusal } from '../damage.js';
 import { inPieces, scratchFolder } from '../scratch.js';
 import { readAll } from './events.js';
 import { addressStreams } from './streams.js';
@@ -90,6 +91,26 @@ test('a damaged file is refused', async () => {
       await expect(readAll(inPieces(changed))).rejects.toMatchObject({ name: 'UsageError' });
     }),
     { numRuns: 500 },
+  );
+});
+
+test('damage behind right checksums gives sound events or a clear error', async () => {
+  const path = record(small);
+  const reader = new FrameReader(readBytes(path), path);
+  const [header, block] = [await reader.read(), await reader.read()];
+  await reader.close();
+  const frames = fc.oneof(fc.tuple(damaged(header), fc.constant(block)), fc.tuple(fc.constant(header), damaged(block)));
+  await fc.assert(
+    fc.asyncProperty(frames, async (payloads) => {
+      const writer = new FrameWriter(path);
+      for (const payload of payloads) writer.write(payload);
+      writer.close(true);
+      const trace = await resultOrRefusal(() => readAll(path));
+      const isSound = ([, core, address, size]) =>
+        core >= 0 && core < trace.reader.cores && address >= 0 && size >= 0 && Number.isSafeInteger(address + size);
+      expect(trace?.events.find((event) => !isSound(event))).toBeUndefined();
+    }),
+    { numRuns: 300 },
   );
 });
 

@@ -96,6 +96,19 @@ describe('a Matrix Market file', () => {
     await expect(dense(sample.replace(from, to))).rejects.toThrow(message);
   });
 
+  test.each([
+    ['integer hermitian', '1 1 5\n2 1 3', [5, 3, 3]],
+    ['unsigned-integer general', '1 1 5\n2 1 3', [5, 3]],
+    ['real skew-symmetric', '1 1 0.0\n2 1 3', [0, 3, -3]],
+  ])('of %s, as some tools write it, is read from a pasted page', async (kind, entries, expected) => {
+    const text = `\`\`\`\n%%MatrixMarket matrix coordinate ${kind}\n\u001b[32m% note\u001b[0m\n2 2 2\n${entries}\n\`\`\`\n`;
+    const values = [];
+    (await readMatrixMarket(inPieces(text))).forEach((_row, _column, value) => {
+      values.push(value);
+    });
+    expect(values).toEqual(expected);
+  });
+
   test('that is damaged gives entries within its size, or a clear error', async () => {
     await fc.assert(
       fc.asyncProperty(damaged(sample), async (bytes) => {

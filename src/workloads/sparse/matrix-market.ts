@@ -1,7 +1,7 @@
 /** Reads the Matrix Market exchange format of Boisvert, Pozo and Remington: real matrices, sparse or dense. */
 import { UsageError } from '../../support/errors.js';
 import { type Input, inputName } from '../../support/input.js';
-import { lineError, quote, readLines } from '../../support/text.js';
+import { lineError, quote, readLines, unpaste } from '../../support/text.js';
 import { type Entries, MOST_ROWS } from './entries.js';
 
 /** Sixteen bytes each while the file is read. */
@@ -9,12 +9,15 @@ const MOST_ENTRIES = 2 ** 28;
 const BANNER = '%%MatrixMarket matrix coordinate real general';
 /** Fortran writes a D for the exponent. */
 const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)([ed][+-]?\d+)?$/i;
+/** A fence, or anything but printable ASCII and tabs. */
+const PASTED = /[^\t -_a-}]/;
 
+/** Beyond the specification: SciPy writes `unsigned-integer`, and Julia has called real symmetric matrices `hermitian`. */
 const BANNER_WORDS = [
   ['object', 'matrix'],
   ['format', 'coordinate', 'array'],
-  ['field', 'real', 'double', 'integer', 'pattern'],
-  ['symmetry', 'general', 'symmetric', 'skew-symmetric'],
+  ['field', 'real', 'double', 'integer', 'unsigned-integer', 'pattern'],
+  ['symmetry', 'general', 'symmetric', 'skew-symmetric', 'hermitian'],
 ];
 
 export async function readMatrixMarket(input: Input): Promise<Entries> {
@@ -41,7 +44,7 @@ class Parser {
 
   read(line: string): void {
     this.lineNumber++;
-    const text = line.trim();
+    const text = (PASTED.test(line) ? unpaste(line) : line).trim();
     if (text === '') return;
     if (this.banner === undefined) this.readBanner(text);
     else if (text.startsWith('%')) this.refuseSecondBanner(text);
@@ -82,7 +85,7 @@ class Parser {
     }
     const [, format, field, symmetry] = words;
     if (format === 'array' && field === 'pattern') throw this.error('a pattern needs the coordinate format');
-    const mirror = symmetry === 'general' ? 0 : symmetry === 'symmetric' ? 1 : -1;
+    const mirror = symmetry === 'general' ? 0 : symmetry === 'skew-symmetric' ? -1 : 1;
     this.banner = { isDense: format === 'array', hasValues: field !== 'pattern', mirror };
     this.row = mirror < 0 ? 1 : 0;
   }
@@ -116,13 +119,16 @@ class Parser {
     const fields = this.fields(text, hasValues ? ['row', 'column', 'value'] : ['row', 'column']);
     const row = this.whole(fields[0], 'the row', 1, rows) - 1;
     const column = this.whole(fields[1], 'the column', 1, columns) - 1;
-    if (mirror !== 0) this.checkSide(Math.sign(row - column), mirror);
-    this.add(row, column, hasValues ? this.real(fields[2]) : 1);
+    const value = hasValues ? this.real(fields[2]) : 1;
+    if (mirror < 0 && row === column && value !== 0) {
+      throw this.error('a skew-symmetric matrix has only zeros on its diagonal');
+    }
+    if (mirror !== 0) this.checkSide(Math.sign(row - column));
+    this.add(row, column, value);
   }
 
   /** With both triangles listed, mirroring would count every entry twice. */
-  private checkSide(side: number, mirror: number): void {
-    if (side === 0 && mirror < 0) throw this.error('a skew-symmetric matrix has no entries on its diagonal');
+  private checkSide(side: number): void {
     if (side * this.side < 0) {
       throw this.error('a symmetric file lists one triangle, and this entry lies in the other; is it "general"?');
     }
