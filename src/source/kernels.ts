@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { isMainThread } from 'node:worker_threads';
 import { UsageError } from '../support/errors.js';
 import { type AnyKernel, definitionOf } from '../tasks/kernel.js';
-import type { Exports, ModuleCopy } from './copy.js';
+import type { Adapter, Exports, ModuleCopy } from './copy.js';
 
 /** The file whose copy started whatever runs now, however much later. */
 const evaluating = new AsyncLocalStorage<string>();
@@ -78,6 +78,20 @@ export async function copyKernels(copy: ModuleCopy, injected: Exports): Promise<
     (isMainThread ? evaluating.run(file, evaluate) : evaluate()).then(resolve, reject);
   });
   return new CopiedKernels(file, defined);
+}
+
+/** The same without the event loop; undefined if the module needs that. */
+export function copyKernelsNow(copy: ModuleCopy, injected: Exports): CopiedKernels | undefined {
+  const defined: AnyKernel[] = [];
+  let refusal: UsageError | undefined;
+  const createRuntime = (): Promise<never> => {
+    refusal = createsRuntime(copy.file);
+    return new Promise(() => {});
+  };
+  const adapt: Adapter = (exports) => asOnWorker(exports, defined, createRuntime);
+  const exports = evaluating.run(copy.file, () => copy.evaluateNow(injected, adapt));
+  if (refusal) throw refusal;
+  return exports && new CopiedKernels(copy.file, defined);
 }
 
 /** What a copy sees of a module that it imports: it is not on the main thread, and its kernels are collected. */

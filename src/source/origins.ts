@@ -30,7 +30,7 @@ export function bundleOrigins(entry: string, sourceMap: () => string): Origins {
   return (line, column) => {
     const found = find(line, column);
     if (found?.[0] === undefined) return undefined;
-    const file = files.get(found[0]) ?? fileURLToPath(new URL(found[0], base));
+    const file = files.get(found[0]) ?? withoutFormatTag(fileURLToPath(new URL(found[0], base)));
     files.set(found[0], file);
     return { file, line: found[1], column: found[2] };
   };
@@ -43,4 +43,30 @@ export function rewrittenOrigins(bundled: Origins, sourceMap: () => string): Ori
     const found = find(line, column);
     return found && bundled(found[1], found[2]);
   };
+}
+
+/** Origins by the offset in `code`. */
+export function originsByOffset(code: string, origins: Origins): (offset: number) => SourcePosition | undefined {
+  let lineStarts: number[] | undefined;
+  return (offset) => {
+    lineStarts ??= [0, ...Array.from(code.matchAll(/\n/g), ({ index }) => index + 1)];
+    const line = lastNotAbove(lineStarts, offset);
+    return origins(line + 1, offset - lineStarts[line] + 1);
+  };
+}
+
+/** The index of the last of the rising numbers that is at most `value`, or 0. */
+export function lastNotAbove(numbers: readonly number[], value: number): number {
+  let [low, high] = [0, numbers.length];
+  while (high - low > 1) {
+    const middle = (low + high) >> 1;
+    if (numbers[middle] <= value) low = middle;
+    else high = middle;
+  }
+  return low;
+}
+
+/** The bundler sees some files under a longer name, which tells it their format. */
+export function withoutFormatTag(path: string): string {
+  return path.replace(/\.hn\.[cm]js$/, '');
 }

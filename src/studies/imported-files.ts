@@ -1,50 +1,35 @@
-import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { UsageError } from '../support/errors.js';
 
 /**
- * The program's file and every module that it imports or requires, however deeply, apart from this package.
- * Throws a `UsageError` with the file and line of a syntax error.
+ * The program's file, every module that it imports or requires, however deeply, apart from this package, and the
+ * tsconfig.json files that govern them. Throws a `UsageError` with the file and line of a syntax error.
  */
 export async function importedFiles(program: string): Promise<string[]> {
-  const { build } = await import('esbuild');
-  const folder = dirname(program);
+  const [{ build }, { graphOptions }, { withoutFormatTag }, { configFilesOf }] = await Promise.all([
+    import('esbuild'),
+    import('../source/module-graph.js'),
+    import('../source/origins.js'),
+    import('../support/resolution/tsconfig.js'),
+  ]);
+  const pathOf = (name: string): string => withoutFormatTag(resolve(dirname(program), name));
   try {
-    const { metafile } = await build({
-      entryPoints: [program],
-      absWorkingDir: folder,
-      bundle: true,
-      write: false,
-      metafile: true,
-      platform: 'node',
-      format: 'esm',
-      external: ['homenode', 'homenode/*'],
-      loader: { '.node': 'empty' },
-      logLevel: 'silent',
-      plugins: [
-        {
-          name: 'imports-as-node-sees-them',
-          setup(builder) {
-            // A library's optional import may be missing; if the program needs it, loading the program says so.
-            builder.onResolve({ filter: /.*/ }, async ({ path, pluginData, kind, resolveDir, importer }) => {
-              if (pluginData) return undefined;
-              const target = path.startsWith('file:') ? fileURLToPath(path) : path;
-              const found = await builder.resolve(target, { kind, resolveDir, importer, pluginData: true });
-              return found.errors.length > 0 ? { external: true } : { path: found.path, external: found.external };
-            });
-          },
-        },
-      ],
+    // CommonJS may use syntax that an ES module may not, and the other way round.
+    const options = graphOptions(program, {
+      staysOut: ({ specifier }) => /^homenode(\/|$)/.test(specifier),
+      expands: () => true,
     });
-    return Object.keys(metafile.inputs)
-      .map((file) => resolve(folder, file))
-      .filter(existsSync)
-      .sort();
+    const { metafile } = await build(options).catch((error) =>
+      build({ ...options, format: 'cjs' }).catch(() => Promise.reject(error)),
+    );
+    const modules = Object.keys(metafile?.inputs ?? {}).map(pathOf);
+    const compiled = modules.filter((file) => /\.[cm]?tsx?$/.test(file));
+    return [...new Set([...modules, ...compiled.flatMap(configFilesOf)])].sort();
   } catch (error) {
     const [first] = (error as { errors?: { text: string; location?: { file: string; line: number } }[] }).errors ?? [];
     if (!first) throw error;
-    const place = first.location ? `${resolve(folder, first.location.file)}:${first.location.line}` : program;
-    throw new UsageError(`${place}: ${first.text}`);
+    throw new UsageError(
+      `${first.location ? `${pathOf(first.location.file)}:${first.location.line}` : program}: ${first.text}`,
+    );
   }
 }

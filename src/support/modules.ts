@@ -1,35 +1,29 @@
-import { register } from 'node:module';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { loadingSettings, shareLoadingSettings } from './resolution/settings.js';
 
-/**
- * Makes every `.ts` file an ES module. Otherwise tsx compiles it to CommonJS wherever package.json lacks
- * `"type": "module"`, and it could use neither top-level `await` nor a package that is ESM only.
- */
-const ESM_HOOK = `
-export async function resolve(specifier, context, next) {
-  const found = await next(specifier, context);
-  return /^file:[^?#]*\\.tsx?([?#]|$)/.test(found.url) ? { ...found, format: 'module' } : found;
-}`;
-
-const REGISTERED = Symbol.for('homenode.typescript');
+const INSTALLED = Symbol.for('homenode.typescript');
+const PACKAGE_ROOT = new URL('../../', import.meta.url).href;
 
 /** Lets this thread import TypeScript from now on. */
-export function enableTypeScript(): Promise<void> {
-  const holder = globalThis as { [REGISTERED]?: Promise<void> };
-  holder[REGISTERED] ??= import('tsx/esm/api').then((tsx) => {
-    tsx.register();
-    register(`data:text/javascript,${encodeURIComponent(ESM_HOOK)}`);
-  });
-  return holder[REGISTERED];
+function enableTypeScript(): Promise<void> {
+  const holder = globalThis as { [INSTALLED]?: Promise<void> };
+  shareLoadingSettings({ typescript: true });
+  holder[INSTALLED] ??= import('./resolution/install.js').then(({ installLoader }) => installLoader());
+  return holder[INSTALLED];
 }
 
-/** Imports a user's module, in TypeScript or JavaScript, by its path or URL. tsx is loaded only for TypeScript. */
+/** Whether a module's imports may follow TypeScript's habits: it is TypeScript, or the program that imports it is. */
+export function needsTypeScript(url: URL): boolean {
+  if (url.protocol !== 'file:') return false;
+  return (
+    /\.([cm]?ts|[tj]sx)$/.test(url.pathname) || (loadingSettings().typescript && !url.href.startsWith(PACKAGE_ROOT))
+  );
+}
+
+/** Imports a user's module, in TypeScript or JavaScript, by its path or URL. The compiler is loaded only if it is needed. */
 export async function importModule(pathOrUrl: string): Promise<Record<string, unknown>> {
   const url = /^(file|data):/.test(pathOrUrl) ? new URL(pathOrUrl) : pathToFileURL(resolve(pathOrUrl));
-  if (url.protocol === 'file:' && /\.(m?ts|tsx|cts)$/.test(url.pathname)) {
-    await enableTypeScript();
-    if (url.pathname.endsWith('.cts')) (await import('tsx/cjs/api')).register();
-  }
+  if (needsTypeScript(url)) await enableTypeScript();
   return import(url.href);
 }

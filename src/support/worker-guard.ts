@@ -1,4 +1,4 @@
-import { UsageError } from './errors.js';
+import { isUsageError, UsageError } from './errors.js';
 
 // On the global object, because a kernel's module may import another copy of this package than the worker's.
 const GUARD = Symbol.for('homenode.worker');
@@ -19,4 +19,16 @@ export function refuseInsideWorker(): void {
       'or create the runtime under `if (isMainThread)` (from node:worker_threads)',
   );
   throw guard.refusal;
+}
+
+/** For a kernel's module that the program has loaded, and that fails when a worker or the simulator does. */
+export function cannotLoadAgain(module: string, error: unknown): Error {
+  if (isUsageError(error)) return error;
+  const [reason] = String((error as Error | undefined)?.message ?? error).split('\n');
+  return new UsageError(
+    `${module} failed when it was loaded again for its kernels (${reason.replace(/\.$/, '')}). Workers and the ` +
+      "simulator import a kernel's module by themselves. If it is a test file, or does other work at its top level, " +
+      'move the kernel to a module of its own',
+    { cause: error },
+  );
 }

@@ -8,6 +8,7 @@ import type { TaskArguments } from '../../scheduling/engine/driver.js';
 import type { Engine } from '../../scheduling/engine/engine.js';
 import { Executor } from '../../scheduling/engine/executor.js';
 import type { Signature } from '../../scheduling/memory/kernel-table.js';
+import { COUNTERS } from '../../scheduling/memory/status.js';
 import { NO_TASK, type Task } from '../../scheduling/memory/task-table.js';
 import { spreadWorkers } from '../../scheduling/policy/scheduling-policy.js';
 import { assertNotLoadingKernels } from '../../source/kernels.js';
@@ -21,17 +22,21 @@ import { ExactSource } from './exact/exact-source.js';
 import { FootprintSource } from './footprint/footprint-source.js';
 import { SamplingPlan } from './footprint/sampling-plan.js';
 import { Instruments } from './instruments.js';
-import { KernelLibrary } from './loading/kernel-library.js';
 import type { SimulatedReport } from './report.js';
+import type { KernelLibrary } from './running/kernel-library.js';
+import type { KernelRunner } from './running/kernel-runner.js';
 import { type Settings, type SimulatedOptions, settingsFor } from './settings.js';
 import { Watchers } from './watchers.js';
 
 /** Milliseconds of the host's time between turns of its event loop. */
 const SLICE = 40;
+const LONGEST_STALL = 10_000;
 
-export async function createSimulatedBackend(options: SimulatedOptions): Promise<Backend> {
+export async function createSimulatedBackend(
+  options: SimulatedOptions & { readonly signal?: AbortSignal },
+): Promise<Backend> {
   assertNotLoadingKernels();
-  return new SimulatedBackend(await settingsFor(options));
+  return new SimulatedBackend(await settingsFor(options), options.signal !== undefined);
 }
 
 /** Runs tasks on the cores of a simulated machine. Simulated time passes only while the program waits. */
@@ -46,8 +51,9 @@ class SimulatedBackend implements Backend {
   private readonly cores: readonly number[];
   private readonly plan: SamplingPlan | undefined;
   private readonly watchers = new Watchers();
-  private readonly library = new KernelLibrary((text) => this.watchers.note(text));
   // Set by `attach`.
+  /** Only at exact fidelity. */
+  private kernels: { library: KernelLibrary; Runner: typeof KernelRunner } | undefined;
   private engine!: Engine;
   private machine!: Machine;
   /** Of the whole machine, with the names of the user's own policies. */
@@ -62,7 +68,10 @@ class SimulatedBackend implements Backend {
   private sliceEnd = 0;
   private isClosed = false;
 
-  constructor(private readonly settings: Settings) {
+  constructor(
+    private readonly settings: Settings,
+    private readonly mustBeStoppable: boolean,
+  ) {
     const { machine, workers, fidelity } = settings;
     const { nodes, distances } = machine;
     this.topology = { nodes, distances };
@@ -78,12 +87,21 @@ class SimulatedBackend implements Backend {
 
   async attach(engine: Engine): Promise<void> {
     this.engine = engine;
+    if (this.hasValues) {
+      // The bundler and the parser are loaded only by runs that execute kernels.
+      const [{ KernelLibrary }, { KernelRunner }] = await Promise.all([
+        import('./running/kernel-library.js'),
+        import('./running/kernel-runner.js'),
+      ]);
+      const library = new KernelLibrary(this.mustBeStoppable, (text) => this.watchers.note(text));
+      this.kernels = { library, Runner: KernelRunner };
+    }
     this.instruments = await Instruments.create({
       settings: this.settings,
       interleave: engine.policy.interleavedNodes(),
       watchers: this.watchers,
       machine: () => this.machine,
-      siteOf: (id) => this.library.sites[id],
+      siteOf: (id) => this.kernels?.library.sites.site(id),
     });
     this.machine = this.buildMachine(1);
     this.config = this.machine.config;
@@ -97,7 +115,7 @@ class SimulatedBackend implements Backend {
   }
 
   addKernel(signature: Signature): void {
-    if (this.hasValues) this.library.request(signature);
+    this.kernels?.library.request(signature);
   }
 
   addArray(storage: Storage): void {
@@ -137,13 +155,25 @@ class SimulatedBackend implements Backend {
         await setImmediate();
         this.sliceEnd = performance.now() + SLICE;
       }
-      while (!this.library.isComplete) await this.library.load();
+      while (this.kernels?.library.isComplete === false) await this.kernels.library.load();
     } while (!this.isClosed && !this.started().run(this.sliceEnd));
   }
 
-  // Kernels are loaded only while the program waits, so what this answers does not depend on the host's speed.
   throttle(): boolean {
-    return this.library.isComplete && this.started().run(Number.POSITIVE_INFINITY);
+    if (this.kernels?.library.loadNow() === false) return false;
+    const simulation = this.started();
+    if (!this.mustBeStoppable) return simulation.run(Number.POSITIVE_INFINITY);
+    // No abort can arrive inside `spawn`, so a kernel that may never return must not keep the program there.
+    const finished = (): number => this.engine.status.total(COUNTERS.finished);
+    for (let before = -1; before !== finished(); ) {
+      before = finished();
+      if (simulation.run(performance.now() + LONGEST_STALL)) return true;
+    }
+    this.watchers.note(
+      `No task ended for ${LONGEST_STALL / 1000} s while spawn waited for room, so the program went on; ` +
+        'the schedule may differ from run to run. Without a signal it would have waited.',
+    );
+    return false;
   }
 
   resumed(drained: boolean): void {
@@ -178,6 +208,7 @@ class SimulatedBackend implements Backend {
   async close(): Promise<void> {
     this.isClosed = true;
     this.simulation?.wakeHost();
+    await this.kernels?.library.thread.close();
     this.instruments?.close();
     if (this.simulation) await this.machine.hardware.placement.close?.();
   }
@@ -201,7 +232,8 @@ class SimulatedBackend implements Backend {
     const executor = new Executor(engine);
     this.footprint = plan && this.startFootprint(plan, executor);
     const { machine } = this;
-    const source = this.footprint ?? new ExactSource(machine, executor, this.library, watchers);
+    const runner = this.kernels && new this.kernels.Runner(executor, this.kernels.library, watchers);
+    const source = this.footprint ?? new ExactSource(machine, runner as KernelRunner);
     // Without an NCRT the calls do nothing, but a recording keeps them for a replay under RaCCD.
     const deactivates = this.settings.coherence.startsWith('raccd') || this.settings.record !== undefined;
     this.simulation = new Simulation({ engine, executor, machine, source, watchers, cores, deactivates });

@@ -1,5 +1,6 @@
 import { MessageChannel, type MessagePort, receiveMessageOnPort, type Worker } from 'node:worker_threads';
 import { Piscina } from 'piscina';
+import { threadOptions } from '../../support/thread-options.js';
 import type { Assignment, Started, ToHost, ToWorker } from './messages.js';
 
 const ENTRY = new URL(
@@ -33,8 +34,7 @@ export class Crew {
       maxThreads: size,
       atomics: 'disabled',
       recordTiming: false,
-      // Node refuses --input-type for a file, so a worker must not inherit it from `node -e`.
-      execArgv: process.execArgv.some((flag) => flag.startsWith('--input-type')) ? [] : undefined,
+      ...threadOptions(),
       loadBalancer: (_, threads) => {
         const thread = threads.find(({ id }) => !this.employed.has(id));
         if (thread) this.employed.add(thread.id);

@@ -1,7 +1,7 @@
 import { type Signature, signatureText } from '../../scheduling/memory/kernel-table.js';
 import { UsageError } from '../../support/errors.js';
 import { importModule } from '../../support/modules.js';
-import { guardThisThread } from '../../support/worker-guard.js';
+import { cannotLoadAgain, guardThisThread } from '../../support/worker-guard.js';
 import { type AnyKernel, definitionOf } from '../../tasks/kernel.js';
 
 /** Finds, in a worker, the kernel that another thread spawned. */
@@ -41,6 +41,8 @@ export class KernelLoader {
     const before = this.guard.refusal;
     try {
       await importModule(module);
+    } catch (error) {
+      throw cannotLoadAgain(module, error);
     } finally {
       // Lets the rejections of whatever the module started come in while they can still be told apart.
       await new Promise(setImmediate);

@@ -1,8 +1,10 @@
 import { join } from 'node:path';
-import { injectedValues } from '../../../src/backends/simulated/capture/intrinsics.js';
 import { startRecording, stopRecording } from '../../../src/backends/simulated/capture/recorder.js';
-import { countingView } from '../../../src/backends/simulated/capture/view.js';
+import { enterTask, leaveTask } from '../../../src/backends/simulated/capture/task-views.js';
+import { countView } from '../../../src/backends/simulated/capture/view.js';
 import { countingModule } from '../../../src/backends/simulated/loading/counting-module.js';
+import { injectedValues } from '../../../src/backends/simulated/loading/injection.js';
+import { SiteTable } from '../../../src/backends/simulated/loading/site-table.js';
 import { refOf, sizeOf, writes } from '../../../src/backends/simulated/stream/access-code.js';
 import { StreamEncoder } from '../../../src/backends/simulated/stream/encoder.js';
 import { PageStore } from '../../../src/backends/simulated/stream/pages.js';
@@ -29,9 +31,11 @@ export async function load(files: Record<string, string>) {
   const folder = scratchFolder(files);
   const file = join(folder, Object.keys(files)[0]);
   const module = await countingModule(file);
-  const copy = new ModuleCopy(file, module.code, module.origins);
-  const exports: any = await copy.evaluate(injectedValues(1));
-  return { folder, copy, exports, sites: [undefined, ...module.sites] };
+  const sites = new SiteTable();
+  const { firstSite, origins } = sites.add(module);
+  const copy = new ModuleCopy(file, module.code, origins);
+  const exports: any = await copy.evaluate(injectedValues(module, firstSite, (id) => sites.subject(id)?.text ?? ''));
+  return { folder, copy, exports, sites, module };
 }
 
 const SPACING = 2 ** 32;
@@ -40,19 +44,20 @@ const SPACING = 2 ** 32;
 export function capture(body, ...arrays) {
   const store = new PageStore();
   const encoder = new StreamEncoder(store);
-  let escapes = 0;
-  const views = arrays.map((data, index) => countingView(data, (index + 1) * SPACING, { escape: () => escapes++ }));
+  let estimates = 0;
+  enterTask(arrays.map((data, index) => countView(data, (index + 1) * SPACING, { estimated: () => estimates++ })));
   startRecording(encoder);
   let result;
   try {
-    result = body(...views);
+    result = body(...arrays);
   } catch (error) {
     result = `threw ${(error as Error).name}`;
   }
+  leaveTask();
   const accesses = decode(stopRecording(encoder), store);
   const spelled = accesses.map(({ code, address }) => {
     const array = 'abcd'[Math.floor(address / SPACING) - 1];
     return `${writes(code) ? 'W' : 'R'}${array}${(address % SPACING) / sizeOf(code)}`;
   });
-  return { result, escapes, trace: spelled.join(' '), siteIds: accesses.map(({ code }) => refOf(code) >> 1) };
+  return { result, estimates, trace: spelled.join(' '), siteIds: accesses.map(({ code }) => refOf(code) >> 1) };
 }

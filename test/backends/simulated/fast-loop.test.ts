@@ -1,6 +1,7 @@
 import { parse } from 'acorn';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { portOf } from '../../../src/backends/simulated/capture/port.js';
 import { affineLoop } from '../../../src/backends/simulated/loading/affine-loop.js';
 import { capture, load } from './capture.js';
 
@@ -27,6 +28,16 @@ const OTHERS = [
 const LOOPS = [...AFFINE, ...OTHERS];
 const body = (loop) => `let s = 0, t = 0; const own = [1, 2, 3, 4]; ${loop}; return [s, t, own];`;
 
+/** Runs code as it was written, and records each access as it happens. */
+const overProxies = (run) => (a, b, n, m) => {
+  const counted = (view) =>
+    new Proxy(view, {
+      get: (_, key) => view[portOf(view)?.read(key, 0) as string],
+      set: (_, key, value) => Reflect.set(view, portOf(view)?.write(key, 0) as string, value),
+    });
+  return run(counted(a), counted(b), n, m);
+};
+
 describe('a loop that is recorded at once', () => {
   it('is one whose accesses can be foreseen', () => {
     const isAffine = (code) => {
@@ -36,18 +47,20 @@ describe('a loop that is recorded at once', () => {
     expect(LOOPS.filter(isAffine)).toEqual(AFFINE);
   });
 
-  it('gives the values and accesses of the same loop through the Proxy, whatever its bounds', async () => {
+  it('gives the values and accesses of the same loop over a Proxy, whatever its bounds', async () => {
     const source = LOOPS.map((loop) => `function (a, b, n, m) { ${body(loop)} }`);
     const { exports } = await load({ 'loops.js': `export default [${source}];` });
     const offsets = fc.oneof(fc.integer({ min: -3, max: 9 }), fc.constantFrom(0.5, '1', Number.NaN, 2 ** 40));
     fc.assert(
       fc.property(fc.nat(70), offsets, (n, m) => {
         for (const [index, loop] of LOOPS.entries()) {
-          const outcomes = [exports.default[index], new Function('a', 'b', 'n', 'm', body(loop))].map((run) => {
-            const arrays = [Float64Array, Int16Array].map((Type: any) => Type.from({ length: 60 }, (_, i) => i % 11));
-            const { result, trace } = capture((a, b) => run(a, b, n, m), ...arrays);
-            return { result, trace, arrays };
-          });
+          const outcomes = [exports.default[index], overProxies(new Function('a', 'b', 'n', 'm', body(loop)))].map(
+            (run) => {
+              const arrays = [Float64Array, Int16Array].map((Type: any) => Type.from({ length: 60 }, (_, i) => i % 11));
+              const { result, trace } = capture((a, b) => run(a, b, n, m), ...arrays);
+              return { result, trace, arrays };
+            },
+          );
           expect(outcomes[0], loop).toEqual(outcomes[1]);
         }
       }),

@@ -22,8 +22,10 @@ describe('a simulated kernel', () => {
     expect(cause.stack).toMatch(/^RangeError: no good\n.*kernels\.ts:\d+:\d+/);
   });
 
-  it('is named in the report if it takes a raw buffer', async () => {
-    expect((await doing('buffer')).notes).toEqual([expect.stringMatching(/"misbehave" took the buffer of "flag"/)]);
+  it('is named in the report if its accesses are estimated', async () => {
+    expect((await doing('buffer')).notes).toEqual([
+      expect.stringMatching(/"misbehave" gave "flag" to .*kernels\.ts:\d+.*estimated/),
+    ]);
   });
 
   it.each([
@@ -72,10 +74,13 @@ describe("a kernel's module", () => {
     ["throw new Error('broken at load');", /broken at load/],
   ])('fails its tasks when it is wrong (%#)', (body, message) => expect(runFrom(body)).rejects.toThrow(message));
 
-  it('that cannot be rewritten still has its accesses counted', async () => {
+  it('that cannot be rewritten has its accesses estimated', async () => {
     const report = await runFrom('not a program');
-    expect(report).toMatchObject({ result: 9, notes: [expect.stringMatching(/could not be rewritten/)] });
-    expect(report.accesses).toBe((await runFrom(definition)).accesses);
+    expect(report).toMatchObject({
+      result: 9,
+      notes: [expect.stringMatching(/could not be rewritten/), expect.stringMatching(/gave "y"/)],
+    });
+    expect(report.accesses).toBe((await runFrom(definition)).accesses + 1);
   });
 });
 

@@ -1,10 +1,7 @@
 import { UsageError } from '../../../support/errors.js';
+import { type Callee, functionsOf, type Model, modelFor, plain, wholeNumber } from './model.js';
 import { type Port, portOf } from './port.js';
 import { previousAddress } from './recorder.js';
-
-type Operation = (array: unknown, index: number, ...rest: unknown[]) => unknown;
-
-const real = Atomics as unknown as Record<string, Operation>;
 
 /** A kernel that finds one element unchanged this often, and touches no other meanwhile, is taken to be waiting for another task. */
 const MOST_POLLS = 20_000_000;
@@ -25,41 +22,38 @@ function notePoll(port: Port, index: number): void {
   if (polled.times > MOST_POLLS) throw cannotWait('spins on an element with Atomics');
 }
 
-function counted(name: string, reads: boolean, writes: boolean): Operation {
-  const operation = real[name];
-  const mayPoll = ['load', 'exchange', 'compareExchange'].includes(name);
-  return (array, index, ...rest) => {
-    const port = portOf(array);
-    if (port === undefined) return operation(array, index, ...rest);
-    const site = port.takeSite();
-    const result = operation(port.data, index, ...rest);
-    const element = Math.trunc(Number(index)) || 0;
+function counted(reads: boolean, writes: boolean, mayPoll = false): Model {
+  return (call) => {
+    const result = plain(call);
+    const port = portOf(call.args[0]);
+    if (port === undefined) return result;
+    const element = wholeNumber(call.args[1]);
     const size = port.data.BYTES_PER_ELEMENT;
     if (mayPoll) notePoll(port, element);
-    if (reads) port.accessBytes(element * size, size, false, site, true);
-    if (writes) port.accessBytes(element * size, size, true, site, true);
+    if (reads) port.accessBytes(element * size, size, false, call.site, true);
+    if (writes) port.accessBytes(element * size, size, true, call.site, true);
     return result;
   };
 }
 
-const countedWait = counted('wait', true, false);
+const countedWait = counted(true, false);
 
-const wait: Operation = (array, index, value, timeout) => {
+const wait: Model = (call) => {
+  const [array, index, value, timeout] = call.args;
   const forEver = !(Number(timeout) < Number.POSITIVE_INFINITY);
-  if (portOf(array) === undefined || !forEver) return countedWait(array, index, value, timeout);
-  const outcome = countedWait(array, index, value, 0);
+  if (portOf(array) === undefined || !forEver) return countedWait(call);
+  const outcome = countedWait({ ...call, args: [array, index, value, 0] });
   if (outcome === 'timed-out') throw cannotWait('sleeps in Atomics.wait');
   return outcome;
 };
 
-/** `Atomics` for kernels. A read-modify-write counts as a load and a store, even a comparison that fails. */
-export const countingAtomics: typeof Atomics = Object.assign(Object.create(Atomics), {
-  load: counted('load', true, false),
-  store: counted('store', false, true),
-  notify: counted('notify', false, false),
-  waitAsync: counted('waitAsync', true, false),
-  wait,
-  ...Object.fromEntries(
-    ['add', 'sub', 'and', 'or', 'xor', 'exchange', 'compareExchange'].map((name) => [name, counted(name, true, true)]),
-  ),
-});
+/** A read-modify-write counts as a load and a store, even a comparison that fails. */
+export const ATOMICS_MODELS: [Callee, Model][] = [
+  [Atomics.load, counted(true, false, true)],
+  [Atomics.store, counted(false, true)],
+  [Atomics.notify, plain],
+  [Atomics.wait, wait],
+  ...modelFor(functionsOf(Atomics, ['waitAsync']), countedWait),
+  ...modelFor([Atomics.exchange, Atomics.compareExchange], counted(true, true, true)),
+  ...modelFor([Atomics.add, Atomics.sub, Atomics.and, Atomics.or, Atomics.xor], counted(true, true)),
+];

@@ -1,23 +1,13 @@
-import { type Port, portOf } from './port.js';
-import { viewBeside } from './view.js';
+import { type Callee, functionsOf, type Model, plain, wholeNumber } from './model.js';
+import { dataViewPort } from './view.js';
 
-type Accessor = (offset: number, ...rest: unknown[]) => unknown;
-
-const ACCESSORS = Object.getOwnPropertyNames(DataView.prototype).filter((name) => /^[gs]et/.test(name));
-
-/** Makes a DataView over the port's buffer record its accesses, charging them to the site that created it. */
-export function countDataView(port: Port, view: DataView, site: number): DataView {
-  const bytes = portOf(viewBeside(port, new Uint8Array(view.buffer, view.byteOffset, view.byteLength))) as Port;
-  for (const name of ACCESSORS) {
-    const accessor = (DataView.prototype as unknown as Record<string, Accessor>)[name];
-    const size = Number(/\d+/.exec(name)) / 8;
-    const isWrite = name.startsWith('set');
-    const value: Accessor = (offset, ...rest) => {
-      const result = accessor.call(view, offset, ...rest);
-      bytes.accessBytes(Math.trunc(Number(offset)) || 0, size, isWrite, site, false);
-      return result;
-    };
-    Object.defineProperty(view, name, { value });
-  }
-  return view;
-}
+export const DATA_VIEW_MODELS = functionsOf(DataView.prototype).map((accessor): [Callee, Model] => {
+  const size = Number(/\d+/.exec(accessor.name)) / 8;
+  const isWrite = accessor.name.startsWith('set');
+  const model: Model = (call) => {
+    const result = plain(call);
+    dataViewPort(call.receiver)?.accessBytes(wholeNumber(call.args[0]), size, isWrite, call.site, false);
+    return result;
+  };
+  return [accessor, model];
+});

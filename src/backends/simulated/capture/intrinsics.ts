@@ -1,59 +1,123 @@
-import { isTypedArray } from 'node:util/types';
-import { countingAtomics } from './atomics.js';
-import { countDataView } from './data-view.js';
+import { SITE_SHIFT } from '../stream/access-code.js';
+import { counted, extendsUncounted } from './calls.js';
+import { portsIn, withEstimate } from './estimate.js';
 import { endLoop } from './loop-lanes.js';
-import { readAll } from './methods.js';
-import { PORT, Port, portOf, unwrap } from './port.js';
-import { viewBeside } from './view.js';
+import type { Callee } from './model.js';
+import { PORT, Port, portOf } from './port.js';
+import { taskPorts } from './task-views.js';
 
-/** What rewritten code calls. Each leaves anything that is no view as it is. */
-const INTRINSICS = {
-  PORT,
-  Port,
-  unwrap,
-  endLoop,
+/** What one piece of rewritten code says of its places, which it numbers from 0. */
+export interface Places {
+  readonly count: number;
+  siteOf(place: number): number;
+  /** The expression as its author wrote it, for an error's message. */
+  subjectOf(place: number): string;
+}
 
-  isSmallInteger: (value: unknown): boolean => typeof value === 'number' && (value | 0) === value,
+/** Equal to nothing that a kernel can call. */
+const NOT_CALLED = (): void => {};
 
-  /** Tells a view which site is about to call one of its methods or iterate over it. */
-  at(value: unknown, site: number): unknown {
-    const port = portOf(value);
-    if (port !== undefined) port.site = site;
-    return value;
-  },
+/** The port of the view that an object pattern is taking apart, between the pattern's two steps. */
+let held: Port | undefined;
 
-  /** As `at`, before a call of `set`, whose source may be a view although its target is a real array. */
-  settable(value: unknown, site: number): unknown {
-    if (!isTypedArray(value)) return INTRINSICS.at(value, site);
-    return { set: (source: unknown, offset?: number) => value.set(INTRINSICS.whole(source, site) as never, offset) };
-  },
-
-  /** For a built-in function that reads a whole array and accepts only a real one. */
-  whole(value: unknown, site: number): unknown {
-    const port = portOf(value);
-    return port === undefined ? value : readAll(port, site);
-  },
-
-  /** `new Type(owner.buffer, ...)`: the new view of a region counts too. Returns what to construct. */
-  over(
-    Type: new (...args: unknown[]) => object,
-    owner: { buffer: unknown },
-    site: number,
-  ): (...rest: unknown[]) => object {
-    const port = portOf(owner);
-    const { buffer } = unwrap(owner);
-    return (...rest) => {
-      const made = new Type(buffer, ...rest);
-      if (port === undefined) return made;
-      if (made instanceof DataView) return countDataView(port, made, site);
-      if (ArrayBuffer.isView(made)) return viewBeside(port, made);
-      port.watcher.escape();
-      return made;
-    };
+/** A pattern reads `held` from the port of its object, or from `noPort`, just before it computes an element's key. */
+const holding: PropertyDescriptor = {
+  get(): object {
+    held = this instanceof Port ? this : undefined;
+    return this;
   },
 };
+Object.defineProperty(Port.prototype, 'held', holding);
 
-/** The variables of a rewritten module, whose sites are numbered from `firstSite`. */
-export function injectedValues(firstSite: number): Record<string, unknown> {
-  return { __hn: INTRINSICS, __hnSite: firstSite, Atomics: countingAtomics };
+/** What rewritten code calls. Each function leaves anything that is no view as it is. */
+export class Intrinsics {
+  readonly PORT = PORT;
+  readonly noPort = Object.defineProperty({}, 'held', holding);
+  readonly isView = ArrayBuffer.isView;
+  readonly endLoop = endLoop;
+  /** The access code of place 0. */
+  readonly code: number;
+  /** By place: the latest callee that had nothing to count. */
+  readonly direct: unknown[];
+  /** By place: the latest other callee, and what stands in for it. */
+  private readonly callees: unknown[];
+  private readonly standIns: Callee[];
+
+  constructor(private readonly places: Places) {
+    this.code = places.siteOf(0) << SITE_SHIFT;
+    this.direct = new Array(places.count).fill(NOT_CALLED);
+    this.callees = this.direct.slice();
+    this.standIns = this.direct.slice() as Callee[];
+  }
+
+  isSmallInteger(value: unknown): boolean {
+    return typeof value === 'number' && (value | 0) === value;
+  }
+
+  /** What to call or construct in the place of `callee`. */
+  callee(callee: unknown, place: number): Callee {
+    if (callee === this.callees[place]) return this.standIns[place];
+    if (typeof callee !== 'function') return this.refusal(place);
+    const standIn = counted(callee, this.places.siteOf(place));
+    if (standIn === callee) this.direct[place] = callee;
+    else [this.callees[place], this.standIns[place]] = [callee, standIn];
+    return standIn;
+  }
+
+  /** Tells a view which site is about to iterate over it. */
+  iterable(value: unknown, place: number): unknown {
+    if (Array.isArray(value)) return value;
+    const port = portOf(value);
+    const given = value as Partial<Iterable<unknown> & AsyncIterable<unknown>> | undefined;
+    if (port !== undefined) port.site = this.places.siteOf(place);
+    else if (!given?.[Symbol.iterator] && !given?.[Symbol.asyncIterator]) {
+      throw this.typeError(`${this.places.subjectOf(place)} is not iterable`, this.iterable);
+    }
+    return value;
+  }
+
+  /** The engine's own message would quote the rewritten expression. */
+  destructured(value: unknown, place: number, property: string): unknown {
+    if (value !== undefined && value !== null) return value;
+    const what = `${property && `property '${property}' of `}'${this.places.subjectOf(place)}'`;
+    throw this.typeError(`Cannot destructure ${what} as it is ${value}.`, this.destructured);
+  }
+
+  patternKey(key: unknown, place: number): unknown {
+    return held ? held.read(key, this.places.siteOf(place)) : key;
+  }
+
+  /** For syntax that reads all of a view: spreading it into an object, or making a string of it. */
+  whole(value: unknown, place: number): unknown {
+    portOf(value)?.readAll(this.places.siteOf(place));
+    return value;
+  }
+
+  /** The arguments of `super`. */
+  inherited(constructed: Callee, args: unknown[], place: number): unknown[] {
+    const ports = extendsUncounted(constructed) ? portsIn(args, true) : [];
+    return withEstimate(ports, this.places.siteOf(place), () => args);
+  }
+
+  /** The text of a direct `eval` can reach any of the task's views. */
+  evaluated(text: unknown, place: number): unknown {
+    return withEstimate(taskPorts(), this.places.siteOf(place), () => text);
+  }
+
+  /** Fails as the engine would, once the arguments have been evaluated. */
+  private refusal(place: number): Callee {
+    const error = (kind: string): Error =>
+      this.typeError(`${this.places.subjectOf(place)} is not a ${kind}`, refuse as Callee);
+    function refuse(): never {
+      throw error(new.target === undefined ? 'function' : 'constructor');
+    }
+    return refuse;
+  }
+
+  /** Its stack begins at the caller of `thrower`. */
+  private typeError(message: string, thrower: Callee): Error {
+    const error = new TypeError(message);
+    Error.captureStackTrace(error, thrower);
+    return error;
+  }
 }

@@ -1,112 +1,76 @@
-import { inspect } from 'node:util';
 import { SITE_SHIFT, WRITE_BIT } from '../stream/access-code.js';
-import { type Elements, type Port, portOf } from './port.js';
+import { type Call, type Callee, functionsOf, type Model, modelFor, plain, wholeNumber } from './model.js';
+import { type Port, portOf } from './port.js';
+import { countIfShared } from './task-views.js';
+import { CountingIterator, countBeside } from './view.js';
 
-/** A typed-array method: the engine's own does the work on the real array, and this counts what it touched. */
-export type Method = (port: Port, site: number, args: unknown[]) => unknown;
-type Callback = (...args: unknown[]) => unknown;
+/** A typed-array method, called on a view: the engine's own does the work, and this counts what it touched. */
+type Method = (port: Port, call: Call) => unknown;
 
-function native(port: Port, name: string, args: unknown[]): unknown {
-  return (port.data as unknown as Record<string, Callback>)[name](...args);
-}
+const TYPED_ARRAY_PROTOTYPE: Float64Array = Object.getPrototypeOf(Float64Array.prototype);
 
 /** A position as the methods read it: negative counts from the end. */
 function position(value: unknown, length: number, absent: number): number {
   if (value === undefined) return absent;
-  const index = Math.trunc(Number(value)) || 0;
+  const index = wholeNumber(value);
   return index < 0 ? Math.max(length + index, 0) : Math.min(index, length);
 }
 
-function readRange(port: Port, site: number, start = 0, end = port.data.length): void {
-  port.sweep(site << SITE_SHIFT, start, end);
-}
-
-function writeRange(port: Port, site: number, start = 0, end = port.data.length): void {
-  port.sweep((site << SITE_SHIFT) | WRITE_BIT, start, end);
-}
-
-/** Counts a read of the whole view, and returns the real array. */
-export function readAll(port: Port, site: number): Elements {
-  readRange(port, site);
-  return port.data;
-}
-
-const readsAll =
-  (name: string): Method =>
-  (port, site, args) => {
-    const result = native(port, name, args);
-    readRange(port, site);
+/** For a method whose accesses follow from its arguments and its result. */
+const after =
+  (count: (port: Port, site: number, args: unknown[], result: unknown) => void): Method =>
+  (port, call) => {
+    const result = plain(call);
+    count(port, call.site, call.args, result);
     return result;
   };
 
-const visits =
-  (name: string): Method =>
-  (port, site, [callback, thisArg]) => {
-    if (typeof callback !== 'function') return native(port, name, [callback]);
-    const visit = (value: unknown, index: number): unknown => {
-      port.read(index, site);
-      return callback.call(thisArg, value, index, port.view);
-    };
-    return native(port, name, [visit]);
+const readsAll = after((port, site) => port.readAll(site));
+
+const visits: Method = (port, call) => {
+  const [callback, thisArg] = call.args;
+  if (typeof callback !== 'function') return plain(call);
+  const visit = (value: unknown, index: number): unknown => {
+    port.read(index, call.site);
+    return Reflect.apply(callback, thisArg, [value, index, port.data]);
   };
+  return plain({ ...call, args: [visit] });
+};
 
 const reduces =
-  (name: 'reduce' | 'reduceRight'): Method =>
-  (port, site, [callback, ...initial]) => {
-    if (typeof callback !== 'function') return native(port, name, [callback]);
+  (fromTheRight: boolean): Method =>
+  (port, call) => {
+    const [callback, ...initial] = call.args;
+    if (typeof callback !== 'function') return plain(call);
     const { length } = port.data;
-    if (initial.length === 0 && length > 0) port.read(name === 'reduce' ? 0 : length - 1, site);
+    if (initial.length === 0 && length > 0) port.read(fromTheRight ? length - 1 : 0, call.site);
     const visit = (total: unknown, value: unknown, index: number): unknown => {
-      port.read(index, site);
-      return callback(total, value, index, port.view);
+      port.read(index, call.site);
+      return callback(total, value, index, port.data);
     };
-    return native(port, name, [visit, ...initial]);
+    return plain({ ...call, args: [visit, ...initial] });
   };
 
-const searches =
-  (name: 'indexOf' | 'includes'): Method =>
-  (port, site, args) => {
-    const result = native(port, name, args);
-    const { data } = port;
-    for (let i = position(args[1], data.length, 0); i < data.length; i++) {
-      port.read(i, site);
-      if (data[i] === args[0] || (result === true && Object.is(data[i], args[0]))) break;
-    }
-    return result;
-  };
-
-function* values(port: Port, site: number): Generator<unknown, undefined> {
-  for (let i = 0; i < port.data.length; i++) {
+const searches = after((port, site, [wanted, from], result) => {
+  const { data } = port;
+  for (let i = position(from, data.length, 0); i < data.length; i++) {
     port.read(i, site);
-    yield port.data[i];
+    if (data[i] === wanted || (result === true && Object.is(data[i], wanted))) break;
   }
-}
+});
 
-/** The methods that give out no view. */
-export const METHODS: Record<string | symbol, Method> = {
-  at(port, site, args) {
-    const relative = Math.trunc(Number(args[0])) || 0;
+export const VISITING_METHODS = 'forEach map filter every some find findIndex findLast findLastIndex'.split(' ');
+
+const METHODS: Record<string, Method> = {
+  at: after((port, site, [index]) => {
+    const relative = wholeNumber(index);
     port.read(relative < 0 ? relative + port.data.length : relative, site);
-    return native(port, 'at', args);
-  },
-  fill(port, site, args) {
-    native(port, 'fill', args);
+  }),
+  fill: after((port, site, [, start, end]) => {
     const { length } = port.data;
-    writeRange(port, site, position(args[1], length, 0), position(args[2], length, length));
-    return port.view;
-  },
-  set(port, site, [source, offset]) {
-    const from = portOf(source);
-    const elements = (from?.data ?? source) as ArrayLike<unknown>;
-    native(port, 'set', [elements, offset]);
-    const start = Math.trunc(Number(offset)) || 0;
-    for (let i = 0; i < elements.length; i++) {
-      from?.read(i, site);
-      port.write(start + i, site);
-    }
-  },
-  copyWithin(port, site, args) {
-    native(port, 'copyWithin', args);
+    port.sweep((site << SITE_SHIFT) | WRITE_BIT, position(start, length, 0), position(end, length, length));
+  }),
+  copyWithin: after((port, site, args) => {
     const { length } = port.data;
     const to = position(args[0], length, 0);
     const from = position(args[1], length, 0);
@@ -116,58 +80,80 @@ export const METHODS: Record<string | symbol, Method> = {
       port.read(from + i, site);
       port.write(to + i, site);
     }
-    return port.view;
-  },
-  slice(port, site, args) {
+  }),
+  slice: after((port, site, [start, end]) => {
     const { length } = port.data;
-    readRange(port, site, position(args[0], length, 0), position(args[1], length, length));
-    return native(port, 'slice', args);
-  },
-  reverse(port, site) {
-    port.data.reverse();
+    port.sweep(site << SITE_SHIFT, position(start, length, 0), position(end, length, length));
+  }),
+  reverse: after((port, site) => {
     for (let low = 0, high = port.data.length - 1; low < high; low++, high--) {
       port.read(low, site);
       port.read(high, site);
       port.write(low, site);
       port.write(high, site);
     }
-    return port.view;
-  },
+  }),
   // The engine sorts shared memory in a private copy, so the region sees one pass in and one out.
-  sort(port, site, args) {
-    native(port, 'sort', args);
-    readRange(port, site);
-    writeRange(port, site);
-    return port.view;
-  },
-  indexOf: searches('indexOf'),
-  includes: searches('includes'),
-  lastIndexOf(port, site, args) {
-    const found = native(port, 'lastIndexOf', args) as number;
+  sort: after((port, site) => {
+    port.readAll(site);
+    port.sweep((site << SITE_SHIFT) | WRITE_BIT);
+  }),
+  indexOf: searches,
+  includes: searches,
+  lastIndexOf: after((port, site, args, found) => {
     const last = port.data.length - 1;
-    const from = args.length > 1 ? Math.trunc(Number(args[1])) || 0 : last;
-    for (let i = from < 0 ? last + 1 + from : Math.min(from, last); i >= Math.max(found, 0); i--) port.read(i, site);
-    return found;
-  },
-  values,
-  [Symbol.iterator]: values,
-  *entries(port, site) {
-    let index = 0;
-    for (const value of values(port, site)) yield [index++, value];
-  },
-  keys: (port) => port.data.keys(),
-  reduce: reduces('reduce'),
-  reduceRight: reduces('reduceRight'),
+    const from = args.length > 1 ? wholeNumber(args[1]) : last;
+    const end = Math.max(found as number, 0);
+    for (let i = from < 0 ? last + 1 + from : Math.min(from, last); i >= end; i--) port.read(i, site);
+  }),
+  subarray: (port, call) => countBeside(port, plain(call) as Float64Array),
+  values: (port, { site }) => new CountingIterator(port, site, false),
+  entries: (port, { site }) => new CountingIterator(port, site, true),
+  keys: (_, call) => plain(call),
+  reduce: reduces(false),
+  reduceRight: reduces(true),
+  ...Object.fromEntries(VISITING_METHODS.map((name) => [name, visits])),
   ...Object.fromEntries(
-    ['forEach', 'map', 'filter', 'every', 'some', 'find', 'findIndex', 'findLast', 'findLastIndex'].map((name) => [
-      name,
-      visits(name),
-    ]),
+    ['join', 'toString', 'toLocaleString', 'toReversed', 'toSorted', 'with'].map((name) => [name, readsAll]),
   ),
-  ...Object.fromEntries(
-    ['join', 'toString', 'toLocaleString', 'toReversed', 'toSorted', 'with'].map((name) => [name, readsAll(name)]),
-  ),
-  toJSON: readAll,
-  // Printing a view is debugging, not the kernel's work.
-  [inspect.custom]: (port) => port.data,
 };
+
+/** The target, the source or both may be views. */
+const set: Model = (call) => {
+  const { receiver, args, site } = call;
+  plain(call);
+  const [target, source] = [portOf(receiver), portOf(args[0])];
+  if (!target) return source?.readAll(site);
+  const start = wholeNumber(args[1]);
+  const { length } = args[0] as ArrayLike<unknown>;
+  for (let i = 0; i < length; i++) {
+    source?.read(i, site);
+    target.write(start + i, site);
+  }
+};
+
+/** `new Type(view)` copies, and `new Type(buffer)` may give another view of a region. */
+const construct: Model = (call) => {
+  const made = plain(call);
+  portOf(call.args[0])?.readAll(call.site);
+  return typeof call.args[0] === 'object' ? countIfShared(made) : made;
+};
+
+const TYPED_ARRAY: Callee = Object.getPrototypeOf(Float64Array);
+const ARRAY_TYPES = functionsOf(
+  globalThis,
+  Object.getOwnPropertyNames(globalThis).filter((name) => name.endsWith('Array')),
+).filter((Type) => Object.getPrototypeOf(Type) === TYPED_ARRAY);
+
+export const TYPED_ARRAY_MODELS: [Callee, Model][] = [
+  ...Object.entries(METHODS).flatMap(([name, method]) =>
+    modelFor(functionsOf(TYPED_ARRAY_PROTOTYPE, [name]), (call) => {
+      const port = portOf(call.receiver);
+      return port ? method(port, call) : plain(call);
+    }),
+  ),
+  [TYPED_ARRAY_PROTOTYPE.set, set],
+  ...modelFor([...ARRAY_TYPES, DataView], construct),
+];
+
+export const METHOD_NAMES: ReadonlySet<string> = new Set([...Object.keys(METHODS), 'set']);

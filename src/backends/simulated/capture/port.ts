@@ -9,19 +9,19 @@ export type Elements = Float64Array;
 export interface RegionWatcher {
   /** If set, every access takes the slow path. `inView` is false for an index that the view does not have. */
   readonly access?: (address: number, code: number, inView: boolean, atomic: boolean) => void;
-  /** The kernel took the region's raw buffer, through which accesses cannot be counted. */
-  escape(): void;
+  /** The call at `site` gave these bytes to code whose accesses cannot be counted. */
+  estimated(site: number, address: number, bytes: number): void;
 }
 
-/** The property under which a view keeps its port. */
+/** The hidden property under which a view keeps its port. */
 export const PORT = Symbol('homenode.port');
 
 /**
- * The counting side of a view. Rewritten code calls `access`, `target` or `update`, and indexes what they return:
- * the real array for a number, or the view for any other key, which the view's prototype then deals with.
+ * Counts the accesses to one view, which is a real typed array. Rewritten code passes each index through `access`,
+ * `update` or `key`, and then indexes the array itself, so a fault here can spoil a count but never a value.
  */
 export class Port {
-  /** The site of the method call or iteration that is about to use the view. */
+  /** The site of the iteration that is about to use the view. */
   site = UNKNOWN_SITE;
   readonly isUnwatched: boolean;
   private readonly size: number;
@@ -30,7 +30,6 @@ export class Port {
   private readonly fastLength: number;
 
   constructor(
-    readonly view: object,
     readonly data: Elements,
     /** Where element 0 lies in the simulated address space. */
     readonly address: number,
@@ -42,46 +41,52 @@ export class Port {
     this.fastLength = this.isUnwatched ? data.length : 0;
   }
 
-  /** `code` is the access code without the size. */
-  access(key: unknown, code: number): object {
-    if (typeof key !== 'number' || key >>> 0 !== key || key >= this.fastLength) return this.slowAccess(key, code);
-    record(code | this.sizeBits, this.address + key * this.size);
-    return this.data;
+  /** `code` is the access code without the size. Returns the key to index with. */
+  access(key: unknown, code: number): unknown {
+    if (typeof key !== 'number') return this.accessByName(this.key(key), code);
+    if (key >>> 0 === key && key < this.fastLength) record(code | this.sizeBits, this.address + key * this.size);
+    else this.slowAccess(key, code);
+    return key;
   }
 
-  /** What to store into, before the value is known. */
-  target(key: unknown): object {
-    return typeof key === 'number' ? this.data : this.view;
+  /** An object is turned into a key here, so that its `toString` runs only once. */
+  key(key: unknown): unknown {
+    return typeof key === 'object' ? Reflect.ownKeys({ [key as never]: 0 })[0] : key;
   }
 
   /** A read and then a write, as `++` makes. */
-  update(key: unknown, code: number): object {
-    this.access(key, code);
-    return this.access(key, code | WRITE_BIT);
+  update(key: unknown, code: number): unknown {
+    return this.access(this.access(key, code), code | WRITE_BIT);
   }
 
   /** One access of an affine loop, whose index began at `start` and moved by `slope`. */
   lane(code: number, start: number, slope: number): void {
     const { address, size } = this;
-    addLane(code | this.sizeBits, address + start * size, slope * size, address, address + this.fastLength * size);
+    addLane(code | this.sizeBits, address + start * size, slope * size, address, address + this.data.length * size);
   }
 
   /** The same access to each element of [start, end). */
-  sweep(code: number, start: number, end: number): void {
-    if (this.isUnwatched) {
-      this.lane(code, start, 1);
-      endLoop(end - start);
-    } else {
-      for (let index = start; index < end; index++) this.access(index, code);
-    }
+  sweep(code: number, start = 0, end = this.data.length): void {
+    if (this.isUnwatched) this.sweepUnwatched(code, start, end);
+    else for (let index = start; index < end; index++) this.access(index, code);
   }
 
-  read(index: number, site: number): void {
-    this.access(index, site << SITE_SHIFT);
+  /** A sweep of which the watcher does not hear. */
+  sweepUnwatched(code: number, start = 0, end = this.data.length): void {
+    this.lane(code, start, 1);
+    endLoop(end - start);
   }
 
-  write(index: number, site: number): void {
-    this.access(index, (site << SITE_SHIFT) | WRITE_BIT);
+  read(index: unknown, site: number): unknown {
+    return this.access(index, site << SITE_SHIFT);
+  }
+
+  write(index: unknown, site: number): unknown {
+    return this.access(index, (site << SITE_SHIFT) | WRITE_BIT);
+  }
+
+  readAll(site: number): void {
+    this.sweep(site << SITE_SHIFT);
   }
 
   /** An access through a DataView or Atomics, by its offset in bytes, which is known to lie inside the view. */
@@ -97,23 +102,23 @@ export class Port {
     return site;
   }
 
-  private slowAccess(key: unknown, code: number): object {
-    if (typeof key !== 'number') return this.view;
+  /** Every key that a typed array takes for an index, valid or not, is the spelling of a number. */
+  private accessByName(key: unknown, code: number): unknown {
+    if (typeof key !== 'string' && typeof key !== 'bigint') return key;
+    if (String(Number(key)) === String(key)) this.slowAccess(Number(key), code);
+    return key;
+  }
+
+  private slowAccess(key: number, code: number): void {
     const inView = Number.isInteger(key) && key >= 0 && key < this.data.length;
     const address = this.address + key * this.size;
     this.watcher.access?.(address, code | this.sizeBits, inView, false);
     // JavaScript ignores an index out of range, so it touches no memory.
     if (inView) record(code | this.sizeBits, address);
-    return this.data;
   }
 }
 
+/** Asks nothing of an object that is not a view, since a Proxy would notice. */
 export function portOf(value: unknown): Port | undefined {
-  const port = (value as { [PORT]?: unknown } | null | undefined)?.[PORT];
-  return port instanceof Port ? port : undefined;
-}
-
-/** The real array behind a view, for questions about its shape; anything else as it is. */
-export function unwrap<T>(value: T): T {
-  return (portOf(value)?.data as T | undefined) ?? value;
+  return ArrayBuffer.isView(value) ? (value as { [PORT]?: Port })[PORT] : undefined;
 }

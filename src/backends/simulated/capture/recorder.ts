@@ -1,12 +1,15 @@
 import type { AccessStream, StreamEncoder } from '../stream/encoder.js';
 
-// Kernels run one at a time and to their end, so one buffer serves the whole process. As constants of the
+/** Where recorded accesses go. */
+export type AccessSink = Pick<StreamEncoder, 'encode' | 'writeLoop'>;
+
+// Kernels run one at a time, so one buffer serves the whole thread. As constants of the
 // module, its arrays are compiled straight into the kernels' loops.
 const BATCH = 2048;
 const codes = new Int32Array(BATCH);
 const addresses = new Float64Array(BATCH);
 const filled = new Int32Array(1);
-let encoder: StreamEncoder | undefined;
+let encoder: AccessSink | undefined;
 
 export function record(code: number, address: number): void {
   const at = filled[0];
@@ -44,12 +47,25 @@ function flush(isLast: boolean): void {
 }
 
 /** Sends every access from now on to `target`. */
-export function startRecording(target: StreamEncoder): void {
+export function startRecording(target: AccessSink): void {
   filled[0] = 0;
   encoder = target;
 }
 
-export function stopRecording(target: StreamEncoder): AccessStream {
+/** Frees the buffer for another runtime, while this one waits for a kernel's thread. Call the result to go on. */
+export function suspendRecording(): () => void {
+  const [target, count] = [encoder, filled[0]];
+  const [savedCodes, savedAddresses] = [codes.slice(0, count), addresses.slice(0, count)];
+  encoder = undefined;
+  return () => {
+    codes.set(savedCodes);
+    addresses.set(savedAddresses);
+    filled[0] = count;
+    encoder = target;
+  };
+}
+
+export function stopRecording<Result = AccessStream>(target: { finish(): Result }): Result {
   try {
     flush(true);
   } finally {

@@ -1,96 +1,64 @@
-import { UNKNOWN_SITE } from '../stream/access-code.js';
-import { METHODS, type Method } from './methods.js';
-import { type Elements, PORT, Port, type RegionWatcher } from './port.js';
+import { type Elements, PORT, Port, portOf, type RegionWatcher } from './port.js';
 
-interface View {
-  [PORT]: Port;
-}
+/** The iterator of `values` or `entries`. Like the engine's own, it has no `return`, and so can be resumed. */
+export class CountingIterator {
+  #index = 0;
+  readonly #port: Port;
+  readonly #site: number;
+  readonly #givesEntries: boolean;
 
-const subarray: Method = (port, _site, [start, end]) =>
-  viewBeside(port, port.data.subarray(start as number, end as number));
-
-/** Every string key that a typed array takes for an index, valid or not, is the spelling of a number. */
-function indexOf(key: string | symbol): number | undefined {
-  if (typeof key !== 'string') return undefined;
-  const index = Number(key);
-  return String(index) === key ? index : undefined;
-}
-
-/** Serves the indexing of code that was not rewritten: slow, but complete. */
-const FALLBACK: ProxyHandler<object> = {
-  get(target, key, view: View) {
-    const index = indexOf(key);
-    if (index === undefined) return Reflect.get(target, key, view);
-    view[PORT].read(index, UNKNOWN_SITE);
-    return view[PORT].data[index];
-  },
-  set(target, key, value, view: View) {
-    const index = indexOf(key);
-    if (index === undefined) return Reflect.set(target, key, value, view);
-    view[PORT].data[index] = value;
-    view[PORT].write(index, UNKNOWN_SITE);
-    return true;
-  },
-};
-
-const GETTERS: Record<string | symbol, (this: View) => unknown> = {
-  length() {
-    return this[PORT].data.length;
-  },
-  byteLength() {
-    return this[PORT].data.byteLength;
-  },
-  byteOffset() {
-    return this[PORT].data.byteOffset;
-  },
-  buffer() {
-    this[PORT].watcher.escape();
-    return this[PORT].data.buffer;
-  },
-  [Symbol.toStringTag]() {
-    return this[PORT].data[Symbol.toStringTag];
-  },
-};
-
-/** The chain is view, its methods, the Proxy, and the real prototype: so `instanceof` and `constructor` hold. */
-function viewClass(realPrototype: object): new () => View {
-  const prototype = Object.create(new Proxy(Object.create(realPrototype), FALLBACK));
-  const methods: typeof METHODS = { ...METHODS, subarray };
-  for (const name of Reflect.ownKeys(methods)) {
-    const method = methods[name];
-    Object.defineProperty(prototype, name, {
-      value(this: View, ...args: unknown[]): unknown {
-        return method(this[PORT], this[PORT].takeSite(), args);
-      },
-      writable: true,
-    });
+  constructor(port: Port, site: number, givesEntries: boolean) {
+    this.#port = port;
+    this.#site = site;
+    this.#givesEntries = givesEntries;
   }
-  for (const name of Reflect.ownKeys(GETTERS)) Object.defineProperty(prototype, name, { get: GETTERS[name] });
-  // Ends the search for a setter before it reaches the Proxy.
-  Object.defineProperty(prototype, PORT, { value: undefined, writable: true });
-  function CountingView(): void {}
-  CountingView.prototype = prototype;
-  return CountingView as unknown as new () => View;
-}
 
-const classes = new Map<object, new () => View>();
-
-/** An object that behaves as `data` does and records every access to it; element 0 lies at `address`. */
-export function countingView<T extends ArrayBufferView>(data: T, address: number, watcher: RegionWatcher): T {
-  const realPrototype = Object.getPrototypeOf(data);
-  let Class = classes.get(realPrototype);
-  if (Class === undefined) {
-    Class = viewClass(realPrototype);
-    classes.set(realPrototype, Class);
+  next(): IteratorResult<unknown> {
+    const { data } = this.#port;
+    const index = this.#index;
+    if (index >= data.length) return { value: undefined, done: true };
+    this.#index++;
+    this.#port.read(index, this.#site);
+    return { value: this.#givesEntries ? [index, data[index]] : data[index], done: false };
   }
-  const view = new Class();
-  view[PORT] = new Port(view, data as unknown as Elements, address, watcher);
-  return view as unknown as T;
+}
+Object.setPrototypeOf(CountingIterator.prototype, Object.getPrototypeOf([].values()));
+
+/** A view's own `Symbol.iterator`, which counts iteration in patterns and built-in functions too. */
+export function values(this: Elements): Iterator<unknown> {
+  const port = portOf(this);
+  return port ? new CountingIterator(port, port.takeSite(), false) : Float64Array.prototype.values.call(this);
 }
 
-/** A counting view of other bytes of the port's buffer. */
-export function viewBeside<T extends ArrayBufferView>(port: Port, data: T): T {
-  return countingView(data, port.address + data.byteOffset - port.data.byteOffset, port.watcher);
+const ITERATOR: PropertyDescriptor = { value: values, writable: true, configurable: true };
+
+/** The ports of DataViews, which have no elements to index. Each counts bytes. */
+const dataViews = new WeakMap<object, Port>();
+
+export function dataViewPort(value: unknown): Port | undefined {
+  return dataViews.get(value as object);
 }
 
-export const METHOD_NAMES: ReadonlySet<string> = new Set(Object.keys(METHODS));
+/** Makes rewritten code count its accesses to `view`, whose first byte lies at `address`. */
+export function countView(view: ArrayBufferView, address: number, watcher: RegionWatcher): Port {
+  if (view instanceof DataView) {
+    const port = new Port(new Uint8Array(view.buffer, view.byteOffset, view.byteLength) as never, address, watcher);
+    dataViews.set(view, port);
+    return port;
+  }
+  const port = new Port(view as Elements, address, watcher);
+  Object.defineProperty(view, PORT, { value: port });
+  Object.defineProperty(view, Symbol.iterator, ITERATOR);
+  return port;
+}
+
+/** Counts a view of other bytes of the port's memory. */
+export function countBeside<T extends ArrayBufferView>(port: Port, view: T): T {
+  countView(view, port.address + view.byteOffset - port.data.byteOffset, port.watcher);
+  return view;
+}
+
+/** An object's own keys, without those that `countView` adds. */
+export function withoutHiddenKeys(object: unknown, keys: PropertyKey[]): PropertyKey[] {
+  return portOf(object) ? keys.filter((key) => key !== PORT && key !== Symbol.iterator) : keys;
+}

@@ -143,7 +143,10 @@ export class Simulation {
         forEachRow(region, (address, bytes) => source.register(core, address, bytes));
       }
     }
-    const player = source.start({ task, id: engine.table.id(task), worker, core, regions, cost, watched });
+    const job = { task, id: engine.table.id(task), worker, core, regions, cost, watched };
+    const running = source.runKernel?.(job);
+    if (running) yield this.turns.waitFor(running);
+    const player = source.start(job);
     const children = this.children.splice(0);
     yield this.turns.play(worker, player);
     source.end(core, deactivates);

@@ -21,12 +21,20 @@ export interface Player {
   play(limit: number): boolean;
 }
 
+/** A kernel on another thread. Simulated time stands still until it has ended. */
+export interface RunningKernel {
+  /** Waits until `deadline` at most, on the host's own clock. */
+  hasEnded(deadline: number): boolean;
+}
+
 /** Where a task's accesses come from. */
 export interface TaskSource {
   /** One line in this many is simulated, so the machine's time runs this much faster than the one it stands for. */
   readonly factor: number;
   /** `raccd_register` for a range of the runtime's address space. */
   register(core: number, address: number, bytes: number): void;
+  /** Comes before `start`. Gives the kernel if it is still running. */
+  runKernel?(job: Job): RunningKernel | undefined;
   start(job: Job): Player;
   /** After the last access: waits for the core's misses, and issues `raccd_invalidate` if `deactivates`. */
   end(core: number, deactivates: boolean): void;

@@ -2,7 +2,7 @@ import type { Machine } from '../../../machine/machine.js';
 import type { Contention } from '../../../machine/parts/core/bouncing-lines.js';
 import type { SchedulingPolicy } from '../../../scheduling/policy/scheduling-policy.js';
 import type { Steps } from './runtime-work.js';
-import type { Player } from './task-source.js';
+import type { Player, RunningKernel } from './task-source.js';
 import { TurnHeap } from './turn-heap.js';
 
 /** No turn is longer than this many cycles, so that a lone core does not keep the host's event loop waiting. */
@@ -35,6 +35,8 @@ export class Turns {
   private readonly idle: Set<number>[];
   /** The time of the latest step. */
   private now = 0;
+  /** The kernel that the earliest worker is in the middle of a step for. */
+  private awaited: RunningKernel | undefined;
 
   constructor(
     machine: Machine,
@@ -59,7 +61,7 @@ export class Turns {
   run(deadline: number): boolean {
     this.isPaused = false;
     while (this.heap.size > 0) {
-      if (this.playSome()) this.step();
+      if ((this.awaited || this.playSome()) && !this.step(deadline)) return false;
       if (this.isPaused) return true;
       if (performance.now() > deadline) return false;
     }
@@ -73,6 +75,11 @@ export class Turns {
   /** The worker's next step comes when the player has finished. */
   play(worker: number, player: Player): undefined {
     this.players[worker] = player;
+  }
+
+  /** The present step goes on when the kernel has ended. */
+  waitFor(kernel: RunningKernel): undefined {
+    this.awaited = kernel;
   }
 
   maySteal(worker: number): boolean {
@@ -118,15 +125,21 @@ export class Turns {
     return false;
   }
 
-  private step(): void {
+  /** False if it is still waiting for a kernel at `deadline`. */
+  private step(deadline: number): boolean {
     const { heap, states } = this;
     const worker = heap.first;
     this.now = heap.firstTime;
     if (states[worker] === DOZING) this.markAwake(worker);
     // Whoever it wakes gets the same time, and so stays behind it in the heap.
-    this.lives[worker].next();
+    do {
+      if (this.awaited?.hasEnded(deadline) === false) return false;
+      this.awaited = undefined;
+      this.lives[worker].next();
+    } while (this.awaited);
     if (states[worker] === ASLEEP) heap.removeFirst();
     else heap.delayFirst(states[worker] === DOZING ? this.stealTime(worker) : this.clocks[this.cores[worker]]);
+    return true;
   }
 
   private stealTime(worker: number): number {

@@ -1,28 +1,50 @@
+import { createHash } from 'node:crypto';
 import { bundle } from '../../../source/bundle.js';
-import { type Origins, rewrittenOrigins } from '../../../source/origins.js';
 import { rewriteBundle } from '../../../source/rewrite.js';
-import type { Site } from '../../../traces/program.js';
-import { injectedValues } from '../capture/intrinsics.js';
-import { ACCESS_PRELUDE, rewriteAccesses } from './rewrite-accesses.js';
-import { SiteTexts } from './site-text.js';
+import { type Place, rewriteToCount } from './counting-rewriter.js';
+import { mayRecurse } from './recursion.js';
 
-/** A kernel's module and helpers, rewritten to count their accesses. */
-export interface CountingModule {
+/** What a thread needs to evaluate a module that counts its accesses. */
+export interface CountingCode {
+  readonly file: string;
   readonly code: string;
-  readonly origins: Origins;
-  readonly sites: readonly Site[];
+  /** The bundle before it was rewritten, and the name by which `code` knows it. */
+  readonly source: string;
+  readonly key: string;
+  /** For each place: where its site starts and ends in `source`, and where its subject does. */
+  readonly spans: Int32Array;
 }
 
-export async function countingModule(file: string): Promise<CountingModule> {
-  const source = await bundle(file, { packages: false });
-  const texts = new SiteTexts();
-  let sites: Site[] = [];
-  const { code, sourceMap } = rewriteBundle(source, Object.keys(injectedValues(0)), ({ program, text, originOf }) => {
-    sites = rewriteAccesses(program, text).map((node) => {
-      const origin = originOf(node) ?? { file, line: 0, column: 0 };
-      return { ...origin, text: texts.of(source.code.slice(node.start, node.end), origin) };
-    });
-    text.prepend(ACCESS_PRELUDE);
+export const SPAN_WORDS = 4;
+
+/** A kernel's module and what it imports, rewritten. */
+export interface CountingModule extends CountingCode {
+  readonly mayRecurse: boolean;
+  readonly hasPackages: boolean;
+  /** From `source` to the user's files. */
+  readonly bundleMap: string;
+  /** From `code` to `source`. It is slow to make, and only a failure needs it. */
+  readonly rewrittenMap: string | (() => string);
+}
+
+export async function countingModule(file: string, packages = true): Promise<CountingModule> {
+  const bundled = await bundle(file, { packages });
+  const key = createHash('sha256').update(bundled.code).digest('hex').slice(0, 12);
+  let places: Place[] = [];
+  let recurses = false;
+  const { code, sourceMap } = rewriteBundle(bundled, ['__hn'], ({ program, text }) => {
+    places = rewriteToCount(program, text, { key, hasOneSite: false });
+    recurses = mayRecurse(program);
   });
-  return { code, origins: rewrittenOrigins(source.origins, sourceMap), sites };
+  return {
+    file,
+    code,
+    source: bundled.code,
+    key,
+    spans: Int32Array.from(places.flatMap(({ site, subject }) => [site.start, site.end, subject.start, subject.end])),
+    mayRecurse: recurses,
+    hasPackages: bundled.hasPackages,
+    bundleMap: bundled.sourceMap,
+    rewrittenMap: sourceMap,
+  };
 }

@@ -1,10 +1,15 @@
 import type { AnyNode, ForStatement } from 'acorn';
 import type { AffineLoop, LoopAccess } from './affine-loop.js';
 
+/** The code for a variable's port, or undefined. Written out each time, it gets an inline cache of its own. */
+export function portText(variable: string): string {
+  return `__hnIsView(${variable})?${variable}[__hnKey]:void 0`;
+}
+
 /**
  * The statement that stands between an affine loop's initialiser and its rewritten remainder. If the indices are whole
- * numbers and nothing watches the views, it runs the loop as written, on the real arrays and at their full speed, and
- * then records all of its accesses at once. It ends in `else`.
+ * numbers and nothing watches the views, it runs the loop as written, at its full speed, and then records all of its
+ * accesses at once. It ends in `else`.
  */
 export function fastLoop(
   { test, update, body }: ForStatement,
@@ -24,21 +29,16 @@ export function fastLoop(
     ...[...integers].filter((value) => !/^\d{1,9}$/.test(value)).map((value) => `__hn.isSmallInteger(${value})`),
     ...arrays.map(
       (array) =>
-        `(!((${port(array)}=${array}?.[__hnKey]) instanceof __hnPort)?(${port(array)}=void 0,true):` +
-        `${isRegular(array) ? `${port(array)}.isUnwatched` : 'false'})`,
+        `((${port(array)}=${portText(array)})===void 0${isRegular(array) ? `||${port(array)}.isUnwatched` : ''})`,
     ),
   ];
-  const before = [
-    ...arrays.map((array, i) => `__hnArray${i}=${port(array)}?${port(array)}.data:${array}`),
-    ...regular.map(({ index }, i) => `__hnStart${i}=${index?.start}`),
-  ];
+  const starts = regular.map(({ index }, i) => `__hnStart${i}=${index?.start}`);
   const lanes = regular.map(
     (access, i) => `${port(access.array)}?.lane(${codeOf(access)},__hnStart${i},${access.index?.slope ?? 0});`,
   );
   return (
-    `var ${arrays.map(port)};if(${conditions.join('&&')}){const ${before};let __hnCount=0;` +
-    `{const ${arrays.map((array, i) => `${array}=__hnArray${i}`)};` +
-    `for(;${text(test)};${text(update)},__hnCount++)${text(body)}}` +
+    `var ${arrays.map(port)};if(${conditions.join('&&')}){let ${['__hnCount=0', ...starts]};` +
+    `for(;${text(test)};${text(update)},__hnCount++)${text(body)}` +
     `${lanes.join('')}__hn.endLoop(__hnCount);}else `
   );
 }

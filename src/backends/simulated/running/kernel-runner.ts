@@ -1,0 +1,155 @@
+import type { TaskRegion } from '../../../scheduling/arguments/reader.js';
+import { RunningTask } from '../../../scheduling/engine/children.js';
+import type { Executor } from '../../../scheduling/engine/executor.js';
+import type { Signature } from '../../../scheduling/memory/kernel-table.js';
+import { UsageError } from '../../../support/errors.js';
+import type { AnyKernel } from '../../../tasks/kernel.js';
+import { callKernel } from '../capture/kernel-call.js';
+import { addLane, endLoop } from '../capture/loop-lanes.js';
+import type { RegionWatcher } from '../capture/port.js';
+import { countView } from '../capture/view.js';
+import type { Job, RunningKernel } from '../engine/task-source.js';
+import { accessCode, UNKNOWN_SITE } from '../stream/access-code.js';
+import type { Watchers } from '../watchers.js';
+import type { KernelLibrary } from './kernel-library.js';
+import { RemoteRun } from './remote-run.js';
+
+/** Runs a task's kernel, and sends its accesses to the recorder. */
+export class KernelRunner {
+  /** The `task` of a kernel on the other thread. */
+  private readonly context: RunningTask;
+
+  constructor(
+    private readonly executor: Executor,
+    private readonly library: KernelLibrary,
+    private readonly watchers: Watchers,
+  ) {
+    this.context = new RunningTask(executor.engine);
+  }
+
+  /** Undefined if the kernel has ended already. */
+  start(job: Job): RunningKernel | undefined {
+    const signature = this.executor.signature(job.task);
+    const kernel = this.library.get(signature);
+    for (const { copy } of job.regions) if (copy) recordSweep([copy, true]);
+    if (this.library.thread.handleOf(kernel) !== undefined) return this.runThere(job, signature, kernel);
+    this.runHere(job, signature, kernel);
+    recordFolding(job);
+    return undefined;
+  }
+
+  private runHere(job: Job, signature: Signature, kernel: AnyKernel): void {
+    const run: AnyKernel['run'] = (args, context) => {
+      const ports = viewsIn(args, signature).map((view, index) =>
+        countView(view, addressOf(job.regions[index]), this.watcherOf(job, kernel, index)),
+      );
+      try {
+        return callKernel(kernel, args, context, ports);
+      } catch (error) {
+        this.library.mendStack(error);
+        throw error;
+      }
+    };
+    this.executor.run(job.task, job.worker, { ...kernel, run });
+  }
+
+  /** `Executor.run` in two halves, between which the event loop may turn. */
+  private runThere(job: Job, signature: Signature, kernel: AnyKernel): RunningKernel {
+    const { context, library } = this;
+    const { engine } = this.executor;
+    const { task, worker, regions } = job;
+    context.enter(task, worker, undefined);
+    engine.reader.clearCopies(task, signature);
+    const args = engine.reader.views(task, signature);
+    const watchers = regions.map((_, index) => this.watcherOf(job, kernel, index));
+    const isWatched = watchers[0]?.access !== undefined;
+    const views = viewsIn(args, signature);
+    const remote = { args, views, addresses: regions.map(addressOf), isWatched, worker, node: context.node };
+    const run = new RemoteRun(library.thread, kernel, remote, context, watchers);
+    return {
+      hasEnded(deadline) {
+        const outcome = run.outcome(deadline);
+        if (!outcome) return false;
+        if ('error' in outcome) {
+          library.mendStack(outcome.error);
+          engine.fail(task, outcome.error);
+        } else if (outcome.returnedPromise) {
+          engine.fail(
+            task,
+            new UsageError('it returned a promise, but a task ends when its kernel returns; make it synchronous'),
+          );
+        }
+        context.leave();
+        recordFolding(job);
+        return true;
+      },
+    };
+  }
+
+  private watcherOf({ regions, watched }: Job, { name }: AnyKernel, index: number): RegionWatcher {
+    const region = regions[index];
+    const access = watched && this.watchers.accessHook(watched.regions[index]);
+    return {
+      access,
+      estimated: (site, address, bytes) => {
+        this.watchers.note(this.estimateNote(name, region.name, site));
+        if (access && region.mode === 'out') assumeWritten(region, access, site, address, address + bytes);
+      },
+    };
+  }
+
+  private estimateNote(kernel: string, argument: string, site: number): string {
+    const callee = this.library.sites.subject(site);
+    const where = callee ? `${callee.text} (${callee.file}:${callee.line})` : 'code';
+    return (
+      `Kernel "${kernel}" gave "${argument}" to ${where}, whose accesses cannot be counted. They are estimated, once ` +
+      'a task, as a load of each element, and a store of each if any changed.'
+    );
+  }
+}
+
+function addressOf(region: TaskRegion): number {
+  return (region.copy ?? region).address;
+}
+
+/** In the order of the task's regions. */
+function viewsIn(args: Record<string, unknown>, { parameters }: Signature): ArrayBufferView[] {
+  const views: ArrayBufferView[] = [];
+  for (const { name, isValue, isList } of parameters) {
+    if (isList) for (const view of args[name] as ArrayBufferView[]) views.push(view);
+    else if (!isValue) views.push(args[name] as ArrayBufferView);
+  }
+  return views;
+}
+
+/** A store that changes nothing cannot be seen, and the checker must not report a later load as premature. */
+function assumeWritten(
+  { address, rows, cols, stride, elementSize }: TaskRegion,
+  access: NonNullable<RegionWatcher['access']>,
+  site: number,
+  from: number,
+  to: number,
+): void {
+  for (let row = 0; row < rows; row++) {
+    for (let col = 0; col < cols; col++) {
+      const at = address + (row * stride + col) * elementSize;
+      if (at >= from && at < to) access(at, accessCode(site, true, elementSize), true, false);
+    }
+  }
+}
+
+function recordFolding({ regions }: Job): void {
+  for (const region of regions) if (region.copy) recordSweep([region.copy, false], [region, false], [region, true]);
+}
+
+/** Records a pass over regions of one shape, element by element: the clearing or folding of a reduction's copy. */
+function recordSweep(...lanes: [region: TaskRegion, isWrite: boolean][]): void {
+  const [[{ rows, cols, stride, elementSize }]] = lanes;
+  for (let row = 0; row < rows; row++) {
+    for (const [{ address }, isWrite] of lanes) {
+      const start = address + row * stride * elementSize;
+      addLane(accessCode(UNKNOWN_SITE, isWrite, elementSize), start, elementSize, start, start + cols * elementSize);
+    }
+    endLoop(cols);
+  }
+}
