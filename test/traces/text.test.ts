@@ -118,12 +118,16 @@ test('both din formats ignore a remark after their fields', async () => {
   }
 });
 
+test('a date above a din trace is a title, not an access with a remark', async () => {
+  expect(await read('1 Feb 2026 run\n0 a0\n')).toMatchObject({ events: { length: 1 }, skipped: { titles: 1 } });
+});
+
 test("valgrind's messages may bear the time", async () => {
   const trace = await read('==00:00:00:00.000 7== Lackey\n L a0,8\n--00:00:00:01.250 7-- x\n==01:02:03:04.567 7== \n');
   expect(trace).toMatchObject({ events: [[READ, 0, 160, 8, READ]], skipped: { banners: 3, titles: 0 } });
 });
 
-test.each(['core,op,address', '"Core","R/W","Address"', 'Run of 2026-03-04,,', 'sep=,', '2', 'Lab 2b'])(
+test.each(['core,op,address', '"Core","R/W","Address"', 'Run of 2026-03-04,,', 'sep=,', '2', 'Lab 2b', 'A,B,C'])(
   '%j is a title',
   async (title) => {
     expect(await read(`${title}\n0,r,a0\n1,w,a0\n`)).toMatchObject({ events: { length: 2 }, skipped: { titles: 1 } });

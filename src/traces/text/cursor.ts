@@ -136,6 +136,11 @@ export class Cursor {
     return IS_GAP[this.bytes[this.at - 1]] === 1;
   }
 
+  /** The text of the line up to here. */
+  passed(): string {
+    return this.bytes.toString('latin1', this.bytes.lastIndexOf(LF, this.at - 1) + 1, this.at);
+  }
+
   /** The text from here to the end of the line, which it does not pass. */
   rest(): string {
     return this.bytes.toString('latin1', this.at, this.bytes.indexOf(LF, this.at));

@@ -12,7 +12,7 @@ export const LOCK_LINE = /^(?:(\d{1,9})[\s,;]+)?(un)?lock[\s,;]+(?:0x)?([\da-f]{
 /** A message, whose mark has the time before the process id under --time-stamp=yes; or a line of --trace-superblocks. */
 const VALGRIND_LINE = /^(==|--|\*\*)(\d+:\d\d:\d\d:\d\d\.\d+ )?\d+\1|^SB [\da-f]+$/i;
 /** What a spreadsheet leaves in place of a value that it could not compute or show. */
-const CELL_ERROR = /^#(N\/A|NAME\?|[A-Z/0]+!|#{3,})[,;\t]/;
+const CELL_ERROR = /^#(N\/A|NAME\?|[A-Z/0]{3,}!|#{3,})[,;\t]/;
 /** As CSV quotes a field, and as people keep a spreadsheet from taking it for a number. */
 const QUOTED_FIELD = /(?<=^|[\s,;])(?:=?"([^",;]*)"|'([^',;]*)')(?=$|[\s,;])/g;
 
@@ -32,7 +32,7 @@ export function isBrokenAccess(text: string, grammar: Grammar): boolean {
   if (Math.abs(extra) > 1) return false;
   const isNumber = (word: string): boolean => /^(0x)?[\da-f]+$/i.test(word);
   if (words.some((word) => /^[rw]$/i.test(word)) && words.some(isNumber)) return true;
-  if (!/[,;\t]/.test(text)) return false;
+  if (!/[,;\t]/.test(text) || !/\d/.test(text)) return false;
   const isAddress = (word: string): boolean => isNumber(word) && /\d.*[a-fx]|[a-f].*\d/i.test(word);
   return words.some(isAddress) || words.every((word) => isNumber(word) || word.length === 1);
 }

@@ -106,6 +106,8 @@ function remark(cursor: Cursor, fields: Fields, { named }: Dialect, format: Text
     const contradicts = (word: string): boolean =>
       ACTION_WORDS.some((pattern, action) => action !== fields.action && pattern.test(word));
     const isField = (word: string): boolean => NUMBER.test(word) || word.length === 1 || contradicts(word);
+    // No tool writes an address as `Feb`, but a title may begin with a date.
+    if (/\b[A-F][a-f]+\b/.test(cursor.passed())) return cursor.fail('an address in one letter case');
     const addressIsDigit = fields.high === 0 && fields.low >>> 4 === 0;
     if (words.every(isField) || (addressIsDigit && NUMBER.test(words[0]))) {
       return cursor.fail(`no further field (--format ${format} ignores the rest of a line)`);
