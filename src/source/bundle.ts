@@ -14,7 +14,7 @@ export interface Bundle {
   /** What `origins` reads. */
   readonly sourceMap: string;
   /** The files that were taken in, by the names that head their parts of `code`. */
-  readonly files: ReadonlyMap<string, string>;
+  readonly files?: ReadonlyMap<string, string>;
   /** Whether it holds anything that `packages: false` would have left out. */
   readonly hasPackages: boolean;
 }
@@ -35,7 +35,7 @@ const KERNEL_FOLDERS = ['workloads', 'linalg'];
 const MOST_PACKAGE_BYTES = 4 * 2 ** 20;
 
 /** The folder of this package's sources that a file lies in. */
-function ownFolderOf(file: string): string | undefined {
+export function ownFolderOf(file: string): string | undefined {
   const [top, folder] = relative(PACKAGE_ROOT, file).split(sep);
   return top === 'src' || top === 'dist' ? folder : undefined;
 }

@@ -76,7 +76,7 @@ export function rewriteBundle(
 }
 
 /** A source map may lead past a compiled file to its source, so this goes by the comment that heads each file's part. */
-function fileFinder({ file, code, files }: Bundle): (offset: number) => string {
+function fileFinder({ file, code, files = new Map() }: Bundle): (offset: number) => string {
   const byComment = new Map([...files].map(([name, path]) => [name.replace(/\r/g, '\\r').replace(/\n/g, '\\n'), path]));
   const heads = [...code.matchAll(/^\/\/ (.*)$/gm)].filter((match) => byComment.has(match[1]));
   const starts = heads.map(({ index }) => index);

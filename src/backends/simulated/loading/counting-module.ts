@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { bundle } from '../../../source/bundle.js';
+import { bundle, ownFolderOf } from '../../../source/bundle.js';
 import { rewriteBundle } from '../../../source/rewrite.js';
 import { type Place, rewriteToCount } from './counting-rewriter.js';
 import { mayRecurse } from './recursion.js';
@@ -32,9 +32,12 @@ export async function countingModule(file: string, packages = true): Promise<Cou
   const key = createHash('sha256').update(bundled.code).digest('hex').slice(0, 12);
   let places: Place[] = [];
   let recurses = false;
-  const { code, sourceMap } = rewriteBundle(bundled, ['__hn'], ({ program, text }) => {
+  const { code, sourceMap } = rewriteBundle(bundled, ['__hn'], ({ program, text, originOf }) => {
     places = rewriteToCount(program, text, { key, hasOneSite: false });
-    recurses = mayRecurse(program);
+    // This package's own functions never recurse deeply.
+    recurses = mayRecurse(
+      program.body.filter((statement) => ownFolderOf(originOf(statement)?.file ?? file) === undefined),
+    );
   });
   return {
     file,

@@ -1,4 +1,4 @@
-import type { AnyNode, Program } from 'acorn';
+import type { AnyNode } from 'acorn';
 import { dottedName, forEachChild, propertyName } from '../../../source/syntax.js';
 
 /** The name of every kernel's `run`. */
@@ -28,10 +28,10 @@ function definitionIn(node: AnyNode, parent: AnyNode): [name: string, value: Any
 }
 
 /**
- * Whether a kernel of the program may recurse. It goes by names alone: a function may call whatever bears a name that it
+ * Whether a kernel among these statements may recurse. It goes by names alone: a function may call whatever bears a name that it
  * calls or passes on. So it errs towards yes, and misses only a cycle that runs through renamed parameters.
  */
-export function mayRecurse(program: Program): boolean {
+export function mayRecurse(statements: readonly AnyNode[]): boolean {
   const calls = new Map<string, Set<string>>();
   const aliases = new Map<string, Set<string>>();
   const link = (links: typeof calls, from: string, to: string): void => {
@@ -55,7 +55,7 @@ export function mayRecurse(program: Program): boolean {
       visit(child, node, isFunction ? [...callers, ...names] : callers, isFunction ? [] : names),
     );
   };
-  visit(program, program, [], []);
+  for (const statement of statements) visit(statement, statement, [], []);
 
   const isOpen = new Map<string, boolean>();
   const reachesCycle = (name: string): boolean => {
