@@ -6,7 +6,7 @@ import { Machine } from './machine.js';
 
 export type { Counters } from './build/counters.js';
 export type { MachineConfig, MachineDescription } from './config/schema.js';
-export type { Machine, StaleLoad } from './machine.js';
+export type { Machine } from './machine.js';
 export type {
   PageAccess,
   PageEvent,
@@ -17,16 +17,18 @@ export type {
   TlbEviction,
 } from './paging/placement.js';
 export type { AccessEvent, MachineObserver } from './parts/base/observer.js';
+export type { SharerEncoding } from './parts/directory/sharer-encoding.js';
 export { MESSAGE_CLASSES } from './parts/network/messages.js';
 export { type NetworkLoad, predictContention } from './policies/networks/load-model.js';
-export type { NetworkPolicy } from './policies/networks/shape.js';
+export type { NetworkPolicy } from './policies/networks/network-policy.js';
 export {
   type LimitlessDesign,
   predictUtilisation,
   type Utilisation,
   type WorkerSetRun,
 } from './policies/sharers/limitless/utilisation-model.js';
-export type { SharerEncoding, SharerPolicy } from './protocol/encoding.js';
+export type { StaleLoad } from './port/observed-accesses.js';
+export type { SharerPolicy } from './protocol/encoding.js';
 export { resolveMachine };
 
 export interface CreateMachineOptions extends Omit<MachineOptions, 'interleave' | 'driver'> {
@@ -44,7 +46,7 @@ export function createMachine(options: CreateMachineOptions = {}): Machine {
   refuseUnknown('createMachine option', options, OPTION_NAMES);
   refuseUnknown('kind of policy', options.policies ?? {}, POLICY_NAMES);
   const { machine, set, ...rest } = options;
-  return new Machine(resolveMachine(machine, set), rest);
+  return new Machine(resolveMachine(machine, set), { ...rest, given: set });
 }
 
 function refuseUnknown(what: string, given: object, known: string[]): void {

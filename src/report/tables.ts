@@ -1,7 +1,7 @@
 /** The tables of one run, or of several side by side. The text and the page show the same ones. */
 
-import type { CoreCounters } from '../machine/build/counters.js';
 import { MESSAGE_CLASSES } from '../machine/parts/network/messages.js';
+import type { CoreCounters } from '../machine/protocol/private-caches.js';
 import { CLASS_MEANINGS } from './finding.js';
 import { formatCell } from './format.js';
 import {

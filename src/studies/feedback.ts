@@ -1,6 +1,6 @@
+import { loadMachine } from '../machine/build/files/load.js';
 import type { Policies } from '../machine/build/options.js';
 import type { MachineConfig } from '../machine/config/schema.js';
-import { loadMachine } from '../machine/files/load.js';
 import { feedbackPair } from '../machine/policies/placement/hints/feedback.js';
 import type { RunResult } from '../report/types.js';
 import type { RuntimeOptions } from '../runtime/options.js';

@@ -3,10 +3,12 @@ import { parseLossy } from '../analysis/profile/lossy.js';
 import { Profiler } from '../analysis/profile/profiler.js';
 import type { Profile } from '../analysis/profile/result.js';
 import type { Counters } from '../machine/build/counters.js';
-import type { Coherence, MachineOptions } from '../machine/build/options.js';
+import { loadMachine } from '../machine/build/files/load.js';
+import type { MachineOptions } from '../machine/build/options.js';
 import type { MachineConfig } from '../machine/config/schema.js';
-import { loadMachine } from '../machine/files/load.js';
-import { Machine, type StaleLoad } from '../machine/machine.js';
+import { Machine } from '../machine/machine.js';
+import type { Coherence } from '../machine/policies/coherence/registry.js';
+import type { StaleLoad } from '../machine/port/observed-accesses.js';
 import { UsageError } from '../support/errors.js';
 import type { Input } from '../support/input.js';
 import { checkOptions, checkWhole, show } from '../support/options.js';
@@ -154,11 +156,12 @@ async function attempt(
       observers,
       interleave,
       driver: 'trace',
+      given: options.set,
     });
-    const { placement, threads: seats } = machine.hardware;
+    const { placement } = machine;
     await placement.open?.();
     const streams = (options.streams ?? recorded) ? new StreamMetrics() : undefined;
-    const player = new Player(machine, seats.follow(seating.coresOn(config)), profilers, streams);
+    const player = new Player(machine, machine.followThreads(seating.coresOn(config)), profilers, streams);
 
     for (let pauseAt = 0; more; more = await reader.next()) {
       if (guessing && reader.cores > threads) return await countThreads(trace, options);
@@ -171,7 +174,7 @@ async function attempt(
       options.signal?.throwIfAborted();
     }
 
-    notes.push(...machine.hardware.notes());
+    notes.push(...machine.notes());
     const summary = summarise(trace, files, player.accesses, notes);
     refuseIdle(summary, coherence, player);
     await placement.close?.();

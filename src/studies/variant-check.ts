@@ -2,11 +2,12 @@
 
 import { existsSync } from 'node:fs';
 import { checkFit } from '../backends/simulated/settings.js';
+import { loadMachine } from '../machine/build/files/load.js';
+import { IdleKeyError } from '../machine/build/idle-keys.js';
 import { flatten } from '../machine/build/keys.js';
-import { IdleKeyError } from '../machine/build/validate.js';
 import { valueAt } from '../machine/config/policy.js';
 import type { MachineConfig } from '../machine/config/schema.js';
-import { loadMachine } from '../machine/files/load.js';
+import { Machine } from '../machine/machine.js';
 import { createRuntime } from '../runtime/create.js';
 import { checkRuntimeOptions, type RuntimeOptions } from '../runtime/options.js';
 import { isUsageError, UsageError } from '../support/errors.js';
@@ -23,16 +24,19 @@ export interface CheckedVariant {
   machine?: MachineConfig;
   /** The configuration keys that have no effect on this variant, each with the reason. */
   idle: Map<string, string>;
+  /** Those of them that only building the machine has shown to be idle. */
+  unread?: string[];
 }
 
 export type Verdict = CheckedVariant | { refusal: string };
 
-type CheckedMachine = Pick<CheckedVariant, 'machine' | 'idle'> & { set?: Params };
+type CheckedMachine = Pick<CheckedVariant, 'machine' | 'idle' | 'unread'> & { set?: Params };
 
 /** A check has two steps. Resolving a variant takes about a millisecond; building its machine takes tens. */
 export class VariantChecker {
   private readonly machines = new Map<string, Promise<CheckedMachine>>();
   private readonly builds = new Map<string, Promise<void>>();
+  private readonly reads = new Map<string, IdleKeyError | undefined>();
   private readonly files = new Map<string, Promise<MachineConfig | undefined>>();
   /** By their JSON. Ten thousand machines fit in memory only if they share what they have in common. */
   private readonly parts = new Map<string, unknown>();
@@ -45,12 +49,12 @@ export class VariantChecker {
       const { params } = this.program.resolve(options.params ?? {});
       const { observers: _, ...runtime } = runtimeOptionsOf(options);
       if (runtime.backend !== 'sim') return { options, params, idle: new Map() };
-      const { set, machine, idle } = await once(this.machines, [runtime.machine, runtime.set], () =>
+      const { set, ...checked } = await once(this.machines, [runtime.machine, runtime.set, runtime.coherence], () =>
         this.resolveMachine(runtime),
       );
       const { regime, workers = 1, fidelity = 'exact' } = checkRuntimeOptions(runtime);
-      checkFit(machine as MachineConfig, workers, fidelity, regime);
-      return { options: { ...options, set }, params, machine, idle };
+      checkFit(checked.machine as MachineConfig, workers, fidelity, regime);
+      return { options: { ...options, set }, params, ...checked };
     });
   }
 
@@ -67,8 +71,13 @@ export class VariantChecker {
     });
   }
 
-  private async resolveMachine({ machine: source, set: given = {} }: RuntimeOptions): Promise<CheckedMachine> {
+  private async resolveMachine({
+    machine: source,
+    set: given = {},
+    coherence,
+  }: RuntimeOptions): Promise<CheckedMachine> {
     const idle = new Map<string, string>();
+    const unread: string[] = [];
     const settings = flatten(given);
     for (;;) {
       const set = settings.size > 0 ? Object.fromEntries(settings) : undefined;
@@ -79,12 +88,37 @@ export class VariantChecker {
             'several runs cannot share the file of feedback.profile; write it with run, and give feedback.hints',
           );
         }
-        return { machine: this.shared(config), set, idle };
+        if (set) this.refuseUnread(source, config, set, coherence);
+        return { machine: this.shared(config), set, idle, unread };
       } catch (error) {
         if (!(error instanceof IdleKeyError && settings.delete(error.key))) throw error;
         idle.set(error.key, error.message);
+        if (error.isUnread) unread.push(error.key);
       }
     }
+  }
+
+  /** Which keys a machine reads does not turn on their amounts, unless these are zero, so few machines are built. */
+  private refuseUnread(
+    source: unknown,
+    config: MachineConfig,
+    given: Params,
+    coherence: RuntimeOptions['coherence'],
+  ): void {
+    const shape = Object.entries(given).map(([key, value]) => [
+      key,
+      isAmount(key, value) ? valueAt(config, key) === 0 : value,
+    ]);
+    const refusal = once(this.reads, [source, coherence, shape], () => {
+      try {
+        new Machine(withSmallCaches(config), { coherence, given, driver: 'tasks' });
+      } catch (error) {
+        // Any other refusal is for `build` to find.
+        if (error instanceof IdleKeyError) return error;
+      }
+      return undefined;
+    });
+    if (refusal) throw refusal;
   }
 
   /** Reading a file costs more than resolving it, so it is read once for all variants that differ only in amounts. */
@@ -171,8 +205,9 @@ export async function checkVariants(
 }
 
 /** A key may be idle in some variants, as the pointers of a limited directory are beside a full map; not in all. */
-export function refuseAlwaysIdle(variants: readonly CheckedVariant[]): void {
+export function refuseAlwaysIdle(variants: readonly CheckedVariant[], toleratesUnread = false): void {
   for (const [key, reason] of variants[0]?.idle ?? []) {
+    if (toleratesUnread && variants.some(({ unread }) => unread?.includes(key))) continue;
     if (variants.every(({ idle }) => idle.has(key))) throw new UsageError(reason);
   }
 }

@@ -55,7 +55,7 @@ export class Player {
         machine.site = refs[i];
         machine.task = this.running[thread]?.id ?? -1;
       }
-      machine.access(core, addresses[i], sizes[i], kind === WRITE);
+      machine.port.access(core, addresses[i], sizes[i], kind === WRITE);
       streams?.add(thread, refs[i], addresses[i]);
     }
     this.horizon = horizon;
@@ -77,14 +77,14 @@ export class Player {
     if (mark.type === 'taskwait') this.wait(mark.whole);
     else if (mark.type === 'array') {
       this.arrays.push(mark.array);
-      this.machine.hardware.addArray(mark.array.name, mark.array.address, mark.array.bytes);
+      this.machine.addArray(mark.array.name, mark.array.address, mark.array.bytes);
       for (const watcher of this.watchers) watcher.arrayCreated?.(mark.array);
     } else if (mark.type === 'start') {
       const regions = mark.regions.map((region) => ({ ...region, array: known(this.arrays[region.array]) }));
       const task = { id: mark.id, kernel: mark.kernel, parent: mark.parent, regions };
       this.tasks++;
       this.running[thread] = task;
-      this.machine.hardware.hierarchy.names.running[core] = task.kernel;
+      this.machine.nameKernel(core, task.kernel);
       for (const watcher of this.watchers) watcher.taskStarted?.(task, core);
     } else {
       const task = known(this.running[thread]);

@@ -12,7 +12,7 @@ export function profiled(set = {}, { machine: base = 'flat', ...options }: any =
     const id = sites.push({ file: '/w/test.ts', line: sites.length, column: 1, text }) - 1;
     return (core, address, size = 8) => {
       machine.site = 2 * id + Number(write);
-      machine.access(core, address, size, write);
+      machine.port.access(core, address, size, write);
     };
   };
   const report = () => {

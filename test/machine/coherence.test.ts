@@ -4,13 +4,13 @@ import { createMachine, resolveMachine } from '../../src/machine/index.js';
 import { Machine } from '../../src/machine/machine.js';
 import { EXCLUSIVE } from '../../src/machine/parts/base/line-state.js';
 import { Recalls } from '../../src/machine/protocol/recalls.js';
-import { SharedCache } from '../../src/machine/protocol/shared-cache.js';
+import { SharedCaches } from '../../src/machine/protocol/shared-caches.js';
 import { Transitions } from '../../src/machine/protocol/transitions.js';
 import { brokenInvariants } from './invariants.js';
 import { runTasks, taskSteps, tinyMachines } from './random-tasks.js';
 
 const programs = fc.sample(taskSteps, 60);
-const writeToSharedCache = SharedCache.prototype.write;
+const writeToSharedCache = SharedCaches.prototype.write;
 const dataBytes = ({ DWB, DTC }) => DWB.bytes + DTC.bytes;
 
 describe.each(Object.entries(tinyMachines))('%s', (_name, description) => {
@@ -79,7 +79,7 @@ describe('the checker fires', () => {
   });
 
   test('when a non-coherent write-back does not regain ownership', () => {
-    vi.spyOn(SharedCache.prototype, 'write').mockImplementation(function (line, partition, payload) {
+    vi.spyOn(SharedCaches.prototype, 'write').mockImplementation(function (line, partition, payload) {
       const regain = vi.spyOn(this, 'regainOwnership').mockReturnValue(0);
       writeToSharedCache.call(this, line, partition, payload);
       regain.mockRestore();
@@ -108,7 +108,7 @@ test('the invariant check sees a second writer', () => {
   const machine = createMachine({ machine: 'flat' });
   machine.read(0, 0);
   machine.read(1, 0);
-  const { l1 } = machine.hardware.hierarchy.cores[1];
-  l1.states[l1.find(0)] = EXCLUSIVE;
+  const { l1 } = machine.hardware.hierarchy.cores;
+  l1.setState(l1.lookUp(1, 0), EXCLUSIVE);
   expect(brokenInvariants(machine)).toEqual(['line 0 has a writer and another copy']);
 });

@@ -34,16 +34,22 @@ export const exploredMachines = {
 function stateKey(machine, tasks) {
   const { hierarchy, memory } = machine.hardware;
   const { cores, sharedCaches, controllers, home, switches } = hierarchy;
-  const caches = [...cores.flatMap(({ l1, l2 }) => (l2 ? [l1, l2] : [l1])), ...sharedCaches.map(({ lines }) => lines)];
+  const unitsOf = (cache, units) => (cache ? units.map((unit) => [cache, unit]) : []);
+  const caches = [
+    ...unitsOf(cores.l1, CORES),
+    ...unitsOf(cores.l2, CORES),
+    ...unitsOf(sharedCaches?.lines, [...controllers.keys()]),
+  ];
   const directories = [...controllers, home, switches].flatMap((level) => (level ? [level.directory] : []));
   const holders = new Int32Array(CORES.length);
   let key = tasks.map((task) => (task ? `${task.line}${+task.writes}` : '-')).join();
   for (const line of LINES) {
-    const stale = (payload) => +machine.checker.isStale(line, payload, 0, LINE);
+    const stale = (payload) => +machine.port.observed.checker.isStale(line, payload, 0, LINE);
     key += `|${stale(memory.versions.get(line))}`;
-    for (const cache of caches) {
-      const slot = cache.find(line);
-      key += slot === NONE ? '-' : `${cache.states[slot]}${cache.nonCoherent[slot]}${stale(cache.peekPayload(slot))}`;
+    for (const [cache, unit] of caches) {
+      const slot = cache.lookUp(unit, line);
+      key +=
+        slot === NONE ? '-' : `${cache.stateAt(slot)}${+cache.isNonCoherent(slot)}${stale(cache.peekPayload(slot))}`;
     }
     for (const directory of directories) {
       const entry = directory.store.find(line, 0);

@@ -1,10 +1,10 @@
 import { EXCLUSIVE, FORWARD, INVALID, NONE, OWNED } from '../../src/machine/parts/base/line-state.js';
 
-function coherentLines(cache) {
+function coherentLines(cache, unit) {
   const lines = [];
-  for (let slot = 0; slot < cache.states.length; slot++) {
-    if (cache.states[slot] === INVALID || cache.nonCoherent[slot]) continue;
-    lines.push({ line: cache.tags.keyAt(slot), state: cache.states[slot] });
+  for (let slot = unit * cache.slots; slot < (unit + 1) * cache.slots; slot++) {
+    if (cache.stateAt(slot) === INVALID || cache.isNonCoherent(slot)) continue;
+    lines.push({ line: cache.keyAt(slot), state: cache.stateAt(slot) });
   }
   return lines;
 }
@@ -12,11 +12,11 @@ function coherentLines(cache) {
 function checkController(machine, controller, problems) {
   const { directory } = controller;
   const { network, hierarchy } = machine.hardware;
-  const { backing, allocation } = controller.parts;
+  const { backing, allocation, agents, firstCache, chip } = controller.parts;
   const copies = new Map();
-  for (const [index, agent] of controller.agents.entries()) {
-    for (const { line, state } of coherentLines(agent.lines ?? agent.l2 ?? agent.l1)) {
-      copies.set(line, [...(copies.get(line) ?? []), { index, state, site: agent.site }]);
+  for (const [index, site] of controller.agentSites.entries()) {
+    for (const { line, state } of coherentLines(agents.lines ?? agents.l2 ?? agents.l1, firstCache + index)) {
+      copies.set(line, [...(copies.get(line) ?? []), { index, state, site }]);
     }
   }
   for (const [line, held] of copies) {
@@ -25,16 +25,16 @@ function checkController(machine, controller, problems) {
     if (held.filter(({ state }) => state === FORWARD).length > 1) problems.push(`line ${line} has two forwarders`);
     if (held.filter(({ state }) => state === OWNED).length > 1) problems.push(`line ${line} has two owners`);
 
-    const partition = backing.partitionOf(line);
+    const partition = backing.partitionOf(line, chip);
     const entry = directory.store.find(line, partition);
-    const listed = new Int32Array(controller.agents.length);
+    const listed = new Int32Array(controller.agentSites.length);
     const untracked = allocation?.untrackedHolder(line, backing.siteOf(line, partition));
     const holders = entry === NONE ? [untracked] : [...listed.subarray(0, directory.holders(entry, listed))];
     if (!held.every(({ index }) => holders.includes(index)))
       problems.push(`the directory misses a copy of line ${line}`);
 
     if (backing.isCache) {
-      const state = backing.lines.states[backing.lines.find(line)] ?? INVALID;
+      const state = backing.lines.stateAt(backing.lines.lookUp(chip, line)) ?? INVALID;
       if (state === INVALID || (writable && state < EXCLUSIVE))
         problems.push(`the shared cache does not cover line ${line}`);
     } else if (hierarchy.switches) {
@@ -53,9 +53,10 @@ export function brokenInvariants(machine) {
   const { controllers, home, cores } = machine.hardware.hierarchy;
   const problems = [];
   for (const controller of home ? [...controllers, home] : controllers) checkController(machine, controller, problems);
-  for (const { l1, l2 } of cores) {
-    for (const { line } of l2 ? coherentLines(l1) : []) {
-      if (l2.find(line) === NONE) problems.push(`the L2 does not include line ${line}`);
+  const { l1, l2 } = cores;
+  for (const core of machine.clocks.keys()) {
+    for (const { line } of l2 ? coherentLines(l1, core) : []) {
+      if (l2.lookUp(core, line) === NONE) problems.push(`the L2 does not include line ${line}`);
     }
   }
   return problems;

@@ -1,5 +1,6 @@
 /** Parts that only keep time or count, and so cannot change what the protocol does. */
-const STATELESS = /^(Network|Queues|Sites|Layout|MissWindow|Occupancy|Transaction|Moment|LineVersions|\w+Tally)$/;
+const STATELESS =
+  /^(Network|Queues|Sites|Layout|MissWindow|Occupancy|Transaction|Moment|LineVersions|Tlbs|DenseRuns|Cursor|BouncingLines|\w+Tally)$/;
 /** A longer table is indexed by line or page, and only its start is in use. */
 const SHORT = 64;
 

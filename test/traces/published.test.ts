@@ -79,14 +79,14 @@ describe.skipIf(!hasShared)('published results', () => {
     expect(report.findings).toEqual([]);
 
     const machine = new Machine(report.config.machine);
-    for (const [kind, core, address] of (await readAll(file)).events) machine.access(core, address, 1, kind === 1);
+    for (const [kind, core, address] of (await readAll(file)).events) machine.port.access(core, address, 1, kind === 1);
     const caches = expected.split(/Cache \d Contents/).slice(1);
     expect(caches).toHaveLength(4);
     for (const [core, contents] of caches.entries()) {
-      const { l1 } = machine.hardware.hierarchy.cores[core];
+      const { l1 } = machine.hardware.hierarchy.cores;
       const lines = [...contents.matchAll(/Addr: (0x\w+) .*state: (\w)/g)];
-      const slots = lines.map(([, address]) => l1.find(Number(address) / 64));
-      expect(slots.map((slot) => (slot === NONE ? 'I' : STATE_LETTERS[l1.states[slot]]))).toEqual(
+      const slots = lines.map(([, address]) => l1.lookUp(core, Number(address) / 64));
+      expect(slots.map((slot) => (slot === NONE ? 'I' : STATE_LETTERS[l1.stateAt(slot)]))).toEqual(
         lines.map((m) => m[2]),
       );
     }

@@ -122,7 +122,7 @@ export class LossyTrace {
     else if (kind === INVALIDATE) machine.raccdInvalidate(core);
     else if (kind === WRITE || this.method.name === 'pmu' || this.targets.has(machine.site)) {
       (kind === WRITE ? this.stores : this.loads).kept++;
-      machine.access(core, this.addresses[head], this.sizes[head], kind === WRITE);
+      machine.port.access(core, this.addresses[head], this.sizes[head], kind === WRITE);
     }
   }
 }

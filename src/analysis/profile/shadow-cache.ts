@@ -53,7 +53,7 @@ export class ShadowCache {
     let slot = this.tags.find(set, line);
     this.whyMissing = slot === NONE || this.fates[slot] === RESIDENT ? NONE : this.fates[slot];
     if (slot === NONE) slot = this.freeSlot(set);
-    if (slot < this.tags.slots) this.tags.install(set, slot, line);
+    if (slot < this.tags.slots) this.tags.install(slot, line);
     this.fates[slot] = RESIDENT;
     this.lostAt[slot] = Number.POSITIVE_INFINITY;
     this.owners[slot] = owner;

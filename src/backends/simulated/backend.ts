@@ -1,9 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
-import { scaleCounters } from '../../machine/build/counter-names.js';
 import { shrinkMachine } from '../../machine/build/shrink.js';
 import type { MachineConfig } from '../../machine/config/schema.js';
 import { Machine } from '../../machine/machine.js';
-import { Tafe } from '../../machine/policies/placement/tafe.js';
 import type { TaskArguments } from '../../scheduling/engine/driver.js';
 import type { Engine } from '../../scheduling/engine/engine.js';
 import { Executor } from '../../scheduling/engine/executor.js';
@@ -12,7 +10,6 @@ import { COUNTERS } from '../../scheduling/memory/status.js';
 import { NO_TASK, type Task } from '../../scheduling/memory/task-table.js';
 import { spreadWorkers } from '../../scheduling/policy/scheduling-policy.js';
 import { assertNotLoadingKernels } from '../../source/kernels.js';
-import { UsageError } from '../../support/errors.js';
 import type { Storage } from '../../tasks/region.js';
 import type { Topology } from '../../topology/topology.js';
 import type { Backend } from '../backend.js';
@@ -105,13 +102,9 @@ class SimulatedBackend implements Backend {
     });
     this.machine = this.buildMachine(1);
     this.config = this.machine.config;
-    const { hardware } = this.machine;
-    await hardware.placement.open?.();
-    if (!(hardware.placement instanceof Tafe)) return;
-    if (engine.settings.regime !== 'naft') {
-      throw new UsageError('placement=tafe queues each task on a node, and regime dft has only one queue; use naft.');
-    }
-    this.colocation = new Colocation(hardware.placement, hardware, engine.policy);
+    const { placement } = this.machine;
+    await placement.open?.();
+    this.colocation = placement.footprints && new Colocation(placement.footprints, this.machine, engine.policy);
   }
 
   addKernel(signature: Signature): void {
@@ -121,7 +114,7 @@ class SimulatedBackend implements Backend {
   addArray(storage: Storage): void {
     const bytes = this.arrayBytes + storage.length * storage.Type.BYTES_PER_ELEMENT;
     if (this.footprint) this.plan?.checkSize(bytes, this.footprint.factor);
-    this.machine.hardware.addArray(storage.name, storage.address, bytes - this.arrayBytes);
+    this.machine.addArray(storage.name, storage.address, bytes - this.arrayBytes);
     this.arrayBytes = bytes;
     this.watchers.arrayCreated(storage);
   }
@@ -184,7 +177,7 @@ class SimulatedBackend implements Backend {
   report(): SimulatedReport {
     const { coherence, fidelity, check, seed } = this.settings;
     const { factor = 1, overflows = 0, error } = this.footprint ?? {};
-    const counters = scaleCounters(this.machine.counters(), factor);
+    const counters = this.machine.scaledCounters(factor);
     counters.raccd.overflows += overflows;
     if (counters.deactivation?.sharedPages) {
       // The shrunk machine's pages are smaller too.
@@ -201,7 +194,7 @@ class SimulatedBackend implements Backend {
       ...counters,
       ...(!this.hasValues && { sampling: { factor, ...(error && { error: error.estimate() }) } }),
       ...(this.instruments as Instruments).report(),
-      notes: [...this.watchers.notes, ...this.machine.hardware.notes()],
+      notes: [...this.watchers.notes, ...this.machine.notes()],
     };
   }
 
@@ -210,7 +203,7 @@ class SimulatedBackend implements Backend {
     this.simulation?.wakeHost();
     await this.kernels?.library.thread.close();
     this.instruments?.close();
-    if (this.simulation) await this.machine.hardware.placement.close?.();
+    if (this.simulation) await this.machine.placement.close?.();
   }
 
   private buildMachine(factor: number): Machine {
@@ -221,6 +214,7 @@ class SimulatedBackend implements Backend {
       seed,
       policies,
       driver: 'tasks',
+      given: factor === 1 ? this.settings.set : undefined,
       interleave: this.engine.policy.interleavedNodes(),
       observers: [...observers, ...(this.instruments?.machineObservers ?? [])],
     });
@@ -235,7 +229,7 @@ class SimulatedBackend implements Backend {
     const runner = this.kernels && new this.kernels.Runner(executor, this.kernels.library, watchers);
     const source = this.footprint ?? new ExactSource(machine, runner as KernelRunner);
     // Without an NCRT the calls do nothing, but a recording keeps them for a replay under RaCCD.
-    const deactivates = this.settings.coherence.startsWith('raccd') || this.settings.record !== undefined;
+    const deactivates = machine.takesRanges || this.settings.record !== undefined;
     this.simulation = new Simulation({ engine, executor, machine, source, watchers, cores, deactivates });
     for (const task of this.firstTasks.splice(0)) this.simulation.spawned(task, NO_TASK);
     return this.simulation;

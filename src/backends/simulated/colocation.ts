@@ -1,9 +1,10 @@
 // The runtime's half of Punniyamurthy and Gerstlauer, "TAFE: Thread Address Footprint Estimation for Capturing
 // Data/Thread Locality in GPU Systems", section 5: it gives each task a node, and tells the placement policy what the
 // task will use there.
-import type { Hardware } from '../../machine/build/hardware.js';
+
+import type { Machine } from '../../machine/machine.js';
+import type { FootprintListener } from '../../machine/paging/placement.js';
 import { largest } from '../../machine/policies/placement/common/ranking.js';
-import type { Tafe } from '../../machine/policies/placement/tafe.js';
 import type { TaskArguments } from '../../scheduling/engine/driver.js';
 import type { Task } from '../../scheduling/memory/task-table.js';
 import type { SchedulingPolicy } from '../../scheduling/policy/scheduling-policy.js';
@@ -29,8 +30,8 @@ export class Colocation {
   private turn = 0;
 
   constructor(
-    private readonly tafe: Tafe,
-    private readonly hardware: Hardware,
+    private readonly listener: FootprintListener,
+    private readonly machine: Machine,
     private readonly policy: SchedulingPolicy,
   ) {}
 
@@ -69,18 +70,17 @@ export class Colocation {
   }
 
   private isKnown(region: Region): boolean {
-    if (!(region instanceof IndirectRegion) || region.isEstimated || this.tafe.options.footprints === 'static')
-      return true;
+    if (!(region instanceof IndirectRegion) || region.isEstimated || !this.listener.followsIndices) return true;
     return region.indices.every((index) => !this.unsettled.has(index.storage) && this.isKnown(index));
   }
 
   /** Undefined where the policy is not to know. */
   private footprintOf(region: Region): Region | undefined {
     if (!(region instanceof IndirectRegion)) return region;
-    if (this.tafe.options.footprints === 'static') return undefined;
+    if (!this.listener.followsIndices) return undefined;
     for (const index of region.isEstimated ? [] : region.indices) {
       const { rows, cols } = this.footprintOf(index) as Region;
-      if (index.storage.buffer && cols > 0) this.unpaidCycles += this.tafe.track(rows * cols);
+      if (index.storage.buffer && cols > 0) this.unpaidCycles += this.listener.track(rows * cols);
     }
     return region.footprint();
   }
@@ -93,14 +93,13 @@ export class Colocation {
       if (this.claimed.has(key)) continue;
       if (this.claimed.size === MOST_REMEMBERED) this.claimed.clear();
       this.claimed.add(key);
-      forEachRun(footprint ?? region, (address, bytes) => this.tafe.claim(address, bytes, user));
+      forEachRun(footprint ?? region, (address, bytes) => this.listener.claim(address, bytes, user));
     }
   }
 
   /** The node that holds most of the footprint, if most of it has been placed. Whole arrays say nothing about a task. */
   private withPages(regions: readonly Region[]): number | undefined {
-    const { pages, context } = this.hardware;
-    const { pageSize, nodes } = context.config;
+    const { pageSize, nodes } = this.machine.config;
     const held = nodes.map(() => 0);
     let balance = 0;
     for (const region of regions) {
@@ -113,7 +112,7 @@ export class Colocation {
         for (let start = address, end = 0; start < address + bytes; start = end) {
           const page = Math.floor(start / pageSize);
           end = Math.min(address + bytes, (page + 1) * pageSize);
-          const home = pages.homeOf(page);
+          const home = this.machine.homeOf(page);
           const weight = density * (end - start);
           balance += home === undefined ? -weight : weight;
           if (home !== undefined) held[home] += weight;

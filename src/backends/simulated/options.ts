@@ -1,5 +1,6 @@
-import type { Coherence, Policies } from '../../machine/build/options.js';
+import type { Policies } from '../../machine/build/options.js';
 import type { MachineObserver } from '../../machine/parts/base/observer.js';
+import type { Coherence } from '../../machine/policies/coherence/registry.js';
 
 export const FIDELITIES = ['exact', 'footprint'] as const;
 export type Fidelity = (typeof FIDELITIES)[number];

@@ -1,9 +1,9 @@
 import type { DeclarationFinding } from '../../analysis/checks/finding.js';
 import type { Profile } from '../../analysis/profile/result.js';
 import type { Counters } from '../../machine/build/counters.js';
-import type { Coherence } from '../../machine/build/options.js';
 import type { MachineConfig } from '../../machine/config/schema.js';
-import type { StaleLoad } from '../../machine/machine.js';
+import type { Coherence } from '../../machine/policies/coherence/registry.js';
+import type { StaleLoad } from '../../machine/port/observed-accesses.js';
 import type { SamplingErrors } from './footprint/sampling-error.js';
 import type { Fidelity } from './options.js';
 

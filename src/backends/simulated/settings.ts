@@ -1,6 +1,7 @@
-import { COHERENCE_MODES } from '../../machine/build/options.js';
+import { loadMachine } from '../../machine/build/files/load.js';
+import { assertFitsRun } from '../../machine/build/limits.js';
 import type { MachineConfig } from '../../machine/config/schema.js';
-import { loadMachine } from '../../machine/files/load.js';
+import { COHERENCE_MODES } from '../../machine/policies/coherence/registry.js';
 import { UsageError, unknownName } from '../../support/errors.js';
 import { show } from '../../support/options.js';
 import type { CommonSettings } from '../backend.js';
@@ -13,7 +14,7 @@ export type SimulatedOptions = SimulationOptions &
 /** The options, checked and with their defaults filled in. */
 export interface Settings
   extends SimulatedConfig,
-    Pick<SimulationOptions, 'profile' | 'lossy' | 'record' | 'policies' | 'observers'> {
+    Pick<SimulationOptions, 'set' | 'profile' | 'lossy' | 'record' | 'policies' | 'observers'> {
   readonly workers: number;
   readonly assumptions: readonly string[];
 }
@@ -61,6 +62,7 @@ export async function settingsFor(options: SimulatedOptions): Promise<Settings> 
     seed,
     workers,
     assumptions,
+    set: options.set,
     profile,
     lossy,
     record,
@@ -69,26 +71,13 @@ export async function settingsFor(options: SimulatedOptions): Promise<Settings> 
   };
 }
 
-export function checkFit(
-  { name, cores, sampling, placement, flow }: MachineConfig,
-  workers: number,
-  fidelity: string,
-  regime: string,
-): void {
+export function checkFit(machine: MachineConfig, workers: number, fidelity: string, regime: string): void {
+  const { name, cores, sampling } = machine;
   if (workers > cores) {
     throw new UsageError(`${workers} workers do not fit the ${cores} cores of ${name}; use fewer, or set cores.`);
   }
   if (fidelity === 'exact' && sampling !== 'auto' && sampling > 1) {
     throw new UsageError(`sampling=${sampling} needs footprint fidelity; exact fidelity simulates every access.`);
   }
-  if (fidelity !== 'exact' && flow === 'update') {
-    throw new UsageError(
-      'flow=update sends a message for every store, and footprint fidelity visits whole lines; use exact.',
-    );
-  }
-  if (regime === 'naft' && placement === 'interleave') {
-    throw new UsageError(
-      'regime naft queues tasks where their data was first touched, which placement=interleave undoes; use regime di.',
-    );
-  }
+  assertFitsRun(machine, { isExact: fidelity === 'exact', regime });
 }

@@ -1,15 +1,8 @@
-import { valueAt } from '../config/policy.js';
 import type { MachineConfig } from '../config/schema.js';
 import { Layout } from '../parts/network/layout.js';
+import { allocations } from '../policies/allocation/registry.js';
 import { flowPolicies, flows } from '../policies/flows/registry.js';
-import type { LimitlessOptions } from '../policies/sharers/limitless/options.js';
-import { sharerEncodings, sharerPolicies } from '../policies/sharers/registry.js';
-import type { BuiltInSharers } from '../protocol/encoding.js';
-import type { FlowPolicy } from '../protocol/flow.js';
-
-function chosen(config: MachineConfig): { sharers: BuiltInSharers; flow: FlowPolicy } {
-  return { sharers: sharerEncodings.chosen(config), flow: flows.chosen(config) as FlowPolicy };
-}
+import { sharerEncodings } from '../policies/sharers/registry.js';
 
 function namesOf<Policy extends { name: string }>(
   policies: readonly Policy[],
@@ -20,7 +13,8 @@ function namesOf<Policy extends { name: string }>(
 
 /** Why the directory policies of a machine make no sense together, if they do not. */
 export function conflictOf(config: MachineConfig): string | undefined {
-  const { sharers, flow } = chosen(config);
+  const sharers = sharerEncodings.chosen(config);
+  const flow = flows.chosen(config);
   const { multicast, granularity, allocation, level, entries, workerSets } = config.directory;
   const layout = new Layout(config);
   const [theSharers, theFlow] = [`directory.sharers=${sharers.name}`, `flow=${flow.name}`];
@@ -60,55 +54,13 @@ export function conflictOf(config: MachineConfig): string | undefined {
       'directory.granularity=page keeps its records in memory and never evicts; set directory.entries=unbounded',
     ],
     [
-      allocation !== 'always' && !flow.homeHearsOwner,
+      allocations.chosen(config).probes && !flow.homeHearsOwner,
       `under directory.allocation=${allocation} the home probes its own cache and waits for the answer, which ${theFlow} does not; use one of the flows ${namesOf(flowPolicies, (policy) => policy.homeHearsOwner)}`,
     ],
     [
-      workerSets && (sharers.name !== 'full-map' || perPage || flow.updates),
-      'directory.workerSets counts the exact sharers that each write invalidates; set directory.sharers=full-map, by line and without updates',
+      workerSets && (!sharers.isExact || perPage || flow.updates),
+      `directory.workerSets counts the exact sharers that each write invalidates; set directory.sharers=${namesOf(sharerEncodings.policies, ({ isExact }) => isExact)}, by line and without updates`,
     ],
   ];
   return conflicts.find(([applies]) => applies)?.[1];
-}
-
-/** Keys that the chosen policies have no use for: a pattern, and the reason when it applies. */
-export function idlePolicyKeys(config: MachineConfig): [RegExp, string | false][] {
-  const { sharers } = chosen(config);
-  const { pointers, multicast } = config.directory;
-  const limitless = valueAt(config, 'limitless') as LimitlessOptions | undefined;
-  const throughTree =
-    limitless?.overflow === 'adaptive' || (limitless?.overflow === 'record' && limitless.readOnly.length > 0);
-  return [
-    [
-      /^directory\.pointers/,
-      !sharers.usesPointers &&
-        `${sharers.name} has no pointers; set directory.sharers to one of ${namesOf(sharerPolicies, (policy) => policy.usesPointers)}`,
-    ],
-    [/^timing\.merge/, !multicast && 'no acknowledgments are merged; set directory.multicast=true too'],
-    [/^timing\.snoop/, (multicast || sharers.invalidatedBy === 'caches') && 'the home sends one snoop at most'],
-    [
-      /^limitless\.(?!handlerCycles|trapLatency)/,
-      limitless !== undefined && pointers === 0 && 'with no pointer, every request and acknowledgment traps',
-    ],
-    [
-      /^limitless\.threshold/,
-      limitless !== undefined && limitless.overflow !== 'adaptive' && 'set limitless.overflow=adaptive too',
-    ],
-    [
-      /^limitless\.(trapOff|fanOut)/,
-      limitless !== undefined && !throughTree && 'set limitless.overflow=adaptive or limitless.readOnly too',
-    ],
-    [/^limitless\.(pointerReset|hardwareTransmit)/, limitless?.overflow === 'broadcast' && 'no read traps'],
-  ];
-}
-
-/** The setting that picks or reports single lines, so that a sample of them would mislead, if there is one. */
-export function needsEveryLine(config: MachineConfig): string | undefined {
-  const picks = (key: string): boolean => {
-    const items = valueAt(config, key) as string[] | undefined;
-    return items !== undefined && items.length > 0 && !items.includes('all');
-  };
-  if (config.directory.granularity === 'page') return 'directory.granularity=page';
-  if (valueAt(config, 'limitless.profile')) return 'limitless.profile';
-  return ['limitless.readOnly', 'allarm.ranges'].find(picks);
 }

@@ -1,8 +1,8 @@
 import { unknownName } from '../../support/errors.js';
 import type { Counters } from './counters.js';
 
-/** Counters that do not grow with the share of lines simulated. Every other number does. */
-const INTENSIVE = /^(raccd\.(registers|invalidates|overflows)|directory\.(occupancy|bitsPerLine|resizes)|.*\.id)$/;
+/** Counters that do not grow with the share of lines simulated. Every other number does, unless its policy says no. */
+const INTENSIVE = /^(directory\.(occupancy|bitsPerLine)|.*\.id)$/;
 
 function mapNumbers(value: unknown, name: string, change: (value: number, name: string) => number): unknown {
   if (typeof value === 'number') return change(value, name);
@@ -14,10 +14,10 @@ function mapNumbers(value: unknown, name: string, change: (value: number, name: 
 }
 
 /** The counters of a whole machine, from those of one that `shrinkMachine` made `factor` times smaller. */
-export function scaleCounters(counters: Counters, factor: number): Counters {
+export function scaleCounters(counters: Counters, factor: number, unscaled: readonly string[]): Counters {
   if (factor === 1) return counters;
   return mapNumbers(counters, '', (value, name) =>
-    INTENSIVE.test(name) ? value : Math.round(value * factor),
+    INTENSIVE.test(name) || unscaled.includes(name) ? value : Math.round(value * factor),
   ) as Counters;
 }
 

@@ -1,20 +1,16 @@
 import { coveredLines } from '../config/capacity.js';
-import { AdaptiveStore } from '../parts/directory/adaptive-store.js';
+import type { AddedCounters } from '../config/policy.js';
 import type { DirectoryTally } from '../parts/directory/directory.js';
 import type { OccupancySample } from '../parts/directory/occupancy.js';
 import type { Traffic } from '../parts/network/messages.js';
-import { PrivatePages } from '../policies/coherence/private-pages.js';
-import { Ncrt } from '../policies/coherence/raccd.js';
-import { type PolicyCounters, type PolicySections, policyCounters, policySections } from '../protocol/counters.js';
-import type { CoreTally } from '../protocol/private-caches.js';
-import type { SharedCacheTally } from '../protocol/shared-cache.js';
+import type { TrapTally } from '../policies/sharers/limitless/handlers.js';
+import type { WorkerSetProfile } from '../policies/sharers/limitless/profiler.js';
+import type { WorkerSetTally } from '../policies/stages/worker-sets.js';
+import type { CoreCounters } from '../protocol/private-caches.js';
+import type { SharedCacheTally } from '../protocol/shared-caches.js';
 import type { Hardware } from './hardware.js';
+import { addedCounters } from './level-policies.js';
 import { type MemoryCounters, memoryCounters } from './memory-counters.js';
-
-/** State bits in a directory entry, beside its tag and its sharers. */
-const STATE_BITS = 8;
-
-export type CoreCounters = { [Name in keyof CoreTally]: number };
 
 interface EntryCounters {
   accesses: number;
@@ -22,7 +18,24 @@ interface EntryCounters {
   evictions: number;
 }
 
-export interface DirectoryCounters extends EntryCounters, PolicyCounters {
+// The types below are the report's released format. A policy's own `counters` fills in its part of them.
+type Plain<Tally> = { [Name in keyof Tally]: Tally[Name] };
+
+type OptionalCounter =
+  'multicasts' | 'updates' | 'uselessUpdates' | 'probes' | 'hiddenProbes' | 'delayed' | 'delayCycles' | 'nacks';
+
+/** The sections of the report that belong to one policy. */
+export interface PolicySections {
+  limitless?: Plain<TrapTally> & { profile?: WorkerSetProfile };
+  workerSets?: Plain<WorkerSetTally>;
+}
+
+export interface DirectoryCounters extends EntryCounters, Partial<Record<OptionalCounter, number>> {
+  bitsPerLine: number;
+  invalidations: number;
+  uselessInvalidations: number;
+  displacements: number;
+  traps: number;
   /** Entries in use: the mean over time, and the most at once. */
   meanEntries: number;
   peakEntries: number;
@@ -63,49 +76,47 @@ export interface Counters extends MemoryCounters, PolicySections {
 }
 
 export function readCounters(hardware: Hardware): Counters {
-  const { hierarchy, mmu, window, classifier, flushes } = hardware;
-  const { config } = hardware.context;
-  const { home, switches } = hierarchy;
-  const cycles = Math.round(Math.max(...hierarchy.cores.map((_, core) => window.finishTime(core))));
-  const cores = hierarchy.cores.map(({ tally }) => ({ ...tally }));
-  const ncrt = classifier instanceof Ncrt ? classifier : undefined;
+  const { context, hierarchy, mmu, window, classifier, flushes, options } = hardware;
+  const { home, switches, sharedCaches } = hierarchy;
+  const numbers = [...context.clocks.keys()];
+  const cycles = Math.round(Math.max(...numbers.map((core) => window.finishTime(core))));
+  const cores = numbers.map((core) => hierarchy.cores.countersOf(core));
+  const [hits, misses] = hierarchy.cores.l2Counts;
+  const added = addedCounters(hardware.configuredLevel, options.policies?.sharers !== undefined);
+  const { directory, raccd, deactivation, ...sections } = merge([...added, classifier?.counters() ?? {}]);
   return {
     cycles,
     accesses: sum(cores, (core) => core.reads + core.writes),
     cores,
-    ...(config.l2.size > 0 && {
-      l2: { hits: sum(hierarchy.cores, (core) => core.l2Hits), misses: sum(hierarchy.cores, (core) => core.l2Misses) },
-    }),
-    ...(config.llc.size > 0 && { llc: { ...hierarchy.sharedCacheTally } }),
+    ...(hierarchy.cores.l2 && { l2: { hits, misses } }),
+    ...(sharedCaches && { llc: { ...sharedCaches.tally } }),
     ...(mmu.translates && { tlb: { misses: mmu.misses } }),
     traffic: hardware.network.traffic(),
-    directory: directoryCounters(hardware, cycles),
-    ...policySections(hierarchy, config),
+    directory: directoryCounters(hardware, cycles, directory),
+    ...sections,
     ...(home && {
       homeDirectory: { accesses: home.directory.tally.accesses, allocations: home.directory.tally.allocations },
     }),
     ...(switches && { switches: { ...entryCounters(switches.tally), filteredSnoops: switches.filtered } }),
     ...memoryCounters(hardware),
-    raccd: {
-      registers: ncrt?.registers ?? 0,
-      invalidates: flushes.calls,
-      overflows: ncrt?.overflows ?? 0,
-      flushedLines: flushes.lines,
-    },
+    raccd: { registers: 0, invalidates: flushes.calls, overflows: 0, flushedLines: flushes.lines, ...raccd },
     ...(classifier && {
       deactivation: {
         coherentMisses: classifier.coherentMisses,
         nonCoherentMisses: classifier.nonCoherentMisses,
         lines: classifier.lines,
         nonCoherentLines: classifier.lines - classifier.coherentLines,
-        recalls: hierarchy.directoryTally.untracked,
-        ...(classifier instanceof PrivatePages && {
-          sharedPages: classifier.sharedPages,
-          flushedLines: classifier.flushedLines,
-        }),
+        recalls: hardware.directoryTally.untracked,
+        ...deactivation,
       },
     }),
   };
+}
+
+function merge(added: readonly AddedCounters[]): AddedCounters {
+  const sections: Record<string, object> = {};
+  for (const [name, counters] of added.flatMap(Object.entries)) sections[name] = { ...sections[name], ...counters };
+  return sections;
 }
 
 function sum<Item>(items: readonly Item[], valueFor: (item: Item) => number): number {
@@ -116,26 +127,30 @@ function entryCounters({ accesses, allocations, evictions }: DirectoryTally): En
   return { accesses, allocations, evictions };
 }
 
-function directoryCounters({ hierarchy, occupancy, context }: Hardware, cycles: number): DirectoryCounters {
+function directoryCounters(hardware: Hardware, cycles: number, added: object): DirectoryCounters {
+  const { hierarchy, occupancy, context, configured, entryBits } = hardware;
   const { config, layout } = context;
-  const directories = hierarchy.controllers.map((controller) => controller.directory);
+  const { invalidations, uselessInvalidations, displacements } = hardware.configuredLevel.tally;
   const always = {
-    ...entryCounters(hierarchy.directoryTally),
+    ...entryCounters(hardware.directoryTally),
     meanEntries: occupancy.mean(cycles),
     peakEntries: occupancy.peak,
     timeline: occupancy.series(cycles),
-    ...policyCounters(hierarchy, config),
+    bitsPerLine: Math.max(...configured.map(({ directory: { sharers } }) => sharers.bits)),
+    invalidations,
+    uselessInvalidations,
+    traps: 0,
+    displacements,
+    ...added,
   };
-  if (config.directory.entries === 'unbounded') return always;
+  if (entryBits === undefined) return always;
 
+  const directories = hierarchy.controllers.map((controller) => controller.directory);
   const capacity = sum(directories, ({ store }) => store.limit);
-  const bits = sum(
-    directories,
-    ({ store, sharers }) => store.limit * (config.directory.tagBits + STATE_BITS + sharers.bits),
-  );
-  const adaptive = directories.flatMap(({ store }) => (store instanceof AdaptiveStore ? [store] : []));
+  const bits = sum(directories, ({ store, sharers }) => store.limit * (entryBits + sharers.bits));
+  const adapts = directories[0].store.adapt !== undefined;
   const fullSize = coveredLines(config) * (config.llc.size > 0 ? directories.length : layout.nodes);
-  const accesses = adaptive.length > 0 ? sum(adaptive, (store) => store.weightedAccesses) : always.accesses;
+  const accesses = adapts ? sum(directories, ({ store }) => store.weightedAccesses ?? 0) : always.accesses;
   return {
     ...always,
     capacity,
@@ -143,6 +158,6 @@ function directoryCounters({ hierarchy, occupancy, context }: Hardware, cycles: 
     storageBytes: bits / 8,
     // An access costs the square root of the capacity; the unit is one access to a directory of ratio 1:1.
     energy: accesses * Math.sqrt(capacity / fullSize),
-    ...(adaptive.length > 0 && { resizes: sum(adaptive, (store) => store.resizes) }),
+    ...(adapts && { resizes: sum(directories, ({ store }) => store.resizes ?? 0) }),
   };
 }

@@ -1,4 +1,4 @@
-import { UsageError, unknownName } from '../../support/errors.js';
+import { UsageError } from '../../support/errors.js';
 import { Random } from '../../support/random.js';
 import type { MachineConfig } from '../config/schema.js';
 import { Census } from '../paging/census.js';
@@ -7,112 +7,159 @@ import { PageControl } from '../paging/page-control.js';
 import { PageTable } from '../paging/page-table.js';
 import { Pager } from '../paging/pager.js';
 import type { Placement } from '../paging/placement.js';
+import { Threads } from '../paging/threads.js';
+import { Moment } from '../parts/base/moment.js';
 import { combineObservers } from '../parts/base/observer.js';
 import { MissWindow } from '../parts/core/miss-window.js';
+import type { DirectoryTally } from '../parts/directory/directory.js';
 import { Occupancy } from '../parts/directory/occupancy.js';
 import { Layout } from '../parts/network/layout.js';
-import { Network } from '../parts/network/network.js';
-import { PrivatePages } from '../policies/coherence/private-pages.js';
-import { Ncrt } from '../policies/coherence/raccd.js';
-import { Threads } from '../policies/placement/mapping/threads.js';
+import type { Network } from '../parts/network/network.js';
+import { coherenceNamed } from '../policies/coherence/registry.js';
+import { flows } from '../policies/flows/registry.js';
 import type { Classifier } from '../protocol/classifier.js';
-import { type MachineContext, Moment } from '../protocol/context.js';
+import type { CoherenceMode } from '../protocol/coherence-mode.js';
+import type { MachineContext } from '../protocol/context.js';
+import type { Controller } from '../protocol/controller.js';
+import type { Hierarchy } from '../protocol/hierarchy.js';
+import type { Level } from '../protocol/level.js';
 import { Memory } from '../protocol/memory.js';
-import { Hierarchy } from './hierarchy.js';
-import { COHERENCE_MODES, type Coherence, type MachineOptions } from './options.js';
+import { AddressNames } from '../protocol/names.js';
+import { HierarchyBuilder } from './hierarchy-builder.js';
+import { buildNetwork } from './network.js';
+import type { MachineOptions } from './options.js';
 import { createPlacement, hasHooks } from './placement.js';
 
 /** Builds and holds the parts of one machine. */
 export class Hardware {
   readonly context: MachineContext;
-  readonly coherence: Coherence;
+  readonly coherence: CoherenceMode;
   readonly network: Network;
   readonly pageTable: PageTable;
-  readonly mmu: Mmu;
-  readonly driver: MachineOptions['driver'];
-  readonly placement: Placement;
-  readonly pages = new PageControl(this);
-  readonly threads: Threads;
-  /** The MMU, if pages can move. */
-  readonly pager: Pager | undefined;
-  readonly census: Census | undefined;
-  /** Pages below the first array hold a runtime's own data. They are pinned, and no hook of the policy hears of them. */
-  firstProgramPage: number;
-  private hasArrays = false;
   readonly memory: Memory;
+  readonly names: AddressNames;
+  readonly pages: PageControl;
+  readonly threads: Threads;
+  readonly placement: Placement;
+  readonly census: Census | undefined;
   readonly classifier: Classifier | undefined;
   readonly hierarchy: Hierarchy;
   readonly window: MissWindow;
+  readonly mmu: Mmu;
+  /** The MMU, if pages can move. */
+  readonly pager: Pager | undefined;
   readonly occupancy = new Occupancy();
-  /** Calls of raccd_invalidate, and the lines that they flushed. */
+  readonly directoryTally: DirectoryTally;
+  /** The controllers that have the configured policies, and what those policies know of one of them. */
+  readonly configured: readonly Controller[];
+  readonly configuredLevel: Level;
+  readonly hasUpdatePages: boolean;
+  /** Of an entry in a finite directory, beside its sharers. */
+  readonly entryBits: number | undefined;
+  /** The times that a program has had a core's non-coherent lines flushed, and those lines. */
   readonly flushes = { calls: 0, lines: 0 };
+  private hasArrays = false;
 
-  constructor(config: MachineConfig, options: MachineOptions) {
-    const { coherence = 'full', check = false, seed = 1, policies = {}, observers = [] } = options;
-    if (!COHERENCE_MODES.includes(coherence)) throw unknownName('coherence mode', coherence, COHERENCE_MODES);
-    if (coherence === 'raccd+adr' && config.directory.entries === 'unbounded') {
-      throw new UsageError(`raccd+adr resizes a finite directory, and ${config.name} has none; set directory.entries.`);
-    }
-    this.coherence = coherence;
-    const context = {
+  constructor(
+    config: MachineConfig,
+    readonly options: MachineOptions,
+  ) {
+    const { coherence = 'full', check = false, seed = 1, policies = {}, observers = [], driver } = options;
+    this.coherence = coherenceNamed(coherence);
+    const refusal = this.coherence.refuse?.(config);
+    if (refusal) throw new UsageError(refusal);
+    const context: MachineContext = {
       config,
       layout: new Layout(config),
       moment: new Moment(),
       clocks: new Float64Array(config.cores),
       random: new Random(seed),
       check,
-      observer: undefined as MachineContext['observer'],
+      observer: combineObservers(observers),
     };
+    const { layout, clocks } = context;
+    const network = buildNetwork(context, policies.network);
+    const pageTable = new PageTable(context, (page, node, core) => this.placement.place(page, node, core));
+    const memory = new Memory(context, network.sites, pageTable);
+    const pages = new PageControl(context, pageTable);
+    const threads = new Threads(clocks, (core) => this.switchContext(core));
+    const names = new AddressNames(config, (frame) => pageTable.pageOf(frame));
+    if (driver === 'tasks') pageTable.firstProgramPage = Number.POSITIVE_INFINITY;
     this.context = context;
-    this.driver = options.driver;
-    this.firstProgramPage = this.driver === 'tasks' ? Number.POSITIVE_INFINITY : 0;
-    this.threads = new Threads(this, config.cores, this.driver === 'trace' && config.paging.threadMapping);
-    this.placement = createPlacement(config, options, this);
-    const pagesMove = hasHooks(this.placement) || config.paging.driver === 'gpu';
-    this.census = pagesMove || config.paging.census ? new Census(this, config.cores) : undefined;
-    context.observer = combineObservers(this.census ? [...observers, this.census] : observers);
-    this.network = new Network(context, policies.network);
-    this.pageTable = new PageTable(context, this.placement);
-    this.pager = pagesMove ? new Pager(this, this.placement) : undefined;
-    this.mmu = this.pager ?? new Mmu(context, this.pageTable);
-    this.memory = new Memory(context, this.network.sites, this.pageTable);
-    this.classifier = this.buildClassifier();
-    this.hierarchy = new Hierarchy(context, this.network, this.memory, {
-      classifier: this.classifier,
-      adaptive: coherence === 'raccd+adr',
-      sharers: policies.sharers,
-      pageOf: (frame) => this.pageTable.pageOf(frame),
+    this.network = network;
+    this.pageTable = pageTable;
+    this.memory = memory;
+    this.pages = pages;
+    this.threads = threads;
+    this.names = names;
+
+    const site = {
+      driver,
+      layout,
+      clocks,
+      network,
+      pageTable,
+      pages,
+      threads,
+      controllers: memory.dram?.tallies ?? [],
+    };
+    this.placement = createPlacement({ config, topology: config, pages, site }, options);
+    const pagesMove = config.paging.driver === 'gpu' || hasHooks(this.placement);
+    this.census = config.paging.census || pagesMove ? new Census(context, pageTable, threads, pages) : undefined;
+
+    // The classifier acts on the caches and the TLBs, and both are built after it.
+    this.classifier = this.coherence.classifier?.({
+      ...context,
+      tlb: {
+        translate: (core, line) => this.mmu.translate(core, line),
+        shootDown: (core, frame) => this.mmu.shootDown(core, frame),
+      },
+      flush: (core, line) => this.hierarchy.cores.flushIfNonCoherent(core, line),
     });
-    this.window = new MissWindow(context);
+    const { hierarchy, ...built } = new HierarchyBuilder(context, network, memory, {
+      coherence: this.coherence,
+      classifier: this.classifier,
+      sharers: policies.sharers,
+      names,
+    });
+    this.hierarchy = hierarchy;
+    this.directoryTally = built.directoryTally;
+    this.configured = built.configured;
+    this.configuredLevel = built.configuredLevel;
+    this.hasUpdatePages = flows.chosen(config).updates === true;
+    this.entryBits = config.directory.entries === 'unbounded' ? undefined : config.directory.tagBits + STATE_BITS;
+
+    const window = new MissWindow(clocks, config.core.outstanding);
+    const paging = { context, network, memory, pageTable, window, hierarchy };
+    this.window = window;
+    this.pager = pagesMove ? new Pager(paging, this.placement) : undefined;
+    this.mmu = this.pager ?? new Mmu(context, pageTable);
+    pages.pager = this.pager;
   }
 
   /** The program has allocated an array, above all earlier ones. */
   addArray(name: string, address: number, bytes: number): void {
-    if (!this.hasArrays) this.firstProgramPage = Math.floor(address / this.context.config.pageSize);
+    if (!this.hasArrays) this.pageTable.firstProgramPage = Math.floor(address / this.context.config.pageSize);
     this.hasArrays = true;
-    this.hierarchy.names.add(name, address, bytes);
+    this.names.add(name, address, bytes);
     this.placement.addArray?.(name, address, bytes);
   }
 
-  /** Sentences that qualify the counters. */
-  notes(): string[] {
-    return [...this.hierarchy.names.unmatched(), ...(this.placement.notes?.() ?? [])];
+  /** Flushes a core's non-coherent lines, and forgets its ranges. */
+  flush(core: number): void {
+    const { clocks, moment } = this.context;
+    // Queues see arrivals in time order only if the flush joins them now, beside the misses that are still in flight.
+    moment.begin(core, clocks[core]);
+    const cycles = this.hierarchy.cores.flushNonCoherent(core);
+    clocks[core] += cycles + moment.wait;
+    this.classifier?.clear?.(core);
   }
 
-  /** Another thread takes over a core: its non-coherent lines are flushed, and its NCRT and TLB are emptied. */
-  switchContext(core: number): void {
-    const { clocks, moment } = this.context;
-    moment.begin(core, clocks[core]);
-    clocks[core] += this.hierarchy.cores[core].flushNonCoherent() + moment.wait;
-    if (this.classifier instanceof Ncrt) this.classifier.clear(core);
+  private switchContext(core: number): void {
+    this.flush(core);
     this.pager?.forgetCore(core);
   }
-
-  private buildClassifier(): Classifier | undefined {
-    if (this.coherence === 'full') return undefined;
-    if (this.coherence !== 'pt') return new Ncrt(this.context, this.mmu);
-    return new PrivatePages(this.context, this.mmu, (core, line) =>
-      this.hierarchy.cores[core].flushIfNonCoherent(line),
-    );
-  }
 }
+
+/** State bits in a directory entry. */
+const STATE_BITS = 8;

@@ -1,17 +1,18 @@
+import type { AddedCounters } from '../config/policy.js';
+import { optionsOf } from '../config/policy.js';
+import { PresenceBits } from '../parts/directory/presence-bits.js';
 import { allocations } from '../policies/allocation/registry.js';
 import { busyPolicies } from '../policies/busy/registry.js';
 import { flows } from '../policies/flows/registry.js';
 import { CheckedEncoding } from '../policies/sharers/checked.js';
-import { FullMap } from '../policies/sharers/full-map.js';
 import { PerPage } from '../policies/sharers/per-page.js';
 import { sharerEncodings } from '../policies/sharers/registry.js';
-import { timingStage } from '../policies/stages/timing.js';
-import { WorkerSetCensus } from '../policies/stages/worker-sets.js';
+import { stagePolicies } from '../policies/stages/registry.js';
 import type { ControllerPolicies } from '../protocol/controller-parts.js';
 import type { EngineEncoding, SharerPolicy } from '../protocol/encoding.js';
 import { Multicast, Unicast } from '../protocol/fan-out.js';
-import type { Level } from '../protocol/level.js';
-import { combineStages } from '../protocol/transaction.js';
+import type { Level, LevelPolicy } from '../protocol/level.js';
+import { Stages } from '../protocol/transaction.js';
 
 /** The policies that the configuration names, for the level that `directory.level` picks. */
 export function configuredPolicies(level: Level, own: SharerPolicy | undefined): ControllerPolicies {
@@ -22,9 +23,8 @@ export function configuredPolicies(level: Level, own: SharerPolicy | undefined):
   const plain = directory.multicast ? new Multicast(network, timing.merge, tally) : new Unicast(network, timing.snoop);
   const fanOut = sharers.fanOut?.(plain) ?? plain;
   const allocation = allocations.create(config, level);
-  const stages = combineStages([
-    directory.workerSets ? new WorkerSetCensus(level, sharers) : undefined,
-    timingStage(config, network.sites),
+  const stages = Stages.of([
+    ...stagePolicies.map((policy) => policy.create(level, sharers)),
     allocation?.stage,
     sharers.stage,
     busyPolicies.create(config, level),
@@ -36,6 +36,19 @@ export function configuredPolicies(level: Level, own: SharerPolicy | undefined):
 export function plainPolicies(level: Level): ControllerPolicies {
   const fanOut = new Unicast(level.network, 0);
   const flow = flows.create(level.config, { ...level, fanOut });
-  const sharers = new FullMap(level.agents);
+  const sharers = new PresenceBits(level.agents);
   return { sharers, flow, fanOut, allocation: undefined, stages: undefined, tally: level.tally };
+}
+
+/** What the configured policies add to the report, in the report's order. */
+export function addedCounters(level: Level, hasOwnSharers: boolean): AddedCounters[] {
+  const { config, tally } = level;
+  const chosen = [...(hasOwnSharers ? [] : [sharerEncodings]), flows, allocations, busyPolicies].map(
+    (seam): LevelPolicy<never, unknown> => seam.chosen(config),
+  );
+  return [
+    config.directory.multicast ? { directory: { multicasts: tally.multicasts } } : {},
+    ...chosen.map((policy) => policy.counters?.(level, optionsOf(policy, config)) ?? {}),
+    ...stagePolicies.map((policy) => policy.counters?.(level) ?? {}),
+  ];
 }

@@ -1,11 +1,8 @@
 import type { PlacementPolicy } from '../paging/placement.js';
 import type { MachineObserver } from '../parts/base/observer.js';
-import type { NetworkPolicy } from '../policies/networks/shape.js';
+import type { Coherence } from '../policies/coherence/registry.js';
+import type { NetworkPolicy } from '../policies/networks/network-policy.js';
 import type { SharerPolicy } from '../protocol/encoding.js';
-
-export const COHERENCE_MODES = ['full', 'pt', 'raccd', 'raccd+adr'] as const;
-
-export type Coherence = (typeof COHERENCE_MODES)[number];
 
 /** Policies of your own. Each takes the place of the one that the configuration names. */
 export interface Policies {
@@ -24,6 +21,8 @@ export interface MachineOptions {
   readonly interleave?: readonly number[];
   /** @internal What feeds the machine, unless a user does. Only the threads of a trace can be mapped. */
   readonly driver?: 'tasks' | 'trace';
+  /** @internal The user's overrides. One that no part of the machine reads is refused. */
+  readonly given?: object;
   readonly policies?: Policies;
   readonly observers?: readonly MachineObserver[];
 }

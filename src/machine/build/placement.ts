@@ -1,18 +1,18 @@
 import { UsageError } from '../../support/errors.js';
 import { show } from '../../support/options.js';
 import type { MachineConfig } from '../config/schema.js';
-import type { Placement, PlacementPolicy } from '../paging/placement.js';
+import type { Placement, PlacementContext, PlacementPolicy } from '../paging/placement.js';
 import { interleaveOver } from '../policies/placement/interleave.js';
 import { placements } from '../policies/placement/registry.js';
-import type { Hardware } from './hardware.js';
 import type { MachineOptions } from './options.js';
 
 const HOOKS = ['fault', 'access', 'memoryAccess', 'tlbFill', 'tlbEvict', 'epoch'] as const;
 
 /** Builds the placement that the configuration, the regime or the user asks for. */
-export function createPlacement(config: MachineConfig, options: MachineOptions, hardware: Hardware): Placement {
+export function createPlacement(context: PlacementContext, options: MachineOptions): Placement {
+  const { config } = context;
   const own = ownPolicy(config, options);
-  const placement = placements.create(config, { config, topology: config, pages: hardware.pages, hardware }, own);
+  const placement = placements.create(config, context, own);
   const name = own?.name ?? config.placement;
   for (const hook of ['place', ...HOOKS, 'counters'] as const) {
     const given = placement?.[hook];
@@ -39,7 +39,7 @@ function ownPolicy(config: MachineConfig, { policies, interleave }: MachineOptio
   }
   if (interleave === undefined) return own;
   const name = own?.name ?? config.placement;
-  if (own === undefined && (name === 'first-touch' || name === 'interleave')) return interleaveOver(interleave);
+  if (own === undefined && placements.chosen(config).isStatic) return interleaveOver(interleave);
   throw new UsageError(
     `regime di interleaves pages, so placement=${name} would have no effect; use regime dft or naft.`,
   );

@@ -3,11 +3,12 @@ import type { z } from 'zod';
 import { UsageError } from '../../support/errors.js';
 import { sectionOf, valueAt } from '../config/policy.js';
 import { type MachineConfig, type MachineDescription, machineSchema } from '../config/schema.js';
+import { refuseIdleKeys } from './idle-keys.js';
 import { flatten, isPlainObject, nest, policySections, type Settings } from './keys.js';
 import { GENERATING_KEYS, generatedTopology, withTopology } from './nodes.js';
 import { presetNamed } from './presets/registry.js';
 import { seams } from './seams.js';
-import { refuseIdleKeys, validateMachine } from './validate.js';
+import { validateMachine } from './validate.js';
 
 /**
  * Fills in and checks a machine. `base` is a preset's name, or an object that may say `extends: <preset>`; a resolved

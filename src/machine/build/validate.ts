@@ -1,13 +1,10 @@
 import { UsageError } from '../../support/errors.js';
 import { exactBytes } from '../../support/units.js';
 import { cachedLines, coveredLines, directoryEntries, switchEntries } from '../config/capacity.js';
-import { sectionOf, valueAt } from '../config/policy.js';
 import type { MachineConfig } from '../config/schema.js';
 import { MAX_PLRU_WAYS } from '../parts/cache/tag-array.js';
 import { Layout } from '../parts/network/layout.js';
-import { conflictOf, idlePolicyKeys } from './combinations.js';
-import { policySections } from './keys.js';
-import { seams } from './seams.js';
+import { conflictOf } from './combinations.js';
 
 /** Each line or entry takes about 20 bytes of the host's memory once it is used. */
 const MAX_MACHINE_LINES = 2 ** 28;
@@ -98,76 +95,4 @@ function checkSize(config: MachineConfig): void {
   throw new UsageError(
     `this machine has ${Math.round(lines)} cache lines and directory entries, and the limit is ${MAX_MACHINE_LINES}; use fewer cores, smaller caches or longer lines.`,
   );
-}
-
-/** Keys that a machine has no use for: a pattern, and the reason when it applies. */
-function idleKeys(config: MachineConfig): [RegExp, string | false][] {
-  const layout = new Layout(config);
-  return [
-    [/^l2\.(?!size)/, config.l2.size === 0 && 'there is no L2; set l2.size too'],
-    [/^llc\.(?!size)/, config.llc.size === 0 && 'there is no shared cache; set llc.size too'],
-    [/^tlb\.(ways|missLatency)/, config.tlb.entries === 0 && 'there is no TLB; set tlb.entries too'],
-    [
-      /^directory\.(ways|replacement|tagBits)/,
-      config.directory.entries === 'unbounded' && 'the directory never evicts; set directory.entries too',
-    ],
-    [/^home\./, !layout.hasHomeLevel && 'it takes several sockets with shared caches; use directory.* here'],
-    [/^(switch\.|numa\.far)/, layout.modules === 1 && 'there is one module and no switch; set numa.nodesPerModule too'],
-    [
-      /^(network\.(kind|hopLatency|latency|byteLatency|bandwidth)|numa\.near|timing\.remote)/,
-      layout.nodes === 1 && 'there is one node; set numa.nodes too',
-    ],
-    [/^dram\.(?!banks)/, config.dram.banks === 0 && 'there are no DRAM banks; set dram.banks too'],
-    [/^paging\.(host|faultHandlers)/, config.paging.driver === 'os' && 'there is no host; set paging.driver=gpu too'],
-    [
-      /^paging\.threadMapping/,
-      !/^(oracle|lapt|sammu|ipm)$/.test(config.placement) && 'only oracle, lapt, sammu and ipm map threads',
-    ],
-    ...idlePolicyKeys(config),
-    [
-      /^paging\.timeScale/,
-      !/^(oracle|lapt|sammu|ipm|adaptive-first-touch|controller-migration)$/.test(config.placement) &&
-        `placement=${config.placement} has no periods`,
-    ],
-    [
-      /^feedback\.(rule|source|latency|interval)/,
-      Boolean(valueAt(config, 'feedback.hints') && !valueAt(config, 'feedback.profile')) &&
-        'it shapes a profile, and this run only reads hints',
-    ],
-    [
-      /^feedback\.latency/,
-      config.placement === 'feedback' &&
-        valueAt(config, 'feedback.source') !== 'loads' &&
-        'set feedback.source=loads too',
-    ],
-    [/^chip\.hopLatency/, config.chip.kind === 'none' && 'there is no on-chip network; set chip.kind too'],
-  ];
-}
-
-/** A key that the machine would ignore. A comparison or a sweep leaves it out of the runs that it does not concern. */
-export class IdleKeyError extends UsageError {
-  constructor(
-    readonly key: string,
-    machine: string,
-    reason: string,
-  ) {
-    super(`${key} would have no effect on ${machine}: ${reason}.`);
-  }
-}
-
-export function refuseIdleKeys(config: MachineConfig, keys: Iterable<string>): void {
-  const rules = idleKeys(config);
-  for (const key of keys) {
-    const reason = rules.find(([pattern, why]) => why && pattern.test(key))?.[1] ?? unchosenPolicy(config, key);
-    if (reason) throw new IdleKeyError(key, config.name, reason);
-  }
-}
-
-function unchosenPolicy(config: MachineConfig, key: string): string | undefined {
-  const [section] = key.split('.');
-  if (!policySections.has(section) || section in config) return undefined;
-  const choices = seams.flatMap((seam) =>
-    seam.policies.filter((policy) => sectionOf(policy) === section).map((policy) => `${seam.key}=${policy.name}`),
-  );
-  return `it belongs to ${choices.join(' or ')}; set that too`;
 }

@@ -1,18 +1,6 @@
 import { Layout } from '../parts/network/layout.js';
 import type { MachineConfig } from './schema.js';
 
-export interface Shape {
-  readonly sets: number;
-  readonly ways: number;
-}
-
-/** The shape that holds about `entries` with about `ways` ways; exact whenever the ways divide the entries. */
-export function shapeFor(entries: number, ways: number): Shape {
-  const wanted = Math.max(1, Math.round(entries));
-  const sets = Math.ceil(wanted / ways);
-  return { sets, ways: Math.max(1, Math.round(wanted / sets)) };
-}
-
 function privateLines({ l1, l2, lineSize }: MachineConfig): number {
   return Math.max(l1.size, l2.size) / lineSize;
 }

@@ -2,6 +2,15 @@ import type { z } from 'zod';
 import { UsageError, unknownName } from '../../support/errors.js';
 import type { MachineConfig } from './schema.js';
 
+/** Counters by the section of the report that they join, which may be a new one. */
+export type AddedCounters = Readonly<Record<string, object>>;
+
+/** What is known of a run beside its machine. */
+export interface RunFacts {
+  readonly isExact: boolean;
+  readonly regime: string;
+}
+
 /** One choice at a seam of the machine: a sharer encoding, a flow, a network, a page placement. */
 export interface Policy<Context, Product, Shape extends z.ZodRawShape = z.ZodRawShape> {
   readonly name: string;
@@ -14,24 +23,36 @@ export interface Policy<Context, Product, Shape extends z.ZodRawShape = z.ZodRaw
   /** Why the policy makes no sense on this machine, if it does not. */
   refuse?(config: MachineConfig): string | undefined;
   create(context: Context, options: z.output<z.ZodObject<Shape>>): Product;
+  /** @internal Keys outside its section that only some policies read. They are refused unless one of those is chosen. */
+  readonly uses?: readonly string[];
+  /** @internal For each of its options that has no effect with these settings, the reason. */
+  idleOptions?(options: z.output<z.ZodObject<Shape>>, config: MachineConfig): Readonly<Record<string, string | false>>;
+  /** @internal The setting under which a sample of the lines would mislead, if there is one. */
+  needsEveryLine?(options: z.output<z.ZodObject<Shape>>): string | false;
+  /** @internal The sentence that refuses a run of tasks, if the policy makes no sense in it. */
+  refuseRun?(run: RunFacts): string | false;
 }
 
 export function sectionOf(policy: Policy<never, unknown>): string {
   return policy.section ?? policy.name;
 }
 
+export function optionsOf(policy: Policy<never, unknown>, config: MachineConfig): Record<string, unknown> {
+  return (valueAt(config, sectionOf(policy)) ?? {}) as Record<string, unknown>;
+}
+
 /** The policies that one configuration key chooses from. */
-export class Seam<Context, Product> {
+export class Seam<Context, Product, Choice extends Policy<Context, Product> = Policy<Context, Product>> {
   constructor(
     readonly key: string,
-    readonly policies: readonly Policy<Context, Product>[],
+    readonly policies: readonly (Choice & Policy<Context, Product>)[],
   ) {}
 
-  chosen(config: MachineConfig): Policy<Context, Product> {
+  chosen(config: MachineConfig): Choice {
     return this.named(String(valueAt(config, this.key)));
   }
 
-  named(name: string): Policy<Context, Product> {
+  named(name: string): Choice {
     const policy = this.policies.find((candidate) => candidate.name === name);
     if (policy) return policy;
     throw unknownName(
@@ -45,7 +66,7 @@ export class Seam<Context, Product> {
   create(config: MachineConfig, context: Context, own?: Policy<Context, Product>): Product {
     const policy = own ?? this.chosen(config);
     this.assertFits(policy, config);
-    return policy.create(context, (valueAt(config, sectionOf(policy)) ?? {}) as Record<string, unknown>);
+    return policy.create(context, optionsOf(policy, config));
   }
 
   assertFits(policy: Policy<Context, Product>, config: MachineConfig): void {

@@ -1,8 +1,13 @@
 // Exclusivity and placement accuracy. Cruz, "Online Thread and Data Mapping Using the Memory Management Unit",
 // equations 2.1 to 2.5 and 6.3.
-import type { Hardware } from '../build/hardware.js';
-import type { AccessEvent, MachineObserver } from '../parts/base/observer.js';
+
+import type { AccessEvent } from '../parts/base/observer.js';
 import { PageMap } from '../parts/base/page-map.js';
+import type { Scope } from '../parts/base/specialise.js';
+import type { MachineContext } from '../protocol/context.js';
+import type { PageTable } from './page-table.js';
+import type { Pages } from './placement.js';
+import type { Threads } from './threads.js';
 
 const RECENT = 16;
 
@@ -24,22 +29,26 @@ export interface CensusFigures {
 }
 
 /** Counts every access by page, thread and node. */
-export class Census implements MachineObserver {
+export class Census {
+  static readonly scope: Scope = (code) => eval(code);
+
   private readonly cells = new PageMap<Cell[]>();
   /** For each core, the cells that it used last. */
   private readonly recent: (Cell | undefined)[];
 
   constructor(
-    private readonly hardware: Hardware,
-    cores: number,
+    private readonly context: MachineContext,
+    private readonly pageTable: PageTable,
+    private readonly threads: Threads,
+    private readonly pages: Pages,
   ) {
-    this.recent = new Array(cores * RECENT).fill(undefined);
+    this.recent = new Array(context.config.cores * RECENT).fill(undefined);
   }
 
-  accessed({ core, address }: AccessEvent): void {
-    const { context, threads } = this.hardware;
+  count({ core, address }: AccessEvent): void {
+    const { context, threads } = this;
     const page = Math.floor(address / context.config.pageSize);
-    if (page < this.hardware.firstProgramPage) return;
+    if (page < this.pageTable.firstProgramPage) return;
     const thread = threads.threadOn[core];
     // Arrays often lie a power of two apart, so the higher bits join in.
     const way = core * RECENT + ((page ^ (page >> 4) ^ (page >> 8)) & (RECENT - 1));
@@ -59,8 +68,7 @@ export class Census implements MachineObserver {
       const byNode = totalsBy(cells, 'node');
       const topNode = Math.max(...byNode.values());
       const topThread = Math.max(...totalsBy(cells, 'thread').values());
-      const isHeld = ([node, count]: [number, number]): boolean =>
-        count === topNode && this.hardware.pages.holds(page, node);
+      const isHeld = ([node, count]: [number, number]): boolean => count === topNode && this.pages.holds(page, node);
       if ([...byNode].some(isHeld)) sums.wellPlaced += all;
       sums.all += all;
       sums.shares += topThread / all;

@@ -1,3 +1,5 @@
+import type { Scope } from '../parts/base/specialise.js';
+
 const UNKNOWN = -1;
 
 /**
@@ -5,6 +7,8 @@ const UNKNOWN = -1;
  * core that lags behind counts the epoch's length from its own time.
  */
 export class Epochs {
+  static readonly scope: Scope = (code) => eval(code);
+
   /** When the current epoch began. */
   start = 0;
   private length = 0;

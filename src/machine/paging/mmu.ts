@@ -1,16 +1,22 @@
 import { NONE } from '../parts/base/line-state.js';
-import { Tlb } from '../parts/memory/tlb.js';
+import type { Scope } from '../parts/base/specialise.js';
+import { Tlbs } from '../parts/memory/tlbs.js';
+import type { Translator } from '../protocol/classifier.js';
 import type { MachineContext } from '../protocol/context.js';
 import type { PageTable } from './page-table.js';
 
 /** Turns virtual line numbers into physical ones, through each core's TLB. A machine with no TLB does not translate. */
-export class Mmu {
+export class Mmu implements Translator {
+  static readonly scope: Scope = (code) => eval(code);
+
   misses = 0;
-  /** One for each core, or none. */
-  readonly tlbs: readonly Tlb[];
   readonly translates: boolean;
+  /** By core: set when its TLB loses an entry to a shootdown. The reader resets it. */
+  readonly shotDown: Uint8Array;
+  protected readonly tlbs: Tlbs;
   protected readonly linesPerPage: number;
-  private readonly pagesPerLine: number;
+  protected readonly pagesPerLine: number;
+  protected readonly walkCycles: number;
 
   constructor(
     protected readonly context: MachineContext,
@@ -18,34 +24,37 @@ export class Mmu {
   ) {
     const { cores, tlb, pageSize, lineSize } = context.config;
     this.translates = tlb.entries > 0;
-    this.tlbs = this.translates ? Array.from({ length: cores }, () => new Tlb(tlb)) : [];
-    this.linesPerPage = pageSize / lineSize;
+    this.shotDown = new Uint8Array(cores);
+    // Without TLBs, a pager still has to find frames fast. These entries cost nothing, and no policy hears of them.
+    this.tlbs = this.translates ? new Tlbs(cores, tlb.entries, tlb.ways) : new Tlbs(cores, 64, 4);
+    this.linesPerPage = (pageSize / lineSize) | 0;
     this.pagesPerLine = lineSize / pageSize;
+    this.walkCycles = this.translates ? tlb.missLatency : 0;
   }
 
   /** A TLB miss advances the core's clock by the page walk. */
   translate(core: number, line: number): number {
     if (!this.translates) return line;
-    const tlb = this.tlbs[core];
     const page = Math.floor(line * this.pagesPerLine);
-    const slot = tlb.use(page);
-    return line + tlb.lineOffsets[slot === NONE ? this.refill(core, page) : slot];
+    if (this.tlbs.use(core, page) === NONE) this.refill(core, page);
+    return this.pageTable.shuffles ? line + (this.pageTable.frameOf(page) - page) * this.linesPerPage : line;
   }
 
-  /** Removes the entry for a frame from one core's TLB. */
+  /** Makes a page the most recently used, if the core's TLB has it. */
+  refresh(core: number, page: number): void {
+    this.tlbs.use(core, page);
+  }
+
   shootDown(core: number, frame: number): void {
-    if (!this.translates) return;
-    const tlb = this.tlbs[core];
-    const slot = tlb.find(this.pageTable.pageOf(frame));
-    if (slot !== NONE) tlb.tags.clear(slot);
+    const slot = this.tlbs.find(core, this.pageTable.pageOf(frame));
+    if (slot === NONE) return;
+    this.tlbs.clear(core, slot);
+    this.shotDown[core] = 1;
   }
 
-  private refill(core: number, page: number): number {
-    const tlb = this.tlbs[core];
+  private refill(core: number, page: number): void {
     this.misses++;
-    this.context.clocks[core] += this.context.config.tlb.missLatency;
-    const slot = tlb.victim(page);
-    tlb.fill(slot, page, (this.pageTable.frameOf(page) - page) * this.linesPerPage);
-    return slot;
+    this.context.clocks[core] += this.walkCycles;
+    this.tlbs.fill(core, this.tlbs.victim(core, page), page);
   }
 }

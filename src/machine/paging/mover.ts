@@ -1,7 +1,8 @@
 import { nearestMemory } from '../../topology/topology.js';
-import type { Hardware } from '../build/hardware.js';
 import { NONE, SHARED } from '../parts/base/line-state.js';
+import type { Scope } from '../parts/base/specialise.js';
 import { Copy, HOST, Page } from './page.js';
+import type { PagingParts } from './paging-parts.js';
 import type { PagingCycles, PagingTally } from './paging-tally.js';
 import { Transfers } from './transfers.js';
 import type { Translations } from './translations.js';
@@ -17,6 +18,8 @@ export type Manner =
 
 /** Gives pages their frames, and moves and copies them. The core that is being served pays, through `stall`. */
 export class Mover {
+  static readonly scope: Scope = (code) => eval(code);
+
   /** Cycles that the current core owes. */
   stall = 0;
   private readonly transfers: Transfers;
@@ -26,12 +29,12 @@ export class Mover {
   private readonly anchors: Copy[];
 
   constructor(
-    private readonly hardware: Hardware,
+    private readonly parts: PagingParts,
     private readonly translations: Translations,
     private readonly tally: PagingTally,
   ) {
-    const { config } = hardware.context;
-    this.transfers = new Transfers(hardware, translations, tally);
+    const { config } = parts.context;
+    this.transfers = new Transfers(parts, translations, tally);
     this.hasHost = config.paging.driver === 'gpu';
     this.memoryOf = config.nodes.map((_, node) => nearestMemory(config, node));
     this.anchors = config.nodes.map((_, node) => new Copy(new Page(NONE), node, NONE));
@@ -54,7 +57,7 @@ export class Mover {
   /** Homes a page that no node holds. */
   settle(page: Page, wanted: number): void {
     this.begin();
-    const node = this.hasHost ? this.memoryOf[wanted] : this.hardware.pageTable.withRoom(wanted);
+    const node = this.hasHost ? this.memoryOf[wanted] : this.parts.pageTable.withRoom(wanted);
     let cycles = this.makeRoom(node);
     page.home = this.validate(page, node);
     if (!this.hasHost || page.pinned) return;
@@ -75,10 +78,10 @@ export class Mover {
     if (page.holders > 1) this.tally.collapses++;
     this.begin();
     let cycles = this.makeRoom(node) + this.withdraw(page, undefined, manner);
-    const waited = this.hardware.context.moment.wait;
+    const waited = this.parts.context.moment.wait;
     page.home = this.validate(page, node);
     const copying = this.transfers.copy(from, page.home);
-    if (manner === 'lazy') this.hardware.context.moment.wait = waited;
+    if (manner === 'lazy') this.parts.context.moment.wait = waited;
     else cycles += copying;
     if (page.mapped.length > 0) {
       this.unmap(page, (other) => other !== wanted);
@@ -90,13 +93,13 @@ export class Mover {
 
   /** Gives a node a copy of its own, and makes all copies read-only. Does nothing if it is full and cannot evict. */
   replicate(page: Page, wanted: number): void {
-    const { transfers, hardware } = this;
+    const { transfers, parts } = this;
     const node = this.memoryOf[wanted];
     const from = page.home;
     if (from === undefined || page.validOn(node) || !this.canTake(node)) return;
     this.begin();
     let cycles = this.makeRoom(node);
-    const { nodeOfCore } = hardware.context.layout;
+    const { nodeOfCore } = parts.context.layout;
     const redirected = page.translations.filter(({ core }) => this.memoryOf[nodeOfCore[core]] === node);
     if (page.holders === 1) {
       // One interrupt takes away the right to write, and the entries that will point to the new copy.
@@ -127,8 +130,8 @@ export class Mover {
     const { transfers, translations } = this;
     const entries = page.translations.filter(({ copy }) => copy !== kept);
     let cycles = 0;
-    if (manner === 'poison' && this.hardware.context.config.tlb.entries > 0) {
-      for (const entry of entries) if (entry.core === this.hardware.context.moment.core) translations.clear(entry);
+    if (manner === 'poison' && this.parts.context.config.tlb.entries > 0) {
+      for (const entry of entries) if (entry.core === this.parts.context.moment.core) translations.clear(entry);
     } else {
       cycles = transfers.shootDown(entries);
     }
@@ -155,13 +158,13 @@ export class Mover {
   }
 
   private canTake(node: number): boolean {
-    return this.hasHost || this.hardware.pageTable.hasRoom(node);
+    return this.hasHost || this.parts.pageTable.hasRoom(node);
   }
 
   /** A full node gives up its least recently used copy, to the host if it is the last. */
   private makeRoom(node: number): number {
     const victim = this.anchors[node].newer;
-    if (this.hardware.pageTable.hasRoom(node) || victim === this.anchors[node]) return 0;
+    if (this.parts.pageTable.hasRoom(node) || victim === this.anchors[node]) return 0;
     const { page } = victim;
     const wasHome = page.home === victim;
     let cycles = this.transfers.shootDown(page.translations.filter(({ copy }) => copy === victim));
@@ -177,7 +180,7 @@ export class Mover {
 
   private validate(page: Page, node: number): Copy {
     const copy = this.frameOn(page, node);
-    if (!copy.resident) this.hardware.pageTable.assign(copy.frame, node);
+    if (!copy.resident) this.parts.pageTable.assign(copy.frame, node);
     copy.resident = true;
     copy.valid = true;
     page.holders++;
@@ -188,7 +191,7 @@ export class Mover {
   private frameOn(page: Page, node: number): Copy {
     const known = page.copies.find((copy) => copy.node === node);
     if (known) return known;
-    const { pageTable } = this.hardware;
+    const { pageTable } = this.parts;
     const frame = page.copies.length === 0 ? pageTable.frameOf(page.number) : pageTable.spareFrame(page.number);
     const copy = new Copy(page, node, frame);
     page.copies.push(copy);
@@ -197,12 +200,12 @@ export class Mover {
 
   /** Queues see arrivals in time order only if the work joins them at the core's present time, before its stall. */
   private begin(): void {
-    const { moment, clocks } = this.hardware.context;
+    const { moment, clocks } = this.parts.context;
     moment.begin(moment.core, clocks[moment.core]);
   }
 
   private end(page: Page, cause: keyof PagingCycles, idleCycles: number): void {
-    const { moment } = this.hardware.context;
+    const { moment } = this.parts.context;
     const cycles = idleCycles + moment.wait;
     this.stall += cycles;
     this.tally.cycles[cause] += cycles;

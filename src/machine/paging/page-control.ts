@@ -1,22 +1,30 @@
 import { UsageError } from '../../support/errors.js';
-import type { Hardware } from '../build/hardware.js';
 import { NONE } from '../parts/base/line-state.js';
+import type { MachineContext } from '../protocol/context.js';
 import type { Manner, Mover } from './mover.js';
 import type { Page } from './page.js';
+import type { PageTable } from './page-table.js';
+import type { Pager } from './pager.js';
 import type { Pages } from './placement.js';
 
 /** A policy's handle on the pages of a machine. It checks what the policy asks for, and when. */
 export class PageControl implements Pages {
-  constructor(private readonly hardware: Hardware) {}
+  /** The pager is built after the policy, and only if that has hooks. */
+  pager: Pager | undefined = undefined;
+
+  constructor(
+    private readonly context: MachineContext,
+    private readonly pageTable: PageTable,
+  ) {}
 
   homeOf(page: number): number | undefined {
-    const { pager, pageTable } = this.hardware;
+    const { pager, pageTable } = this;
     const home = pager ? (pager.pages.get(page)?.homeNode ?? NONE) : pageTable.placedOn(page);
     return home === NONE ? undefined : home;
   }
 
   holds(page: number, node: number): boolean {
-    const { pager } = this.hardware;
+    const { pager } = this;
     return pager ? pager.pages.get(page)?.validOn(node) !== undefined : this.homeOf(page) === node;
   }
 
@@ -29,7 +37,7 @@ export class PageControl implements Pages {
   }
 
   private act(method: string, page: number, node: number, move: (mover: Mover, record: Page) => void): void {
-    const { pager, context } = this.hardware;
+    const { pager, context } = this;
     if (pager?.running === undefined) {
       throw new UsageError(`pages.${method}: pages can move only during a hook of the policy, other than place.`);
     }

@@ -2,16 +2,22 @@ import { UsageError } from '../../support/errors.js';
 import { formatBytes } from '../../support/units.js';
 import { nodesByDistance } from '../../topology/topology.js';
 import { SparseTable } from '../parts/base/sparse-table.js';
+import type { Scope } from '../parts/base/specialise.js';
 import type { MachineContext } from '../protocol/context.js';
-import type { Placement } from './placement.js';
 
 /** The fragmented allocator shuffles frames within groups of this many pages. */
 const SHUFFLE_GROUP = 1024;
 
 /** Maps virtual pages to frames, and frames to their home nodes. A page is placed when it is first touched. */
 export class PageTable {
+  static readonly scope: Scope = (code) => eval(code);
+
   /** Pages placed on each node. With a single node nothing needs placing, and this stays 0. */
   readonly pagesOnNode: Float64Array;
+  /** Pages below the first array hold a runtime's own data. They are pinned, and no hook of the policy hears of them. */
+  firstProgramPage = 0;
+  /** Whether frames differ from their pages. */
+  readonly shuffles: boolean;
   private readonly homes = new SparseTable();
   private readonly pagesPerLine: number;
   private readonly singleNode: boolean;
@@ -23,14 +29,16 @@ export class PageTable {
 
   constructor(
     private readonly context: MachineContext,
-    private readonly placement: Placement,
+    /** The placement policy's choice. */
+    private readonly wanted: (page: number, node: number, core: number) => number,
   ) {
     const { config, random } = context;
     this.pagesOnNode = new Float64Array(config.nodes.length);
     this.pagesPerLine = config.lineSize / config.pageSize;
     this.singleNode = config.nodes.length === 1;
     this.firstSpare = 2 ** 53 / config.pageSize;
-    if (config.memory.allocator === 'contiguous') return;
+    this.shuffles = config.memory.allocator !== 'contiguous';
+    if (!this.shuffles) return;
     const shuffle = Uint16Array.from({ length: SHUFFLE_GROUP }, (_, index) => index);
     for (let index = SHUFFLE_GROUP - 1; index > 0; index--) {
       const other = random.below(index + 1);
@@ -66,7 +74,7 @@ export class PageTable {
   /** Asks the policy for the home of a page that the current core touches first. */
   choose(page: number): number {
     const { layout, moment } = this.context;
-    const wanted = this.placement.place(page, layout.nodeOfCore[moment.core], moment.core);
+    const wanted = this.wanted(page, layout.nodeOfCore[moment.core], moment.core);
     if (typeof wanted === 'number' && this.pagesOnNode[wanted] !== undefined) return wanted;
     throw new UsageError(`the placement policy chose node ${wanted}; return an index from 0 to ${layout.nodes - 1}.`);
   }

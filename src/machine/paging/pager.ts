@@ -1,21 +1,19 @@
 import { UsageError } from '../../support/errors.js';
-import type { Hardware } from '../build/hardware.js';
 import { NONE } from '../parts/base/line-state.js';
+import type { AccessEvent } from '../parts/base/observer.js';
 import { PageMap } from '../parts/base/page-map.js';
-import { Tlb } from '../parts/memory/tlb.js';
+import type { Scope } from '../parts/base/specialise.js';
 import { HREQ, NDR } from '../parts/network/messages.js';
 import { Epochs } from './epochs.js';
 import { FaultService } from './faults.js';
 import { Mmu } from './mmu.js';
 import { Mover } from './mover.js';
 import { type Copy, Page, type Translation } from './page.js';
+import type { PagingParts } from './paging-parts.js';
 import { PagingTally } from './paging-tally.js';
 import type { Placement } from './placement.js';
 import { Translations } from './translations.js';
 import { UncachedAccesses } from './uncached.js';
-
-/** A machine without TLBs still needs to find frames fast; these entries cost nothing, and no policy hears of them. */
-const FREE_TLB = { entries: 64, ways: 4, latency: 0, missLatency: 0 };
 
 class HookEvent {
   page = NONE;
@@ -34,6 +32,8 @@ class HookEvent {
  * run before or after the caches, never inside a transaction, and whatever they cost is charged after the access.
  */
 export class Pager extends Mmu {
+  static override readonly scope: Scope = (code) => eval(code);
+
   readonly tally = new PagingTally();
   readonly pages = new PageMap<Page>();
   readonly translations: Translations;
@@ -45,6 +45,7 @@ export class Pager extends Mmu {
   running: 'hook' | 'epoch' | undefined = undefined;
   readonly backlog: (() => void)[] = [];
   private nextInBacklog = 0;
+  private readonly pagesPerByte: number;
   private readonly hasHost: boolean;
   private readonly tablePerNode: boolean;
   private readonly faults: FaultService;
@@ -56,17 +57,17 @@ export class Pager extends Mmu {
   private filled = false;
 
   constructor(
-    private readonly hardware: Hardware,
+    private readonly parts: PagingParts,
     private readonly placement: Placement,
   ) {
-    super(hardware.context, hardware.pageTable);
-    const { config } = hardware.context;
+    super(parts.context, parts.pageTable);
+    const { config } = parts.context;
     // A page's further frames are numbered beyond all addresses, and their lines have to stay below 2^53.
     if (config.lineSize < 2) throw new UsageError('lineSize: pages that can move need lines of 2 bytes or more.');
-    const tlbs = this.translates ? this.tlbs : Array.from({ length: config.cores }, () => new Tlb(FREE_TLB));
-    this.translations = new Translations(tlbs, hardware.pageTable);
-    this.mover = new Mover(hardware, this.translations, this.tally);
-    this.uncached = new UncachedAccesses(hardware, this.tally);
+    this.translations = new Translations(config.cores, this.tlbs, parts.pageTable);
+    this.mover = new Mover(parts, this.translations, this.tally);
+    this.uncached = new UncachedAccesses(parts, this.tally);
+    this.pagesPerByte = 1 / config.pageSize;
     this.hasHost = config.paging.driver === 'gpu';
     this.tablePerNode = this.hasHost || placement.fault !== undefined;
     this.faults = new FaultService(config);
@@ -88,19 +89,19 @@ export class Pager extends Mmu {
     if (copy.page.readyAt > event.now + mover.stall) mover.stall = copy.page.readyAt - event.now;
     mover.touch(copy);
     this.bypassesCaches = this.hasHost && !copy.page.pinned && !mover.isLocal(copy, event.node);
-    this.hardware.memory.requested = NONE;
+    this.parts.memory.requested = NONE;
     return line + (copy.frame - number) * this.linesPerPage;
   }
 
   /** Tells the policy of the access, and charges the core for paging. Returns whether there was nothing to charge. */
-  finish(line: number, latency: number): boolean {
+  finish({ line, cycles }: AccessEvent): boolean {
     const { event, placement } = this;
-    const reachedHome = this.hardware.memory.requested === line;
+    const reachedHome = this.parts.memory.requested === line;
     this.context.moment.core = event.core;
     this.running = 'hook';
-    event.latency = latency;
+    event.latency = cycles;
     if (this.filled) this.tellOfFill();
-    if (event.page >= this.hardware.firstProgramPage) {
+    if (event.page >= this.pageTable.firstProgramPage) {
       placement.access?.(event);
       if (reachedHome) placement.memoryAccess?.(event);
     }
@@ -111,14 +112,11 @@ export class Pager extends Mmu {
     return this.charge(event.core);
   }
 
-  /**
-   * For a driver that can come back to an access. If this one would fault, the core's clock moves on to when the fault
-   * is served, and other cores have the use of the page until then.
-   */
+  /** See the port's method of this name. */
   waitsForFault(core: number, address: number, write: boolean): boolean {
     if (!this.tablePerNode) return false;
-    const { clocks, config, layout } = this.context;
-    const number = Math.floor(address / config.pageSize);
+    const { clocks, layout } = this.context;
+    const number = Math.floor(address * this.pagesPerByte);
     if (this.waitedFor[core] === number) {
       if (!this.wouldFault(this.pageAt(number), layout.nodeOfCore[core], write)) this.waitedFor[core] = NONE;
       return false;
@@ -174,7 +172,7 @@ export class Pager extends Mmu {
     const { event } = this;
     const { clocks, layout, moment } = this.context;
     moment.core = core;
-    event.page = Math.floor(line / this.linesPerPage);
+    event.page = Math.floor(line * this.pagesPerLine);
     event.core = core;
     event.node = layout.nodeOfCore[core];
     event.write = write;
@@ -183,7 +181,7 @@ export class Pager extends Mmu {
   }
 
   private pageAt(number: number): Page {
-    return this.pages.get(number) ?? this.pages.add(number, new Page(number, number < this.hardware.firstProgramPage));
+    return this.pages.get(number) ?? this.pages.add(number, new Page(number, number < this.pageTable.firstProgramPage));
   }
 
   private isMapped(page: Page, node: number): boolean {
@@ -231,10 +229,10 @@ export class Pager extends Mmu {
 
   private walk(core: number): void {
     if (!this.translates) return;
-    const { missLatency } = this.context.config.tlb;
+
     this.misses++;
-    this.tally.cycles.walks += missLatency;
-    this.context.clocks[core] += missLatency;
+    this.tally.cycles.walks += this.walkCycles;
+    this.context.clocks[core] += this.walkCycles;
   }
 
   private fill(core: number, page: Page): Translation {
@@ -257,7 +255,7 @@ export class Pager extends Mmu {
     evicted.core = event.core;
     evicted.node = event.node;
     evicted.now = event.now;
-    const { firstProgramPage } = this.hardware;
+    const { firstProgramPage } = this.pageTable;
     // A stale entry may outlive its page's stay on any node.
     if (evicted.page >= firstProgramPage && evicted.home !== NONE) this.placement.tlbEvict?.(evicted);
     if (event.page >= firstProgramPage) this.placement.tlbFill?.(event);
@@ -265,7 +263,7 @@ export class Pager extends Mmu {
 
   /** The request reaches the old home, which answers that the page has gone. */
   private refusePoisoned(entry: Translation): undefined {
-    const { network } = this.hardware;
+    const { network } = this.parts;
     const { moment } = this.context;
     const oldHome = network.sites.ofMemory((entry.copy as Copy).node);
     moment.begin(entry.core, this.event.now);

@@ -1,8 +1,13 @@
 import type { z } from 'zod';
 import type { Topology } from '../../topology/topology.js';
-import type { Hardware } from '../build/hardware.js';
 import type { Policy } from '../config/policy.js';
 import type { MachineConfig } from '../config/schema.js';
+import type { ControllerTally } from '../parts/memory/dram.js';
+import type { Layout } from '../parts/network/layout.js';
+import type { Network } from '../parts/network/network.js';
+import type { Manner } from './mover.js';
+import type { PageTable } from './page-table.js';
+import type { Threads } from './threads.js';
 
 /**
  * What a policy can ask of pages, and do to them. A page is a virtual address divided by the page size, and nodes go by
@@ -23,12 +28,36 @@ export interface Pages {
   replicate(page: number, node: number): void;
 }
 
+/** @internal What the built-in policies may know of their machine. */
+export interface PlacementSite {
+  /** What feeds the machine, unless a user does. */
+  readonly driver: 'tasks' | 'trace' | undefined;
+  readonly layout: Layout;
+  readonly clocks: Float64Array;
+  readonly network: Pick<Network, 'sites' | 'hops'>;
+  readonly pageTable: Pick<PageTable, 'hasRoom' | 'firstProgramPage'>;
+  readonly pages: { migrate(page: number, node: number, manner: Manner): void };
+  readonly threads: Threads;
+  /** By node: what its controller has served, if memory has banks. */
+  readonly controllers: readonly ControllerTally[];
+}
+
+/** @internal For a policy that learns from the runtime, before a task runs, what the task will use. */
+export interface FootprintListener {
+  /** Whether it may be told the extent of an indirect region. If not, every node is taken to use the whole array. */
+  readonly followsIndices: boolean;
+  /** A task on `node` is expected to use these bytes. */
+  claim(address: number, bytes: number, node: number): void;
+  /** Accounts for finding the extent of so many indices. Returns the cycles by which that delays the tasks. */
+  track(indices: number): number;
+}
+
 export interface PlacementContext {
   readonly config: MachineConfig;
   readonly topology: Topology;
   readonly pages: Pages;
-  /** @internal For the built-in policies. Its memory, MMU and caches do not exist yet while a policy is created. */
-  readonly hardware: Hardware;
+  /** @internal */
+  readonly site: PlacementSite;
 }
 
 /** A core's use of a page. The machine reuses the object: copy what you keep. */
@@ -86,8 +115,16 @@ export interface Placement {
   close?(): Promise<void>;
   /** @internal Sentences that qualify the report. */
   notes?(): string[];
+  /** @internal If present, the runtime chooses a node for each task, and tells this. */
+  readonly footprints?: FootprintListener;
   /** @internal The program has allocated an array. */
   addArray?(name: string, address: number, bytes: number): void;
 }
 
 export type PlacementPolicy<Shape extends z.ZodRawShape = z.ZodRawShape> = Policy<PlacementContext, Placement, Shape>;
+
+/** @internal */
+export interface BuiltInPlacement<Shape extends z.ZodRawShape = z.ZodRawShape> extends PlacementPolicy<Shape> {
+  /** Whether it decides by the page alone. Only then can lines be sampled, and regime DI take its place. */
+  readonly isStatic?: boolean;
+}

@@ -1,8 +1,9 @@
-import type { Hardware } from '../build/hardware.js';
 import { INVALID, type LineState } from '../parts/base/line-state.js';
 import { cyclesPerByte, Queues } from '../parts/base/queues.js';
+import type { Scope } from '../parts/base/specialise.js';
 import { DWB, HRSP, SNP } from '../parts/network/messages.js';
 import { type Copy, HOST, type Translation } from './page.js';
+import type { PagingParts } from './paging-parts.js';
 import type { PagingTally } from './paging-tally.js';
 import type { Translations } from './translations.js';
 
@@ -11,17 +12,26 @@ import type { Translations } from './translations.js';
  * cycles on an idle machine.
  */
 export class Transfers {
+  static readonly scope: Scope = (code) => eval(code);
+
   private readonly linesPerPage: number;
   private readonly hostLinks: Queues;
+  private readonly shootdownCycles: number | undefined;
+  /** To or from the host: the cycles for which a line holds the link, and those until it arrives. */
+  private readonly hostCycles: { readonly busy: number; readonly latency: number } | undefined;
 
   constructor(
-    private readonly hardware: Hardware,
+    private readonly parts: PagingParts,
     private readonly translations: Translations,
     private readonly tally: PagingTally,
   ) {
-    const { config, moment, layout } = hardware.context;
+    const { config, moment, layout } = parts.context;
     this.linesPerPage = config.pageSize / config.lineSize;
     this.hostLinks = new Queues(layout.nodes, moment, config.quantum);
+    const { paging, tlb, lineSize, clock } = config;
+    this.shootdownCycles = tlb.entries > 0 ? paging.shootdownLatency : undefined;
+    if (paging.driver === 'os') return;
+    this.hostCycles = { busy: lineSize * cyclesPerByte(paging.hostBandwidth, clock), latency: paging.hostLatency };
   }
 
   /** Leaves the newest data of a frame in memory, and its lines in the caches no higher than `keep`. */
@@ -29,14 +39,14 @@ export class Transfers {
     let slowest = 0;
     // One line is recalled each cycle, and the recalls overlap.
     for (let index = 0; index < this.linesPerPage; index++) {
-      slowest = Math.max(slowest, index + this.hardware.hierarchy.recall(frame * this.linesPerPage + index, keep));
+      slowest = Math.max(slowest, index + this.parts.hierarchy.recall(frame * this.linesPerPage + index, keep));
     }
     return slowest;
   }
 
   /** Copies a flushed frame from memory to memory. The lines follow each other as fast as the queues let them. */
   copy(from: Copy, to: Copy): number {
-    const { memory, network } = this.hardware;
+    const { memory, network } = this.parts;
     let cycles = 0;
     for (let index = 0; index < this.linesPerPage; index++) {
       const source = from.frame * this.linesPerPage + index;
@@ -55,24 +65,24 @@ export class Transfers {
 
   /** Interrupts the cores that have these entries. They drop them, or with `keep` only lose the right to write. */
   shootDown(entries: readonly Translation[], keep = false): number {
-    const { network, context } = this.hardware;
-    const { config, moment } = context;
+    const { network, context } = this.parts;
+    const { moment } = context;
     const cores = entries.map(({ core }) => core);
     if (!keep) for (const entry of [...entries]) this.translations.clear(entry);
-    if (config.tlb.entries === 0) return 0;
+    if (this.shootdownCycles === undefined) return 0;
     for (const core of cores) {
       if (core === moment.core) continue;
       network.send(SNP, moment.core, core);
       network.send(HRSP, core, moment.core);
     }
     this.tally.shootdowns++;
-    this.tally.shootdownCycles += config.paging.shootdownLatency;
-    return config.paging.shootdownLatency;
+    this.tally.shootdownCycles += this.shootdownCycles;
+    return this.shootdownCycles;
   }
 
   private crossHostLink(node: number): number {
-    const { paging, lineSize, clock } = this.hardware.context.config;
-    this.hostLinks.use(node, lineSize * cyclesPerByte(paging.hostBandwidth, clock));
-    return paging.hostLatency;
+    const { busy = 0, latency = 0 } = this.hostCycles ?? {};
+    this.hostLinks.use(node, busy);
+    return latency;
   }
 }

@@ -1,36 +1,41 @@
 import { NONE } from '../parts/base/line-state.js';
-import type { Tlb } from '../parts/memory/tlb.js';
+import type { Scope } from '../parts/base/specialise.js';
+import type { Tlbs } from '../parts/memory/tlbs.js';
 import { type Copy, Translation } from './page.js';
 import type { PageTable } from './page-table.js';
 
 /** What the TLB entries of all cores map, so that a page's entries can be found without a search. */
 export class Translations {
-  /** By core, then by slot. */
+  static readonly scope: Scope = (code) => eval(code);
+
+  /** By core, then by its slot. */
   private readonly entries: Translation[][];
 
   constructor(
-    private readonly tlbs: readonly Tlb[],
+    cores: number,
+    private readonly tlbs: Tlbs,
     private readonly pageTable: PageTable,
   ) {
-    this.entries = tlbs.map(() => []);
+    this.entries = Array.from({ length: cores }, () => []);
   }
 
   /** The entry for a page, which becomes the most recently used. */
   use(core: number, page: number): Translation | undefined {
-    const slot = this.tlbs[core].use(page);
-    return slot === NONE ? undefined : this.entries[core][slot];
+    const slot = this.tlbs.use(core, page);
+    return slot === NONE ? undefined : this.entries[core][slot % this.tlbs.entries];
   }
 
   /** The entry that a fill for this page will take. */
   victim(core: number, page: number): Translation {
-    const slot = this.tlbs[core].victim(page);
-    this.entries[core][slot] ??= new Translation(core, slot);
-    return this.entries[core][slot];
+    const slot = this.tlbs.victim(core, page);
+    const index = slot % this.tlbs.entries;
+    this.entries[core][index] ??= new Translation(core, slot);
+    return this.entries[core][index];
   }
 
   fill(entry: Translation, copy: Copy, now: number): void {
     this.clear(entry);
-    this.tlbs[entry.core].fill(entry.slot, copy.page.number, 0);
+    this.tlbs.fill(entry.core, entry.slot, copy.page.number);
     entry.copy = copy;
     entry.accesses = 0;
     entry.filledAt = now;
@@ -44,7 +49,7 @@ export class Translations {
     translations[translations.indexOf(entry)] = translations[translations.length - 1];
     translations.pop();
     entry.copy = undefined;
-    this.tlbs[entry.core].tags.clear(entry.slot);
+    this.tlbs.clear(entry.core, entry.slot);
     if (!copy.valid) this.releaseIfUnmapped(copy);
   }
 

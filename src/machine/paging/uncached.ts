@@ -1,7 +1,8 @@
-import type { Hardware } from '../build/hardware.js';
 import { INVALID, SHARED } from '../parts/base/line-state.js';
 import type { AccessEvent } from '../parts/base/observer.js';
+import type { Scope } from '../parts/base/specialise.js';
 import { DTC, DWB, HREQ, NDR } from '../parts/network/messages.js';
+import type { PagingParts } from './paging-parts.js';
 import type { PagingTally } from './paging-tally.js';
 
 /** Requests that a core keeps open for further lanes. */
@@ -12,27 +13,27 @@ const OPEN_REQUESTS = 8;
  * that starts where an earlier one to the same line ended, in the same direction, travels in that one's request.
  */
 export class UncachedAccesses {
+  static readonly scope: Scope = (code) => eval(code);
+
   /** For each core's open requests: the address that would join it, plus a half for a store. */
   private readonly next: Float64Array;
   private readonly oldest: Uint8Array;
 
   constructor(
-    private readonly hardware: Hardware,
+    private readonly parts: PagingParts,
     private readonly tally: PagingTally,
   ) {
-    const { cores } = hardware.context.config;
+    const { cores } = parts.context.config;
     this.next = new Float64Array(cores * OPEN_REQUESTS).fill(-1);
     this.oldest = new Uint8Array(cores);
   }
 
-  /** Serves an access within one line, completes its event, and advances the core's clock. It is never a hit. */
-  access(event: AccessEvent): false {
+  /** Serves an access within one line, completes its event, and advances the core's clock. */
+  access(event: AccessEvent): void {
     const { core, line, address, size, write } = event;
-    const { context, hierarchy, memory, network, window } = this.hardware;
+    const { context, hierarchy, memory, network, window } = this.parts;
     const { config, clocks, moment } = context;
-    const { tally } = hierarchy.cores[core];
-    tally[write ? 'writes' : 'reads']++;
-    tally[write ? 'writeMisses' : 'readMisses']++;
+    hierarchy.cores.countMiss(core, write);
     clocks[core] += config.l1.latency;
     moment.begin(core, clocks[core]);
     // The node that has the page may have cached the line.
@@ -46,17 +47,17 @@ export class UncachedAccesses {
       this.tally.remoteAccesses++;
     }
     cycles += moment.wait;
-    if (cycles > 0) window.charge(core, Math.floor(address / config.lineSize), write, cycles);
+    if (cycles > 0 && window.overlaps(core, Math.floor(address / config.lineSize), write)) window.occupy(core, cycles);
+    else clocks[core] += cycles;
     this.tally.cycles.remoteAccesses += clocks[core] - moment.now;
     event.outcome = 'miss';
     event.level = 'memory';
     event.cycles += cycles;
-    return false;
   }
 
   /** Observers take a miss for a fill, so they have to hear that the line did not stay. */
   leave({ core, line }: AccessEvent): void {
-    const { observer, config } = this.hardware.context;
+    const { observer, config } = this.parts.context;
     observer?.lost?.(core, 1, line, 'flush');
     if (config.l2.size > 0) observer?.lost?.(core, 2, line, 'flush');
   }
@@ -69,7 +70,7 @@ export class UncachedAccesses {
     while (request < first + OPEN_REQUESTS && next[request] !== key) request++;
     const joined = request < first + OPEN_REQUESTS;
     if (!joined) request = first + (this.oldest[core]++ % OPEN_REQUESTS);
-    next[request] = (address + size) % this.hardware.context.config.lineSize === 0 ? -1 : key + size;
+    next[request] = ((address + size) & (this.parts.context.config.lineSize - 1)) === 0 ? -1 : key + size;
     return joined;
   }
 }

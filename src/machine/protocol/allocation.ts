@@ -1,6 +1,5 @@
 import type { z } from 'zod';
-import type { Policy } from '../config/policy.js';
-import type { Level } from './level.js';
+import type { Level, LevelPolicy } from './level.js';
 import type { Stage } from './transaction.js';
 
 /** Lets one cache hold a line that has no entry. Any other cache's miss allocates one, and probes that cache. */
@@ -10,8 +9,8 @@ export interface Allocation {
   readonly stage: Stage;
 }
 
-export type AllocationPolicy<Shape extends z.ZodRawShape = z.ZodRawShape> = Policy<
-  Level,
-  Allocation | undefined,
-  Shape
->;
+export interface AllocationPolicy<Shape extends z.ZodRawShape = z.ZodRawShape>
+  extends LevelPolicy<Level, Allocation | undefined, Shape> {
+  /** Whether the home has to probe a cache that it does not track. */
+  readonly probes?: boolean;
+}

@@ -1,10 +1,22 @@
+import type { AddedCounters } from '../config/policy.js';
 import { SparseTable } from '../parts/base/sparse-table.js';
+import type { Scope } from '../parts/base/specialise.js';
 
 const TOUCHED = 1;
 const COHERENT = 2;
 
+/** A core's TLB, as a classifier uses it. */
+export interface Translator {
+  /** The physical line for a virtual one. */
+  translate(core: number, line: number): number;
+  /** Removes the entry for a frame from one core's TLB. */
+  shootDown(core: number, frame: number): void;
+}
+
 /** Decides, on each private-cache miss, whether the line may skip the directory. */
 export abstract class Classifier {
+  static readonly scope: Scope = (code) => eval(code);
+
   /** What the last decision cost. */
   cycles = 0;
   coherentMisses = 0;
@@ -13,6 +25,16 @@ export abstract class Classifier {
   lines = 0;
   coherentLines = 0;
   private readonly history = new SparseTable();
+
+  /** `flushCycles` is the cost of flushing one non-coherent line. */
+  constructor(readonly flushCycles: number) {}
+
+  /** For a classifier that a program instructs: this range of virtual addresses needs no coherence on this core. */
+  register?(core: number, address: number, size: number): void;
+  /** Forgets a core's ranges. Its non-coherent lines have been flushed. */
+  clear?(core: number): void;
+  /** What it adds to the report. */
+  abstract counters(): AddedCounters;
 
   isNonCoherent(core: number, line: number): boolean {
     const nonCoherent = this.classify(core, line);

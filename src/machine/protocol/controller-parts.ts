@@ -1,16 +1,16 @@
 import type { MachineConfig } from '../config/schema.js';
+import type { Moment } from '../parts/base/moment.js';
 import type { Queues } from '../parts/base/queues.js';
 import type { Directory } from '../parts/directory/directory.js';
 import type { Network } from '../parts/network/network.js';
 import type { Allocation } from './allocation.js';
-import type { Moment } from './context.js';
 import type { EngineEncoding } from './encoding.js';
 import type { FanOut } from './fan-out.js';
 import type { Flow } from './flow.js';
-import type { Backing } from './parties.js';
+import type { Agents, Backing } from './parties.js';
 import type { Switches } from './switches.js';
 import type { ProtocolTally } from './tally.js';
-import type { Stage } from './transaction.js';
+import type { Stages } from './transaction.js';
 
 /** The policies of one controller. */
 export interface ControllerPolicies {
@@ -19,7 +19,7 @@ export interface ControllerPolicies {
   readonly fanOut: FanOut;
   /** Undefined where every line gets an entry. */
   readonly allocation: Allocation | undefined;
-  readonly stages: Required<Stage> | undefined;
+  readonly stages: Stages | undefined;
   readonly tally: ProtocolTally;
 }
 
@@ -32,7 +32,12 @@ export interface ControllerParts extends ControllerPolicies {
   readonly homeSites: readonly number[];
   readonly directory: Directory;
   readonly backing: Backing;
-  readonly agentCount: number;
+  /** The chip whose cores it serves; 0 if it stands in front of memory. */
+  readonly chip: number;
+  /** Its agents are numbered from 0, and are the caches from `firstCache` on. */
+  readonly agents: Agents;
+  readonly firstCache: number;
+  readonly agentSites: Int32Array;
   readonly protocol: MachineConfig['protocol'];
   readonly cleanEvictions: MachineConfig['directory']['cleanEvictions'];
   /** Cycles for a coherent look-up, for one that skips the directory, and for which either keeps the home busy. */

@@ -1,16 +1,17 @@
 import { EXCLUSIVE, INVALID, type LineState, NONE } from '../parts/base/line-state.js';
 import type { Queues } from '../parts/base/queues.js';
-import type { Payload } from '../parts/cache/versions.js';
-import { AdaptiveStore } from '../parts/directory/adaptive-store.js';
+import type { Scope } from '../parts/base/specialise.js';
+import type { Payload } from '../parts/base/versions.js';
 import type { Directory } from '../parts/directory/directory.js';
 import { DWB, HREQ, NDR } from '../parts/network/messages.js';
 import type { Allocation } from './allocation.js';
 import type { ControllerParts } from './controller-parts.js';
 import type { Flow } from './flow.js';
-import { type Agent, type Backing, READ, type Request, UPGRADE, type Upstream, WRITE } from './parties.js';
+import { type Backing, READ, type Request, UPGRADE, type Upstream, WRITE } from './parties.js';
 import { Recalls } from './recalls.js';
 import type { Switches } from './switches.js';
-import { type Stage, Targets, Transaction } from './transaction.js';
+import type { Stages } from './transaction.js';
+import { Targets, Transaction } from './transaction.js';
 import { Transitions } from './transitions.js';
 import { Updates } from './updates.js';
 
@@ -23,20 +24,24 @@ import { Updates } from './updates.js';
  * touches a cache, so they can share its scratch space.
  */
 export class Controller implements Upstream {
-  /** Each agent adds itself, and is then known by its index. */
-  readonly agents: Agent[] = [];
+  static readonly scope: Scope = (code) => eval(code);
+
   granted: LineState = INVALID;
   payload: Payload = undefined;
   readonly directory: Directory;
   readonly flow: Flow;
   readonly recalls: Recalls;
   readonly updates: Updates;
+  readonly agentSites: Int32Array;
+
+  private readonly firstCache: number;
+  private readonly chip: number;
   private readonly backing: Backing;
   private readonly homes: Queues;
   private readonly switches: Switches | undefined;
-  private readonly adaptive: AdaptiveStore | undefined;
+
   private readonly allocation: Allocation | undefined;
-  private readonly stages: Required<Stage> | undefined;
+  private readonly stages: Stages | undefined;
   private readonly speculates: boolean;
   /** The least state of a clean line whose eviction the directory hears of. */
   private readonly notifiedFrom: LineState;
@@ -51,38 +56,42 @@ export class Controller implements Upstream {
     this.backing = parts.backing;
     this.homes = parts.homes;
     this.switches = parts.switches;
-    this.adaptive = parts.directory.store instanceof AdaptiveStore ? parts.directory.store : undefined;
+    this.agentSites = parts.agentSites;
+    this.firstCache = parts.firstCache;
+    this.chip = parts.chip;
     this.allocation = parts.allocation;
     this.stages = parts.stages;
     this.speculates = parts.flow.rules.speculates;
     this.notifiedFrom = { notify: INVALID, exclusive: EXCLUSIVE, silent: EXCLUSIVE + 1 }[parts.cleanEvictions];
-    this.transaction = new Transaction(new Targets(parts.agentCount, parts.sharers.agentsPerMessage));
-    this.recalls = new Recalls(parts, this.agents);
-    this.updates = new Updates(parts, this.agents);
-    this.transitions = new Transitions(parts, this.agents, this.recalls, this.transaction);
-    this.holders = new Int32Array(parts.agentCount);
+    this.transaction = new Transaction(new Targets(parts.agentSites.length, parts.sharers.agentsPerMessage));
+    this.recalls = new Recalls(parts);
+    this.updates = new Updates(parts);
+    this.transitions = new Transitions(parts, this.recalls, this.transaction);
+    this.holders = new Int32Array(parts.agentSites.length);
   }
 
-  request(agent: number, line: number, request: Request): number {
+  request(cache: number, line: number, request: Request): number {
+    const agent = cache - this.firstCache;
     const { backing, directory, transaction, transitions, switches } = this;
     const write = request !== READ;
-    const partition = backing.partitionOf(line);
+    const partition = backing.partitionOf(line, this.chip);
     const home = backing.siteOf(line, partition);
 
-    if (this.adaptive !== undefined) this.adapt(this.adaptive);
+    if (directory.store.adapt !== undefined) this.adapt();
     this.homes.use(home, this.parts.occupancy);
-    let lookup = this.parts.lookup + backing.prepare(line, write);
+    let lookup = this.parts.lookup + backing.prepare(line, partition, write);
     const mayOwn = backing.exclusive;
-    if (switches !== undefined) lookup += switches.begin(this.recalls, line, home, this.agents[agent].site);
+    if (switches !== undefined) lookup += switches.begin(this.recalls, line, home, this.agentSites[agent]);
     let entry = directory.access(line, partition);
     const tracked = entry !== NONE;
     const untracked = tracked || this.allocation === undefined ? NONE : this.allocation.untrackedHolder(line, home);
     if (!tracked && untracked !== agent) {
-      const victim = directory.store.victim(line, partition);
-      if (victim !== NONE) lookup += this.recalls.evict(victim);
       entry = directory.allocate(line, partition);
+      if (entry === NONE) {
+        lookup += this.recalls.evict(directory.store.victim(line, partition));
+        entry = directory.allocate(line, partition);
+      }
     }
-
     this.open(agent, line, partition, home, entry, request, lookup);
     if (this.speculates && transaction.needsData) this.fetch();
     // Whatever the entry says of the requester is out of date, or about to be.
@@ -101,15 +110,16 @@ export class Controller implements Upstream {
   }
 
   /** A store to a shared line of an update page: the backing store and the other sharers take `payload`. */
-  update(agent: number, line: number, payload: Payload): number {
+  update(cache: number, line: number, payload: Payload): number {
+    const agent = cache - this.firstCache;
     const { backing, transaction, switches } = this;
-    const partition = backing.partitionOf(line);
+    const partition = backing.partitionOf(line, this.chip);
     const home = backing.siteOf(line, partition);
     this.homes.use(home, this.parts.occupancy);
     let lookup = this.parts.lookup;
     if (backing.update === undefined) backing.write(line, partition, payload);
-    else lookup += backing.update(line, payload);
-    if (switches !== undefined) lookup += switches.begin(this.recalls, line, home, this.agents[agent].site);
+    else lookup += backing.update(line, partition, payload);
+    if (switches !== undefined) lookup += switches.begin(this.recalls, line, home, this.agentSites[agent]);
     const entry = this.directory.access(line, partition);
     this.open(agent, line, partition, home, entry, UPGRADE, lookup);
     this.updates.deliver(entry, line, payload, agent, transaction.targets);
@@ -117,40 +127,45 @@ export class Controller implements Upstream {
     return this.run();
   }
 
-  writeBack(agent: number, line: number, payload: Payload): number {
+  writeBack(cache: number, line: number, payload: Payload): number {
+    const agent = cache - this.firstCache;
     const { backing } = this;
-    const partition = backing.partitionOf(line);
+    const partition = backing.partitionOf(line, this.chip);
     if (this.parts.sharers.leave !== undefined) this.leaveList(agent, line, partition);
     const cycles = this.hearEviction(DWB, agent, line, partition) + backing.write(line, partition, payload);
     if (!this.flow.rules.acknowledgesWriteBacks) return cycles;
-    return cycles + this.parts.network.send(NDR, backing.siteOf(line, partition), this.agents[agent].site);
+    return cycles + this.parts.network.send(NDR, backing.siteOf(line, partition), this.agentSites[agent]);
   }
 
-  droppedClean(agent: number, line: number, state: LineState): void {
+  droppedClean(cache: number, line: number, state: LineState): void {
+    const agent = cache - this.firstCache;
     const { backing } = this;
-    if (this.parts.sharers.leave !== undefined && this.leaveList(agent, line, backing.partitionOf(line))) return;
-    if (state >= this.notifiedFrom) this.hearEviction(HREQ, agent, line, backing.partitionOf(line));
+    if (this.parts.sharers.leave !== undefined && this.leaveList(agent, line, backing.partitionOf(line, this.chip)))
+      return;
+    if (state >= this.notifiedFrom) this.hearEviction(HREQ, agent, line, backing.partitionOf(line, this.chip));
   }
 
   /** A miss on a non-coherent line: no directory access and no entry. */
-  requestNonCoherent(agent: number, line: number, write: boolean): number {
+  requestNonCoherent(cache: number, line: number, write: boolean): number {
+    const agent = cache - this.firstCache;
     const { backing } = this;
-    const partition = backing.partitionOf(line);
+    const partition = backing.partitionOf(line, this.chip);
     const home = backing.siteOf(line, partition);
     this.homes.use(home, this.parts.occupancy);
     const recalled = this.recalls.stopTracking(agent, line, partition);
-    const lookup = this.parts.bypassLookup + recalled + backing.prepare(line, write);
+    const lookup = this.parts.bypassLookup + recalled + backing.prepare(line, partition, write);
     this.open(agent, line, partition, home, NONE, write ? WRITE : READ, lookup);
     this.fetch();
     this.granted = EXCLUSIVE;
     return this.run();
   }
 
-  writeBackNonCoherent(agent: number, line: number, payload: Payload): number {
-    const partition = this.backing.partitionOf(line);
+  writeBackNonCoherent(cache: number, line: number, payload: Payload): number {
+    const agent = cache - this.firstCache;
+    const partition = this.backing.partitionOf(line, this.chip);
     const home = this.backing.siteOf(line, partition);
     this.homes.use(home, this.parts.occupancy);
-    const sent = this.parts.network.send(DWB, this.agents[agent].site, home);
+    const sent = this.parts.network.send(DWB, this.agentSites[agent], home);
     return sent + this.recalls.stopTracking(agent, line, partition) + this.backing.write(line, partition, payload);
   }
 
@@ -165,7 +180,7 @@ export class Controller implements Upstream {
   ): void {
     const { transaction } = this;
     transaction.agent = agent;
-    transaction.requester = this.agents[agent].site;
+    transaction.requester = this.agentSites[agent];
     transaction.line = line;
     transaction.partition = partition;
     transaction.home = home;
@@ -207,7 +222,7 @@ export class Controller implements Upstream {
     const cutOff =
       entry === NONE ? undefined : this.parts.sharers.leave?.(entry, agent, backing.siteOf(line, partition));
     if (cutOff === undefined) return false;
-    if (cutOff.length > 0) this.recalls.displace(entry, cutOff, line, this.agents[agent].site);
+    if (cutOff.length > 0) this.recalls.displace(entry, cutOff, line, this.agentSites[agent]);
     this.release(entry, agent, line, backing.siteOf(line, partition));
     return true;
   }
@@ -217,12 +232,12 @@ export class Controller implements Upstream {
     this.homes.use(home, this.parts.occupancy);
     const entry = this.directory.access(line, partition);
     if (entry !== NONE) this.release(entry, agent, line, home);
-    return this.parts.network.send(messageClass, this.agents[agent].site, home);
+    return this.parts.network.send(messageClass, this.agentSites[agent], home);
   }
 
   private release(entry: number, agent: number, line: number, home: number): void {
     const { directory, switches } = this;
-    const { site } = this.agents[agent];
+    const site = this.agentSites[agent];
     directory.forget(entry, agent);
     if (switches !== undefined && !this.isHeldInModuleOf(site, entry)) switches.release(line, home, site);
     if (!this.backing.isCache && directory.isUnheld(entry)) directory.free(entry);
@@ -232,14 +247,14 @@ export class Controller implements Upstream {
     const { module } = this.parts.network.sites;
     const count = this.directory.holders(entry, this.holders);
     for (let index = 0; index < count; index++) {
-      if (module[this.agents[this.holders[index]].site] === module[site]) return true;
+      if (module[this.agentSites[this.holders[index]]] === module[site]) return true;
     }
     return false;
   }
 
   /** While entries move, the banks serve nobody; each moves its own share, one entry a cycle. */
-  private adapt(store: AdaptiveStore): void {
-    const moved = store.adapt(this.evictEntry);
+  private adapt(): void {
+    const moved = this.directory.store.adapt?.(this.evictEntry) ?? 0;
     if (moved === 0) return;
     const { homeSites } = this.parts;
     for (const site of homeSites) this.homes.use(site, moved / homeSites.length);

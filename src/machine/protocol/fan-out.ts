@@ -1,3 +1,4 @@
+import type { Scope } from '../parts/base/specialise.js';
 import { HRSP, SNP } from '../parts/network/messages.js';
 import type { Network } from '../parts/network/network.js';
 import type { ProtocolTally } from './tally.js';
@@ -11,6 +12,8 @@ export interface FanOut {
 
 /** A snoop and an acknowledgment for each target. The snoops leave `interval` cycles apart. */
 export class Unicast implements FanOut {
+  static readonly scope: Scope = (code) => eval(code);
+
   constructor(
     private readonly network: Network,
     private readonly interval: number,

@@ -1,9 +1,8 @@
 import type { z } from 'zod';
-import type { Policy } from '../config/policy.js';
 import type { MachineConfig } from '../config/schema.js';
 import { type LineState, SHARED } from '../parts/base/line-state.js';
 import type { FanOut } from './fan-out.js';
-import type { Level } from './level.js';
+import type { Level, LevelPolicy } from './level.js';
 import type { Selection } from './names.js';
 import type { Transaction } from './transaction.js';
 
@@ -42,7 +41,7 @@ export interface FlowContext extends Level {
   readonly fanOut: FanOut;
 }
 
-export interface FlowPolicy<Shape extends z.ZodRawShape = z.ZodRawShape> extends Policy<FlowContext, Flow, Shape> {
+export interface FlowPolicy<Shape extends z.ZodRawShape = z.ZodRawShape> extends LevelPolicy<FlowContext, Flow, Shape> {
   /** Who collects the acknowledgments of a write. */
   readonly collector: 'home' | 'requester';
   /** Whether the home hears from every owner that it asks, before the transaction ends. */

@@ -1,6 +1,6 @@
-import type { PageTable } from '../paging/page-table.js';
 import { cyclesPerByte, Queues } from '../parts/base/queues.js';
-import { type Payload, share, VersionStore } from '../parts/cache/versions.js';
+import type { Scope } from '../parts/base/specialise.js';
+import { type Payload, share, VersionStore } from '../parts/base/versions.js';
 import { Dram } from '../parts/memory/dram.js';
 import type { Sites } from '../parts/network/sites.js';
 import type { MachineContext } from './context.js';
@@ -8,6 +8,8 @@ import type { Backing } from './parties.js';
 
 /** The memory of every node, each behind a controller with a queue, and a fixed latency or banks of DRAM. */
 export class Memory implements Backing {
+  static readonly scope: Scope = (code) => eval(code);
+
   readonly isCache = false;
   readonly exclusive = true;
   payload: Payload = undefined;
@@ -26,13 +28,15 @@ export class Memory implements Backing {
   constructor(
     private readonly context: MachineContext,
     private readonly sites: Sites,
-    private readonly pageTable: PageTable,
+    private readonly pageTable: { homeOf(line: number): number },
   ) {
-    const { config, moment, check } = context;
+    const { config, moment, check, layout } = context;
     this.controllers = new Queues(config.nodes.length, moment, config.quantum);
     this.lineCycles = config.lineSize * cyclesPerByte(config.memory.bandwidth, config.clock);
     this.latency = config.memory.latency;
-    this.dram = config.dram.banks > 0 ? new Dram(context) : undefined;
+    const { lineSize, pageSize, dram, quantum } = config;
+    const common = { nodes: layout.nodes, lineSize, pageSize, latency: this.latency, burst: this.lineCycles };
+    this.dram = dram.banks > 0 ? new Dram({ ...dram, ...common }, moment, quantum) : undefined;
     this.versions = check ? new VersionStore(config.lineSize) : undefined;
   }
 

@@ -29,6 +29,11 @@ export function selectors(initial: string[]): z.ZodType<string[]> {
   return z.preprocess(split, z.array(item, { error })).default(initial);
 }
 
+/** Whether the value of such a field picks some lines, and not all or none. */
+export function picksSome(items: readonly string[]): boolean {
+  return items.length > 0 && !items.includes('all');
+}
+
 /** The machine's symbol table: what the program calls its data and its code. Policies pick and report data by it. */
 export class AddressNames {
   /** By core: the kernel that it runs, if a driver has said so. */

@@ -1,266 +1,331 @@
-import {
-  EXCLUSIVE,
-  INVALID,
-  isDirty,
-  keptState,
-  type LineState,
-  MODIFIED,
-  NONE,
-  OWNED,
-  SHARED,
-} from '../parts/base/line-state.js';
-import type { LossCause, MachineObserver } from '../parts/base/observer.js';
-import { CacheArray } from '../parts/cache/cache-array.js';
-import { type Payload, share } from '../parts/cache/versions.js';
-import type { Classifier } from './classifier.js';
-import type { MachineContext, Moment } from './context.js';
-import type { Controller } from './controller.js';
-import type { Selection } from './names.js';
-import { type Agent, READ, UPGRADE, WRITE } from './parties.js';
+// What is counted of each core's first-level cache, in accesses to one line.
 
-/** One core's first-level cache, in accesses to one line. */
-export class CoreTally {
-  reads = 0;
-  writes = 0;
-  readMisses = 0;
-  writeMisses = 0;
-  upgrades = 0;
-  evictions = 0;
-  writebacks = 0;
-  invalidations = 0;
-  downgrades = 0;
-  silentUpgrades = 0;
-  transfers = 0;
-  recalls = 0;
-}
+import type { LineState } from '../parts/base/line-state.js';
+import { EXCLUSIVE, INVALID, isDirty, keptState, MODIFIED, NONE, OWNED, SHARED } from '../parts/base/line-state.js';
+import type { Moment } from '../parts/base/moment.js';
+import type { LossCause, MachineObserver } from '../parts/base/observer.js';
+import type { Scope } from '../parts/base/specialise.js';
+import type { Payload } from '../parts/base/versions.js';
+import { share } from '../parts/base/versions.js';
+import { CacheArray } from '../parts/cache/cache-array.js';
+import type { Classifier } from './classifier.js';
+import type { MachineContext } from './context.js';
+import type { Controller } from './controller.js';
+import type { Agents } from './parties.js';
+import { READ, UPGRADE, WRITE } from './parties.js';
+
+const READS = 0;
+const WRITES = 1;
+const READ_MISSES = 2;
+const WRITE_MISSES = 3;
+const UPGRADES = 4;
+const EVICTIONS = 5;
+const WRITEBACKS = 6;
+const INVALIDATIONS = 7;
+const DOWNGRADES = 8;
+const SILENT_UPGRADES = 9;
+const TRANSFERS = 10;
+const RECALLS = 11;
+/** In the order above. */
+const COUNTER_NAMES = [
+  'reads',
+  'writes',
+  'readMisses',
+  'writeMisses',
+  'upgrades',
+  'evictions',
+  'writebacks',
+  'invalidations',
+  'downgrades',
+  'silentUpgrades',
+  'transfers',
+  'recalls',
+] as const;
+const COUNTERS = COUNTER_NAMES.length;
+
+export type CoreCounters = Record<(typeof COUNTER_NAMES)[number], number>;
 
 /**
- * A core's L1 and its optional, inclusive L2: one agent of their directory. The L1 may be modified while the L2 still
- * says exclusive, and the other way round. A non-coherent line is EXCLUSIVE or MODIFIED with its NC bit set.
+ * Every core's L1 and its optional, inclusive L2, which together are one agent of a directory. The L1 may be modified
+ * while the L2 still says exclusive, and the other way round. A non-coherent line is EXCLUSIVE or MODIFIED with its NC
+ * bit set.
  */
-export class PrivateCaches implements Agent {
+export class PrivateCaches implements Agents {
+  static readonly scope: Scope = (code) => eval(code);
+
   readonly l1: CacheArray;
   readonly l2: CacheArray | undefined;
-  readonly tally = new CoreTally();
-  l2Hits = 0;
-  l2Misses = 0;
+  /** The L2 hits and misses of all cores. */
+  readonly l2Counts = new Float64Array(2);
+  /** By core: set when its L1 loses a line or the right to write one, except to make room there. The reader resets it. */
+  readonly disturbed: Uint8Array;
+  /** By core: the non-coherent lines that it holds. */
+  readonly nonCoherentLines: Int32Array;
   snoopPayload: Payload = undefined;
   readonly snoopCycles: number;
-  private readonly index: number;
+
   /** The level that faces the directory. */
   private readonly outer: CacheArray;
-  private nonCoherentLines = 0;
+  private readonly counts: Float64Array;
+  private readonly controllerOf: Controller[] = [];
   private readonly l2Latency: number;
-  private readonly flushLatency: number;
   private readonly moment: Moment;
-  /** The lines of update pages. */
-  private readonly updated: Selection | undefined;
   private readonly observer: MachineObserver | undefined;
+  private readonly hasUpdatePages: boolean;
 
   constructor(
     { config, moment, check, observer }: MachineContext,
-    /** The core's number. */
-    readonly site: number,
-    private readonly controller: Controller,
     private readonly classifier: Classifier | undefined,
+    hasUpdatePages: boolean,
   ) {
-    this.l1 = new CacheArray(config.l1, config.lineSize, check);
-    this.l2 = config.l2.size > 0 ? new CacheArray(config.l2, config.lineSize, check) : undefined;
+    const { cores, lineSize } = config;
+    const features = { lineSize, units: cores, check, hasNonCoherent: classifier !== undefined };
+    this.l1 = new CacheArray(config.l1, features);
+    this.l2 = config.l2.size > 0 ? new CacheArray(config.l2, features) : undefined;
     this.outer = this.l2 ?? this.l1;
+    this.disturbed = new Uint8Array(cores);
+    this.nonCoherentLines = new Int32Array(cores);
+    this.counts = new Float64Array(cores * COUNTERS);
     this.l2Latency = this.l2 ? config.l2.latency : 0;
     this.snoopCycles = this.l2 ? config.l2.latency : config.l1.latency;
-    this.flushLatency = config.ncrt.flushLatency;
     this.moment = moment;
-    this.updated = controller.flow.rules.updated;
     this.observer = observer;
-    this.index = controller.agents.push(this) - 1;
+    this.hasUpdatePages = hasUpdatePages;
   }
 
-  /** Brings a line into its L1 set, and returns the cycles beyond a hit. Room is made first, so nothing can undo the fill. */
-  miss(set: number, line: number, write: boolean): number {
-    const { l1, l2, tally } = this;
-    if (write) tally.writeMisses++;
-    else tally.readMisses++;
-    const slot = l1.tags.victim(set);
-    if (l1.states[slot] !== INVALID) {
-      tally.evictions++;
-      this.leaveL1(slot, 'eviction');
+  /** The controller's agents are the next cores in order. */
+  connect(controller: Controller): void {
+    for (const core of controller.agentSites) this.controllerOf[core] = controller;
+  }
+
+  countersOf(core: number): CoreCounters {
+    const counts = COUNTER_NAMES.map((name, index) => [name, this.counts[core * COUNTERS + index]]);
+    return Object.fromEntries(counts);
+  }
+
+  countAccess(core: number, write: boolean): void {
+    this.count(core, write ? WRITES : READS);
+  }
+
+  countAccesses(core: number, reads: number, writes: number): void {
+    this.counts[core * COUNTERS + READS] += reads;
+    this.counts[core * COUNTERS + WRITES] += writes;
+  }
+
+  countMiss(core: number, write: boolean): void {
+    this.count(core, write ? WRITE_MISSES : READ_MISSES);
+  }
+
+  /** Uses the line in a slot of the L1. False for a write that needs an `upgrade`. */
+  hit(core: number, slot: number, write: boolean): boolean {
+    this.l1.touch(slot);
+    return !write || this.l1.stateAt(slot) === MODIFIED || this.upgradesSilently(core, slot);
+  }
+
+  /** Brings a line into the L1's victim `slot`, and returns the cycles beyond a hit. Nothing can undo the fill. */
+  miss(core: number, slot: number, line: number, write: boolean): number {
+    const { l1, l2 } = this;
+    this.countMiss(core, write);
+    if (l1.stateAt(slot) !== INVALID) {
+      this.count(core, EVICTIONS);
+      if (l2 === undefined) this.leave(core, slot, 'eviction');
+      else this.leaveForL2(l2, core, slot, 'eviction');
     }
-    const owns = write && !this.updated?.has(line);
-    const cycles = l2 === undefined ? this.fetch(set, slot, line, owns) : this.missToL2(l2, set, slot, line, owns);
-    if (write !== owns && l1.states[slot] < EXCLUSIVE) return cycles + this.publish(slot, line);
-    if (write) l1.states[slot] = MODIFIED;
+    const owns = write && !this.isUpdated(core, line);
+    const cycles = l2 === undefined ? this.fetch(core, slot, line, owns) : this.missToL2(l2, core, slot, line, owns);
+    if (!write) return cycles;
+    if (!owns && l1.stateAt(slot) < EXCLUSIVE) return cycles + this.publish(core, slot, line);
+    l1.setState(slot, MODIFIED);
     return cycles;
   }
 
   /** A write to a line that the L1 holds shared. */
-  upgrade(slot: number, line: number): number {
+  upgrade(core: number, slot: number, line: number): number {
     const { l2 } = this;
-    this.tally.upgrades++;
-    if (this.updated?.has(line)) return this.l2Latency + this.publish(slot, line);
-    const cycles = this.controller.request(this.index, line, UPGRADE);
-    this.l1.states[slot] = MODIFIED;
-    if (l2 !== undefined) l2.states[l2.find(line)] = EXCLUSIVE;
+    this.count(core, UPGRADES);
+    if (this.isUpdated(core, line)) return this.l2Latency + this.publish(core, slot, line);
+    const cycles = this.controllerOf[core].request(core, line, UPGRADE);
+    this.l1.setState(slot, MODIFIED);
+    l2?.setState(l2.lookUp(core, line), EXCLUSIVE);
     return this.l2Latency + cycles;
   }
 
-  snoop(line: number, keep: LineState, cause: LossCause): LineState {
-    const { l1, l2, outer, tally } = this;
-    const outerSlot = outer.find(line);
+  snoop(core: number, line: number, keep: LineState, cause: LossCause): LineState {
+    const slot = this.outer.lookUp(core, line);
     // The directory does not know non-coherent lines; a stale sharer bit must not reach one.
-    if (outerSlot === NONE || outer.nonCoherent[outerSlot] !== 0) return INVALID;
-    let had = outer.states[outerSlot];
+    return slot === NONE || this.outer.isNonCoherent(slot) ? INVALID : this.stepDown(core, slot, line, keep, cause);
+  }
+
+  receive(core: number, line: number, payload: Payload): boolean {
+    const { l1, outer } = this;
+    const outerSlot = outer.lookUp(core, line);
+    if (outerSlot === NONE || outer.isNonCoherent(outerSlot)) return false;
+    outer.setPayload(outerSlot, payload);
+    const slot = l1.lookUp(core, line);
+    if (slot !== NONE) l1.setPayload(slot, payload);
+    return true;
+  }
+
+  /** Flushes every non-coherent line. They leave one after the other, and the core waits for the slowest write-back. */
+  flushNonCoherent(core: number): number {
+    const { outer, nonCoherentLines } = this;
+    const lines = nonCoherentLines[core];
+    let slowest = 0;
+    for (let slot = core * outer.slots; nonCoherentLines[core] > 0; slot++) {
+      if (outer.isNonCoherent(slot)) slowest = Math.max(slowest, this.flush(core, slot));
+    }
+    return lines * (this.classifier?.flushCycles ?? 0) + slowest;
+  }
+
+  /** Gives up one line if it is here and non-coherent. Returns the cycles of its write-back, or NONE if it was not. */
+  flushIfNonCoherent(core: number, line: number): number {
+    const slot = this.outer.lookUp(core, line);
+    return slot !== NONE && this.outer.isNonCoherent(slot) ? this.flush(core, slot) : NONE;
+  }
+
+  private count(core: number, counter: number): void {
+    this.counts[(Math.imul(core, COUNTERS) + counter) | 0]++;
+  }
+
+  private isUpdated(core: number, line: number): boolean {
+    return this.hasUpdatePages && this.controllerOf[core].flow.rules.updated?.has(line) === true;
+  }
+
+  private upgradesSilently(core: number, slot: number): boolean {
+    if (this.l1.stateAt(slot) !== EXCLUSIVE) return false;
+    this.l1.setState(slot, MODIFIED);
+    this.count(core, SILENT_UPGRADES);
+    return true;
+  }
+
+  private stepDown(core: number, outerSlot: number, line: number, keep: LineState, cause: LossCause): LineState {
+    const { l1, l2, outer } = this;
+    let had = outer.stateAt(outerSlot);
     let payload = outer.copyPayload(outerSlot);
-    const slot = l2 === undefined ? outerSlot : l1.find(line);
+    const slot = l2 === undefined ? outerSlot : l1.lookUp(core, line);
     if (slot !== NONE) {
-      const state = l1.states[slot];
+      const state = l1.stateAt(slot);
+      this.disturbed[core] = 1;
       if (state === MODIFIED) {
         had = MODIFIED;
         payload = l1.copyPayload(slot);
       }
       // Dirty data leaves the L1 unless that is the level which goes on owning it.
-      if (isDirty(state) && (keep !== OWNED || l2 !== undefined)) tally.writebacks++;
+      if (isDirty(state) && (keep !== OWNED || l2 !== undefined)) this.count(core, WRITEBACKS);
       if (keep === INVALID) {
-        if (cause === 'write') tally.invalidations++;
-        else tally.recalls++;
+        this.count(core, cause === 'write' ? INVALIDATIONS : RECALLS);
         l1.remove(slot);
-        this.observer?.lost?.(this.site, 1, line, cause);
+        this.observer?.lost?.(core, 1, line, cause);
       } else {
-        if (state >= EXCLUSIVE) tally.downgrades++;
-        l1.states[slot] = l2 === undefined ? keptState(had, keep) : SHARED;
+        if (state >= EXCLUSIVE) this.count(core, DOWNGRADES);
+        l1.setState(slot, l2 === undefined ? keptState(had, keep) : SHARED);
       }
     }
     if (l2 !== undefined && keep === INVALID) {
       l2.remove(outerSlot);
-      this.observer?.lost?.(this.site, 2, line, cause);
+      this.observer?.lost?.(core, 2, line, cause);
     } else if (l2 !== undefined) {
-      l2.states[outerSlot] = keptState(had, keep);
+      l2.setState(outerSlot, keptState(had, keep));
       l2.setPayload(outerSlot, payload);
     }
     this.snoopPayload = payload;
     return had;
   }
 
-  receive(line: number, payload: Payload): boolean {
-    const { l1, outer } = this;
-    const outerSlot = outer.find(line);
-    if (outerSlot === NONE || outer.nonCoherent[outerSlot] !== 0) return false;
-    outer.setPayload(outerSlot, payload);
-    const slot = l1.find(line);
-    if (slot !== NONE) l1.setPayload(slot, payload);
-    return true;
-  }
-
-  /** The non-coherent lines that it holds. */
-  get nonCoherentCount(): number {
-    return this.nonCoherentLines;
-  }
-
-  /** Flushes every non-coherent line. They leave one after the other, and the core waits for the slowest write-back. */
-  flushNonCoherent(): number {
-    const { nonCoherent } = this.outer;
-    const lines = this.nonCoherentLines;
-    let slowest = 0;
-    for (let slot = 0; this.nonCoherentLines > 0; slot++) {
-      if (nonCoherent[slot] !== 0) slowest = Math.max(slowest, this.leave(slot, 'flush'));
-    }
-    return lines * this.flushLatency + slowest;
-  }
-
-  /** Gives up one line if it is here and non-coherent. Returns the cycles of its write-back, or NONE if it was not. */
-  flushIfNonCoherent(line: number): number {
-    const slot = this.outer.find(line);
-    return slot === NONE || this.outer.nonCoherent[slot] === 0 ? NONE : this.leave(slot, 'flush');
-  }
-
   /** A store to a shared line of an update page goes through to the home, and the line stays shared. */
-  private publish(slot: number, line: number): number {
+  private publish(core: number, slot: number, line: number): number {
     const { l2, moment } = this;
     const payload = share(moment.store?.(this.l1.peekPayload(slot)));
-    l2?.setPayload(l2.find(line), payload);
-    return this.controller.update(this.index, line, payload);
+    l2?.setPayload(l2.lookUp(core, line), payload);
+    return this.controllerOf[core].update(core, line, payload);
   }
 
-  private missToL2(l2: CacheArray, set: number, slot: number, line: number, write: boolean): number {
-    const outerSet = l2.tags.setOf(line);
-    let outerSlot = l2.tags.find(outerSet, line);
+  private missToL2(l2: CacheArray, core: number, slot: number, line: number, write: boolean): number {
+    const set = l2.setOf(line, core);
+    let outerSlot = l2.find(set, line);
     let cycles = this.l2Latency;
+    this.l2Counts[outerSlot === NONE ? 1 : 0]++;
     if (outerSlot === NONE) {
-      this.l2Misses++;
-      outerSlot = l2.tags.victim(outerSet);
-      if (l2.states[outerSlot] !== INVALID) this.leave(outerSlot, 'eviction');
-      cycles += this.fetch(outerSet, outerSlot, line, write);
+      outerSlot = l2.victim(set);
+      if (l2.stateAt(outerSlot) !== INVALID) this.leave(core, outerSlot, 'eviction');
+      cycles += this.fetch(core, outerSlot, line, write);
     } else {
-      this.l2Hits++;
-      l2.tags.touch(outerSet, outerSlot);
-      if (write && l2.states[outerSlot] < EXCLUSIVE) {
-        cycles += this.controller.request(this.index, line, UPGRADE);
-        l2.states[outerSlot] = EXCLUSIVE;
+      l2.touch(outerSlot);
+      if (write && l2.stateAt(outerSlot) < EXCLUSIVE) {
+        cycles += this.controllerOf[core].request(core, line, UPGRADE);
+        l2.setState(outerSlot, EXCLUSIVE);
       }
       this.moment.level = 'l2';
     }
-    this.l1.install(set, slot, line, l2.states[outerSlot] >= EXCLUSIVE ? EXCLUSIVE : SHARED, l2.nonCoherent[outerSlot]);
+    this.l1.fill(slot, line, l2.stateAt(outerSlot) >= EXCLUSIVE ? EXCLUSIVE : SHARED, l2.isNonCoherent(outerSlot));
     this.l1.setPayload(slot, l2.copyPayload(outerSlot));
     return cycles;
   }
 
   /** Fills a slot of the outer level from the rest of the machine. */
-  private fetch(set: number, slot: number, line: number, write: boolean): number {
-    const { controller, classifier } = this;
-    let cycles = 0;
-    let nonCoherent = 0;
-    if (classifier !== undefined) {
-      nonCoherent = classifier.isNonCoherent(this.site, line) ? 1 : 0;
-      cycles = classifier.cycles;
-      this.nonCoherentLines += nonCoherent;
+  private fetch(core: number, slot: number, line: number, write: boolean): number {
+    const { classifier } = this;
+    const controller = this.controllerOf[core];
+    const isNonCoherent = classifier?.isNonCoherent(core, line) === true;
+    let cycles = classifier === undefined ? 0 : classifier.cycles;
+    if (isNonCoherent) {
+      this.nonCoherentLines[core]++;
+      cycles += controller.requestNonCoherent(core, line, write);
+    } else {
+      cycles += controller.request(core, line, write ? WRITE : READ);
     }
-    cycles +=
-      nonCoherent === 1
-        ? controller.requestNonCoherent(this.index, line, write)
-        : controller.request(this.index, line, write ? WRITE : READ);
-    if (this.moment.level === 'cache') this.tally.transfers++;
-    this.outer.install(set, slot, line, controller.granted, nonCoherent);
+    if (this.moment.level === 'cache') this.count(core, TRANSFERS);
+    this.outer.fill(slot, line, controller.granted, isNonCoherent);
     this.outer.setPayload(slot, controller.payload);
     return cycles;
   }
 
-  private leaveL1(slot: number, cause: LossCause): void {
-    const { l1, l2 } = this;
-    if (l2 === undefined) {
-      this.leave(slot, cause);
-      return;
-    }
-    const line = l1.tags.keyAt(slot);
-    if (l1.states[slot] === MODIFIED) {
-      this.tally.writebacks++;
-      const outerSlot = l2.find(line);
-      l2.states[outerSlot] = MODIFIED;
+  private flush(core: number, slot: number): number {
+    this.disturbed[core] = 1;
+    return this.leave(core, slot, 'flush');
+  }
+
+  private leaveForL2(l2: CacheArray, core: number, slot: number, cause: LossCause): void {
+    const { l1 } = this;
+    const line = l1.keyAt(slot);
+    if (l1.stateAt(slot) === MODIFIED) {
+      this.count(core, WRITEBACKS);
+      const outerSlot = l2.lookUp(core, line);
+      l2.setState(outerSlot, MODIFIED);
       l2.setPayload(outerSlot, l1.copyPayload(slot));
     }
     l1.remove(slot);
-    this.observer?.lost?.(this.site, 1, line, cause);
+    this.observer?.lost?.(core, 1, line, cause);
+  }
+
+  /** The L2 includes the L1, so a line that is about to leave it leaves the L1 first. */
+  private recallFromL1(l2: CacheArray, core: number, line: number, cause: LossCause): void {
+    const slot = this.l1.lookUp(core, line);
+    if (slot === NONE) return;
+    this.disturbed[core] = 1;
+    if (cause === 'eviction') this.count(core, RECALLS);
+    this.leaveForL2(l2, core, slot, cause === 'eviction' ? 'recall' : cause);
   }
 
   /** A line leaves the core altogether, from a slot of the outer level. Returns the cycles of its write-back. */
-  private leave(slot: number, cause: LossCause): number {
-    const { outer, l2, controller } = this;
-    const line = outer.tags.keyAt(slot);
-    if (l2 !== undefined) {
-      const innerSlot = this.l1.find(line);
-      if (innerSlot !== NONE && cause === 'eviction') this.tally.recalls++;
-      if (innerSlot !== NONE) this.leaveL1(innerSlot, cause === 'eviction' ? 'recall' : cause);
-    }
-    const state = outer.states[slot];
-    const dirty = isDirty(state);
-    const nonCoherent = outer.nonCoherent[slot];
+  private leave(core: number, slot: number, cause: LossCause): number {
+    const { outer, l2 } = this;
+    const controller = this.controllerOf[core];
+    const line = outer.keyAt(slot);
+    if (l2 !== undefined) this.recallFromL1(l2, core, line, cause);
+    const state = outer.stateAt(slot);
+    const dirty = state === MODIFIED || state === OWNED;
+    const isNonCoherent = outer.isNonCoherent(slot);
     const payload = outer.copyPayload(slot);
-    if (dirty && l2 === undefined) this.tally.writebacks++;
-    this.nonCoherentLines -= nonCoherent;
+    if (dirty && l2 === undefined) this.count(core, WRITEBACKS);
     outer.remove(slot);
-    this.observer?.lost?.(this.site, l2 === undefined ? 1 : 2, line, cause);
-    if (nonCoherent === 1) return dirty ? controller.writeBackNonCoherent(this.index, line, payload) : 0;
-    if (dirty) return controller.writeBack(this.index, line, payload);
-    controller.droppedClean(this.index, line, state);
+    this.observer?.lost?.(core, l2 === undefined ? 1 : 2, line, cause);
+    if (isNonCoherent) {
+      this.nonCoherentLines[core]--;
+      return dirty ? controller.writeBackNonCoherent(core, line, payload) : 0;
+    }
+    if (dirty) return controller.writeBack(core, line, payload);
+    controller.droppedClean(core, line, state);
     return 0;
   }
 }

@@ -1,34 +1,44 @@
-import { INVALID, isDirty, type LineState, MODIFIED, NONE, OWNED, SHARED } from '../parts/base/line-state.js';
+import { INVALID, type LineState, MODIFIED, NONE, OWNED, SHARED } from '../parts/base/line-state.js';
 import type { LossCause } from '../parts/base/observer.js';
+import type { Scope } from '../parts/base/specialise.js';
 import type { Directory } from '../parts/directory/directory.js';
 import { DWB, HRSP, SNP } from '../parts/network/messages.js';
 import type { ControllerParts } from './controller-parts.js';
-import type { Agent, Backing } from './parties.js';
+import type { FanOut } from './fan-out.js';
+import type { Agents, Backing } from './parties.js';
+import type { Switches } from './switches.js';
 import { Targets } from './transaction.js';
 
 /** Snoops with no requester behind them. Dirty data goes to the backing store. Methods return cycles. */
 export class Recalls {
+  static readonly scope: Scope = (code) => eval(code);
+
   private readonly directory: Directory;
   private readonly backing: Backing;
+  private readonly agents: Agents;
+  private readonly firstCache: number;
+  private readonly agentSites: Int32Array;
+  private readonly fanOut: FanOut;
   private readonly holders: Int32Array;
   private readonly targets: Targets;
   /** What the last `takeBack` found. */
   private takenState: LineState = INVALID;
 
-  constructor(
-    private readonly parts: ControllerParts,
-    private readonly agents: readonly Agent[],
-  ) {
+  constructor(private readonly parts: ControllerParts) {
     this.directory = parts.directory;
     this.backing = parts.backing;
-    this.holders = new Int32Array(parts.agentCount);
-    this.targets = new Targets(parts.agentCount, parts.sharers.agentsPerMessage);
+    this.agents = parts.agents;
+    this.firstCache = parts.firstCache;
+    this.agentSites = parts.agentSites;
+    this.fanOut = parts.fanOut;
+    this.holders = new Int32Array(parts.agentSites.length);
+    this.targets = new Targets(parts.agentSites.length, parts.sharers.agentsPerMessage);
   }
 
   /** Takes a line back from the agents, down to `keep`. With `keep` INVALID the entry is freed. */
   recall(line: number, keep: LineState, cause: LossCause): number {
     const { directory, backing } = this;
-    const partition = backing.partitionOf(line);
+    const partition = backing.partitionOf(line, this.parts.chip);
     const entry = directory.store.find(line, partition);
     if (entry === NONE) return this.recallUntracked(line, partition, keep, cause, NONE);
     if (keep === INVALID) return this.recallAndFree(entry, line, partition, cause);
@@ -45,15 +55,15 @@ export class Recalls {
    * A switch is evicting a line, and takes it back from the other modules. Only a write-back passes the home, so after
    * a clean recall its directory goes on naming the old holders; the switch then filters the snoops to them.
    */
-  recallExported(line: number, switchSite: number, exportedTo: (site: number) => boolean): number {
-    const partition = this.backing.partitionOf(line);
+  recallExported(line: number, switchSite: number, switches: Switches): number {
+    const partition = this.backing.partitionOf(line, this.parts.chip);
     const entry = this.directory.store.find(line, partition);
     if (entry === NONE) return 0;
     const count = this.directory.holders(entry, this.holders);
     let slowest = 0;
     for (let index = 0; index < count; index++) {
       const agent = this.holders[index];
-      if (!exportedTo(this.agents[agent].site)) continue;
+      if (!switches.isExportedTo(this.agentSites[agent])) continue;
       slowest = Math.max(slowest, this.takeBack(agent, line, partition, INVALID, 'directory', switchSite));
       if (this.takenState === MODIFIED) this.directory.free(entry);
     }
@@ -75,8 +85,9 @@ export class Recalls {
   evict(entry: number): number {
     const line = this.directory.store.lineOf(entry);
     this.directory.tally.evictions++;
-    const cycles = this.recallAndFree(entry, line, this.backing.partitionOf(line), 'directory');
-    this.backing.drop(line);
+    const partition = this.backing.partitionOf(line, this.parts.chip);
+    const cycles = this.recallAndFree(entry, line, partition, 'directory');
+    this.backing.drop(line, partition);
     return cycles;
   }
 
@@ -86,31 +97,31 @@ export class Recalls {
     if (sharers.includes(directory.forwarder(entry))) directory.setForwarder(entry, NONE);
     this.parts.tally.displacements += sharers.length;
     this.holders.set(sharers);
-    return this.invalidate(sharers.length, line, this.backing.partitionOf(line), 'recall', from);
+    return this.invalidate(sharers.length, line, this.backing.partitionOf(line, this.parts.chip), 'recall', from);
   }
 
   private recallAndFree(entry: number, line: number, partition: number, cause: LossCause): number {
-    const home = this.backing.siteOf(line, partition);
-    const count = this.directory.holders(entry, this.holders);
-    const cycles = count === 0 ? 0 : this.invalidate(count, line, partition, cause, home);
-    this.directory.free(entry);
-    this.parts.switches?.forget(line, home);
+    const { directory, backing } = this;
+    const count = directory.holders(entry, this.holders);
+    const cycles = count === 0 ? 0 : this.invalidate(count, line, partition, cause, backing.siteOf(line, partition));
+    directory.free(entry);
+    this.parts.switches?.forget(line, backing.siteOf(line, partition));
     return cycles;
   }
 
   /** Invalidates the first `count` of `holders`. */
   private invalidate(count: number, line: number, partition: number, cause: LossCause, from: number): number {
     const { holders, targets } = this;
-    const { tally, fanOut } = this.parts;
+    const { tally } = this.parts;
     targets.clear();
     for (let index = 0; index < count; index++) {
-      const agent = this.agents[holders[index]];
+      const agent = holders[index];
       const had = this.snoop(agent, line, partition, INVALID, cause);
-      targets.add(holders[index], agent.site, agent.snoopCycles, had !== INVALID);
+      targets.add(agent, this.agentSites[agent], this.agents.snoopCycles, had !== INVALID);
     }
     tally.invalidations += targets.count;
     tally.uselessInvalidations += targets.count - targets.holders;
-    return fanOut.send(from, targets, from);
+    return this.fanOut.send(from, targets, from);
   }
 
   /** Even without an entry, the allocation policy may have let one cache hold the line. */
@@ -125,7 +136,7 @@ export class Recalls {
   }
 
   private takeBack(
-    index: number,
+    agent: number,
     line: number,
     partition: number,
     keep: LineState,
@@ -133,17 +144,17 @@ export class Recalls {
     from: number,
   ): number {
     const { network } = this.parts;
-    const agent = this.agents[index];
-    const out = network.send(SNP, from, agent.site);
+
+    const out = network.send(SNP, from, this.agentSites[agent]);
     this.takenState = this.snoop(agent, line, partition, keep, cause);
-    return out + agent.snoopCycles + network.send(HRSP, agent.site, from);
+    return out + this.agents.snoopCycles + network.send(HRSP, this.agentSites[agent], from);
   }
 
-  private snoop(agent: Agent, line: number, partition: number, keep: LineState, cause: LossCause): LineState {
-    const had = agent.snoop(line, keep, cause);
-    if (isDirty(had)) {
-      this.parts.network.send(DWB, agent.site, this.backing.siteOf(line, partition));
-      this.backing.write(line, partition, agent.snoopPayload);
+  private snoop(agent: number, line: number, partition: number, keep: LineState, cause: LossCause): LineState {
+    const had = this.agents.snoop(this.firstCache + agent, line, keep, cause);
+    if (had === MODIFIED || had === OWNED) {
+      this.parts.network.send(DWB, this.agentSites[agent], this.backing.siteOf(line, partition));
+      this.backing.write(line, partition, this.agents.snoopPayload);
     }
     return had;
   }

@@ -1,17 +1,19 @@
 // The coherence switch (BCS) of each module. Caheny, Alvarez, Derradji, Valero, Moretó and Casas, "Reducing Cache
 // Coherence Traffic with a NUMA-Aware Runtime Approach", section 3.1.
 
-import { shapeFor, switchEntries } from '../config/capacity.js';
+import { switchEntries } from '../config/capacity.js';
 import { NONE } from '../parts/base/line-state.js';
+import type { Scope } from '../parts/base/specialise.js';
+import { shapeFor } from '../parts/cache/tag-array.js';
 import { Directory, DirectoryTally } from '../parts/directory/directory.js';
 import { FixedStore } from '../parts/directory/fixed-store.js';
+import { PresenceBits } from '../parts/directory/presence-bits.js';
 import { HRSP, SNP } from '../parts/network/messages.js';
 import type { Network } from '../parts/network/network.js';
-import { FullMap } from '../policies/sharers/full-map.js';
 import type { MachineContext } from './context.js';
 
 interface Exporter {
-  recallExported(line: number, switchSite: number, exportedTo: (site: number) => boolean): number;
+  recallExported(line: number, switchSite: number, switches: Switches): number;
 }
 
 /**
@@ -22,11 +24,13 @@ interface Exporter {
  * and otherwise answers it itself.
  */
 export class Switches {
+  static readonly scope: Scope = (code) => eval(code);
+
   readonly tally = new DirectoryTally();
   readonly directory: Directory;
   /** Snoops that a switch answered itself. */
   filtered = 0;
-  private readonly holders: FullMap;
+  private readonly holders: PresenceBits;
   private readonly moduleOf: Int32Array;
   private readonly latency: number;
 
@@ -37,14 +41,12 @@ export class Switches {
   private snooped = false;
   private passedOn = false;
 
-  private readonly isExportedTo = (site: number): boolean => this.holders.has(this.entry, this.moduleOf[site]);
-
   constructor(
     { config, layout }: MachineContext,
     private readonly network: Network,
   ) {
-    const store = new FixedStore(shapeFor(switchEntries(config), config.switch.ways), 'lru', layout.modules);
-    this.holders = new FullMap(layout.modules);
+    const [store] = FixedStore.several(1, shapeFor(switchEntries(config), config.switch.ways), 'lru', layout.modules);
+    this.holders = new PresenceBits(layout.modules);
     this.directory = new Directory(store, this.holders, this.tally);
     this.moduleOf = network.sites.module;
     this.latency = config.switch.latency;
@@ -61,16 +63,23 @@ export class Switches {
     this.entry = this.snooped ? directory.access(line, module) : directory.store.find(line, module);
     if (!this.snooped || this.entry !== NONE) return 0;
 
-    let cycles = 0;
+    this.entry = directory.allocate(line, module);
+    if (this.entry !== NONE) return 0;
     this.entry = directory.store.victim(line, module);
-    if (this.entry !== NONE) {
-      this.tally.evictions++;
-      const site = this.network.sites.ofSwitch(module);
-      cycles = exporter.recallExported(directory.store.lineOf(this.entry), site, this.isExportedTo);
-      directory.free(this.entry);
-    }
+    this.tally.evictions++;
+    const cycles = exporter.recallExported(
+      directory.store.lineOf(this.entry),
+      this.network.sites.ofSwitch(module),
+      this,
+    );
+    directory.free(this.entry);
     this.entry = directory.allocate(line, module);
     return cycles;
+  }
+
+  /** Whether the module of `site` may hold the line of the current entry. */
+  isExportedTo(site: number): boolean {
+    return this.holders.has(this.entry, this.moduleOf[site]);
   }
 
   /** Whether a snoop to `site` stops at the home's switch, because that module cannot hold the line. */

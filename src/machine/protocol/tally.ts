@@ -1,4 +1,4 @@
-/** What the policies of one level of directories did. docs/counters.md defines each. */
+/** What the protocol did at one level of directories. docs/counters.md defines each. */
 export class ProtocolTally {
   invalidations = 0;
   uselessInvalidations = 0;
@@ -7,8 +7,4 @@ export class ProtocolTally {
   updates = 0;
   uselessUpdates = 0;
   probes = 0;
-  hiddenProbes = 0;
-  delayed = 0;
-  delayCycles = 0;
-  nacks = 0;
 }

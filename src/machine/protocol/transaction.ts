@@ -1,7 +1,10 @@
 import { INVALID, type LineState, NONE } from '../parts/base/line-state.js';
+import type { Scope } from '../parts/base/specialise.js';
 
 /** The sites that get one and the same message, in the order in which it reaches them. */
 export class Targets {
+  static readonly scope: Scope = (code) => eval(code);
+
   readonly sites: Int32Array;
   count = 0;
   /** The targets that turned out to hold the line. */
@@ -87,21 +90,34 @@ export interface Stage {
   close?(transaction: Transaction, cycles: number): number;
 }
 
-/** Several stages as one, in order; undefined when there is none, so that the usual miss tests a single field. */
-export function combineStages(given: readonly (Stage | undefined)[]): Required<Stage> | undefined {
-  const stages = given.filter((stage) => stage !== undefined);
-  if (stages.length === 0) return undefined;
-  return {
-    open(transaction) {
-      for (const stage of stages) stage.open?.(transaction);
-    },
-    plan(transaction) {
-      for (const stage of stages) stage.plan?.(transaction);
-    },
-    close(transaction, cycles) {
-      let total = cycles;
-      for (const stage of stages) total = stage.close?.(transaction, total) ?? total;
-      return total;
-    },
-  };
+/** Several stages as one, in order. */
+export class Stages {
+  static readonly scope: Scope = (code) => eval(code);
+
+  /** Undefined if there is none, so that the usual miss has no trace of them. */
+  static of(given: readonly (Stage | undefined)[]): Stages | undefined {
+    const [first, ...rest] = given.filter((stage) => stage !== undefined);
+    return first && new Stages(first, Stages.of(rest));
+  }
+
+  // A chain and no list, so that each link calls one known stage.
+  private constructor(
+    private readonly first: Stage,
+    private readonly rest: Stages | undefined,
+  ) {}
+
+  open(transaction: Transaction): void {
+    this.first.open?.(transaction);
+    this.rest?.open(transaction);
+  }
+
+  plan(transaction: Transaction): void {
+    this.first.plan?.(transaction);
+    this.rest?.plan(transaction);
+  }
+
+  close(transaction: Transaction, cycles: number): number {
+    const total = this.first.close?.(transaction, cycles) ?? cycles;
+    return this.rest?.close(transaction, total) ?? total;
+  }
 }

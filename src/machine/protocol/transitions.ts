@@ -10,20 +10,27 @@ import {
   SHARED,
 } from '../parts/base/line-state.js';
 import type { LossCause } from '../parts/base/observer.js';
-import type { Payload } from '../parts/cache/versions.js';
+import type { Scope } from '../parts/base/specialise.js';
+import type { Payload } from '../parts/base/versions.js';
 import type { Directory } from '../parts/directory/directory.js';
 import type { ControllerParts } from './controller-parts.js';
 import type { FlowRules } from './flow.js';
-import type { Agent } from './parties.js';
+import type { Agents } from './parties.js';
 import type { Recalls } from './recalls.js';
 import type { Switches } from './switches.js';
 import type { Transaction } from './transaction.js';
 
 /** What a read or a write does to a line's entry and to the other caches. Each returns the requester's new state. */
 export class Transitions {
+  static readonly scope: Scope = (code) => eval(code);
+
   /** The supplier's data, if the transaction says that it supplied any. */
   payload: Payload = undefined;
   private readonly directory: Directory;
+  private readonly agents: Agents;
+  private readonly firstCache: number;
+  private readonly agentSites: Int32Array;
+
   private readonly switches: Switches | undefined;
   private readonly rules: FlowRules;
   private readonly grantsExclusive: boolean;
@@ -32,16 +39,20 @@ export class Transitions {
 
   constructor(
     private readonly parts: ControllerParts,
-    private readonly agents: readonly Agent[],
+
     private readonly recalls: Recalls,
     private readonly transaction: Transaction,
   ) {
     this.directory = parts.directory;
+    this.agents = parts.agents;
+    this.firstCache = parts.firstCache;
+    this.agentSites = parts.agentSites;
+
     this.switches = parts.switches;
     this.rules = parts.flow.rules;
     this.grantsExclusive = parts.protocol !== 'msi';
     this.forwards = parts.protocol === 'mesif';
-    this.holders = new Int32Array(parts.agentCount);
+    this.holders = new Int32Array(parts.agentSites.length);
   }
 
   /** Nobody else holds the line. It may have no entry. */
@@ -105,14 +116,14 @@ export class Transitions {
 
   private askForData(supplier: number, keep: LineState, cause: LossCause): LineState {
     const { transaction } = this;
-    const agent = this.agents[supplier];
-    if (this.switches?.filters(agent.site)) return INVALID;
-    const had = agent.snoop(transaction.line, keep, cause);
-    transaction.supplier = agent.site;
+    const site = this.agentSites[supplier];
+    if (this.switches?.filters(site)) return INVALID;
+    const had = this.agents.snoop(this.firstCache + supplier, transaction.line, keep, cause);
+    transaction.supplier = site;
     transaction.supplierState = had;
-    transaction.supplierCycles = agent.snoopCycles;
+    transaction.supplierCycles = this.agents.snoopCycles;
     transaction.supplied = this.rules.cleanCopySupplies ? had !== INVALID : isDirty(had);
-    this.payload = agent.snoopPayload;
+    this.payload = this.agents.snoopPayload;
     if (keep === INVALID && !transaction.probe) {
       this.parts.tally.invalidations++;
       if (had === INVALID) this.parts.tally.uselessInvalidations++;
@@ -121,11 +132,11 @@ export class Transitions {
   }
 
   /** Returns whether the copy was dirty. */
-  private invalidate(index: number): boolean {
-    const agent = this.agents[index];
-    if (this.switches?.filters(agent.site)) return false;
-    const had = agent.snoop(this.transaction.line, INVALID, 'write');
-    this.transaction.targets.add(index, agent.site, agent.snoopCycles, had !== INVALID);
+  private invalidate(agent: number): boolean {
+    const site = this.agentSites[agent];
+    if (this.switches?.filters(site)) return false;
+    const had = this.agents.snoop(this.firstCache + agent, this.transaction.line, INVALID, 'write');
+    this.transaction.targets.add(agent, site, this.agents.snoopCycles, had !== INVALID);
     return had === OWNED;
   }
 

@@ -1,7 +1,6 @@
 import { NONE } from '../parts/base/line-state.js';
-import type { Payload } from '../parts/cache/versions.js';
+import type { Payload } from '../parts/base/versions.js';
 import type { ControllerParts } from './controller-parts.js';
-import type { Agent } from './parties.js';
 import { Targets } from './transaction.js';
 
 /** Hands a stored word to the sharers of a line, whose copies stay valid. */
@@ -9,24 +8,21 @@ export class Updates {
   private readonly holders: Int32Array;
   private readonly targets: Targets;
 
-  constructor(
-    private readonly parts: ControllerParts,
-    private readonly agents: readonly Agent[],
-  ) {
-    this.holders = new Int32Array(parts.agentCount);
-    this.targets = new Targets(parts.agentCount, parts.sharers.agentsPerMessage);
+  constructor(private readonly parts: ControllerParts) {
+    this.holders = new Int32Array(parts.agentSites.length);
+    this.targets = new Targets(parts.agentSites.length, parts.sharers.agentsPerMessage);
   }
 
   /** Updates every sharer but the writer, and lists them in `targets` for the flow to send its messages. */
   deliver(entry: number, line: number, payload: Payload, writer: number, targets: Targets): void {
     const { holders } = this;
-    const { sharers, switches, tally } = this.parts;
+    const { sharers, switches, tally, agents, agentSites, firstCache } = this.parts;
     const count = sharers.list(entry, holders);
     for (let index = 0; index < count; index++) {
-      const agent = this.agents[holders[index]];
-      if (holders[index] === writer || switches?.filters(agent.site)) continue;
-      const held = agent.receive(line, payload);
-      targets.add(holders[index], agent.site, agent.snoopCycles, held);
+      const agent = holders[index];
+      if (agent === writer || switches?.filters(agentSites[agent])) continue;
+      const held = agents.receive(firstCache + agent, line, payload);
+      targets.add(agent, agentSites[agent], agents.snoopCycles, held);
     }
     tally.updates += targets.count;
     tally.uselessUpdates += targets.count - targets.holders;
@@ -36,7 +32,7 @@ export class Updates {
   relay(line: number, payload: Payload): number {
     const { targets } = this;
     const { backing, directory, fanOut } = this.parts;
-    const partition = backing.partitionOf(line);
+    const partition = backing.partitionOf(line, this.parts.chip);
     const entry = directory.store.find(line, partition);
     if (entry === NONE) return 0;
     targets.clear();

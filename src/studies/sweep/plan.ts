@@ -61,7 +61,8 @@ export async function planPoints(grid: Grid, output: string, signal?: AbortSigna
   const checked = unwrap(outcome);
   if (!Array.isArray(checked)) throw refusal(grid, checked);
   try {
-    refuseAlwaysIdle(checked);
+    // Release 0.1.0 took sweep files with keys that no part reads, so those get only each point's note.
+    refuseAlwaysIdle(checked, true);
   } catch (error) {
     throw isUsageError(error) ? new UsageError(`${where([])}: ${error.message}`) : error;
   }

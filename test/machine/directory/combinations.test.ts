@@ -6,7 +6,7 @@ import { flowPolicies } from '../../../src/machine/policies/flows/registry.js';
 import { sharerPolicies } from '../../../src/machine/policies/sharers/registry.js';
 import { PrivateCaches } from '../../../src/machine/protocol/private-caches.js';
 import { Recalls } from '../../../src/machine/protocol/recalls.js';
-import { SharedCache } from '../../../src/machine/protocol/shared-cache.js';
+import { SharedCaches } from '../../../src/machine/protocol/shared-caches.js';
 import { Random } from '../../../src/support/random.js';
 import { runTasks } from '../random-tasks.js';
 import { combinations, problemsOf, programs, resolved, settings, shapes, variantsOf } from './combinations.js';
@@ -64,7 +64,8 @@ test('a recall of every line leaves its newest data in memory, under every flow'
       if (machine.config.memory.allocator !== 'contiguous') continue;
       for (let line = 0; line < 16; line++) {
         hierarchy.recall(line, line % 2 ? SHARED : INVALID);
-        if (machine.checker.isStale(line, memory.versionsOf(line), 0, 16)) expect.fail(`${flow} on ${shape}`);
+        if (machine.port.observed.checker.isStale(line, memory.versionsOf(line), 0, 16))
+          expect.fail(`${flow} on ${shape}`);
       }
     }
   }
@@ -79,7 +80,7 @@ describe('the suite notices', () => {
 
   test.each([
     ['an update that a core drops', PrivateCaches, 'receive', 'a core to a node', { flow: 'update' }],
-    ['an update that a shared cache drops', SharedCache, 'receive', 'among sockets', { flow: 'update' }],
+    ['an update that a shared cache drops', SharedCaches, 'receive', 'among sockets', { flow: 'update' }],
     [
       'a displaced sharer that keeps its copy',
       Recalls,
@@ -94,9 +95,9 @@ describe('the suite notices', () => {
 
   test('an owned line that is evicted as if it were clean', () => {
     const { leave } = PrivateCaches.prototype;
-    vi.spyOn(PrivateCaches.prototype, 'leave').mockImplementation(function (slot, cause) {
+    vi.spyOn(PrivateCaches.prototype, 'leave').mockImplementation(function (core, slot, cause) {
       if (this.outer.states[slot] === OWNED) this.outer.states[slot] = SHARED;
-      return leave.call(this, slot, cause);
+      return leave.call(this, core, slot, cause);
     });
     expect(noticed('no shared cache', { flow: 'ownership' })).toBe(true);
   });
@@ -123,7 +124,7 @@ test.each([
   ['raccd-16', { 'directory.level': 'sockets' }, 'needs several sockets'],
   ['bullion-s', { flow: 'ownership' }, 'would both answer a reader'],
   ['bullion-s', { 'directory.level': 'sockets', 'directory.multicast': true }, 'cannot cross modules'],
-  ['flat', { 'directory.pointers': 2 }, 'full-map has no pointers'],
+  ['flat', { 'directory.pointers': 2 }, 'full-map does not use it'],
   ['flat', { 'directory.sharers': 'limited-nb', 'directory.pointers': 0 }, 'no cache could share a line'],
   ['flat', { 'directory.sharers': 'origin', cores: 600 }, 'covers 512 nodes'],
   ['flat', { 'directory.sharers': 'bit-pattern', cores: 1025 }, 'tell 1024 caches apart'],

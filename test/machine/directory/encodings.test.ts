@@ -100,8 +100,7 @@ test.each([
 test.each(['limited-b', 'coarse', 'origin', 'bit-pattern', 'hierarchical'])(
   '%s covers its sharers among 500 caches, each once',
   (name) => {
-    const { sharers } = rig(many(500), { 'directory.sharers': name }).machine.hardware.hierarchy.configured[0]
-      .directory;
+    const { sharers } = rig(many(500), { 'directory.sharers': name }).machine.hardware.configured[0].directory;
     const into = new Int32Array(500);
     const steps = fc.array(fc.tuple(fc.nat(1), fc.nat(499), fc.nat(3)), { maxLength: 30, size: 'max' });
     fc.assert(

@@ -55,7 +55,7 @@ export function rig(machine, set = {}, { home = 0, ...options } = {}) {
     },
     /** The caches that the directory takes for holders of the line at address 0. */
     recorded() {
-      const [{ directory }] = built.hardware.hierarchy.configured;
+      const [{ directory }] = built.hardware.configured;
       const into = new Int32Array(built.config.cores);
       return [...into.subarray(0, directory.holders(directory.store.find(0, home), into))].sort((a, b) => a - b);
     },

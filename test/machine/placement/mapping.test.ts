@@ -94,7 +94,7 @@ describe('lapt', () => {
     const changes = [false, true, true, true, true];
     const times = [];
     let ms = 0;
-    vi.spyOn(b.machine.hardware.threads, 'remap').mockImplementation(() => changes[times.push(ms) - 1]);
+    vi.spyOn(b.policy.tracker.mapper, 'remap').mockImplementation(() => changes[times.push(ms) - 1]);
     for (; times.length < changes.length; ms += 12.5) b.at(ms * MS + 1000).touch(0, 0);
     expect(times.slice(1).map((time, i) => time - times[i])).toEqual([350, 175, 87.5, 50]);
   });

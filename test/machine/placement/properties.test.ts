@@ -47,7 +47,7 @@ const still = ['first-touch', 'interleave', 'adaptive-first-touch'];
 function chaos(hooks) {
   return {
     name: 'chaos',
-    create({ hardware: { pages }, topology }) {
+    create({ pages, topology }) {
       const random = new Random(7);
       const act = () => {
         const [page, node, kind] = [random.below(6), random.below(topology.nodes.length), random.below(12)];
@@ -187,7 +187,7 @@ describe('refusals', () => {
     ],
     ['placement=feedback takes two runs', () => start('feedback')],
     ['it belongs to placement=grit', () => start('lapt', {}, { 'grit.threshold': 2 })],
-    ['placement=grit has no periods', () => start('grit', {}, { 'paging.timeScale': 1 })],
+    ['placement=grit does not use it', () => start('grit', {}, { 'paging.timeScale': 1 })],
     ['set feedback.source=loads too', () => start('feedback', {}, { 'feedback.latency': 9 })],
     ['there is no host', () => start('on-touch', {}, { 'paging.hostLatency': 2 })],
     ['so it needs a program', () => replay(inPieces('0 r 0'), { machine: 'chiplet-8', set: { placement: 'tafe' } })],

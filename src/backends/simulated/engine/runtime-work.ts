@@ -97,9 +97,7 @@ export class RuntimeWork {
     machine.task = -1;
     machine.site = RUNTIME_REF;
     // The queues always bounce, but their accesses are made in strict time order anyway.
-    const { until } = machine.contention;
-    if (isSampled) machine.access(core, address, WORD_BYTES, kind !== 'read');
-    machine.contention.until = until;
+    if (isSampled) machine.port.accessInOrder(core, address, WORD_BYTES, kind !== 'read');
     machine.drain(core);
     if (this.factor === 1) return;
     // A sampled task stands for many in the counters, but must not wait for them all.

@@ -136,7 +136,7 @@ export class Simulation {
     if (!cost) return;
     const core = cores[worker];
     const regions = this.executor.regions(task);
-    this.parts.machine.hardware.hierarchy.names.running[core] = engine.kernels.get(engine.table.kernel(task)).name;
+    this.parts.machine.nameKernel(core, engine.kernels.get(engine.table.kernel(task)).name);
     const watched = watchers.taskStarted(engine, task, regions, core);
     if (deactivates) {
       for (const region of exclusiveRegions(regions)) {

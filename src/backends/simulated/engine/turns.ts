@@ -1,5 +1,4 @@
 import type { Machine } from '../../../machine/machine.js';
-import type { Contention } from '../../../machine/parts/core/bouncing-lines.js';
 import type { SchedulingPolicy } from '../../../scheduling/policy/scheduling-policy.js';
 import type { Steps } from './runtime-work.js';
 import type { Player, RunningKernel } from './task-source.js';
@@ -26,7 +25,7 @@ export class Turns {
   private readonly heap: TurnHeap;
   private readonly clocks: Float64Array;
   private readonly quantum: number;
-  private readonly contention: Contention;
+  private readonly port: Machine['port'];
   private readonly cores: Int32Array;
   private readonly lives: Steps<never>[];
   private readonly players: (Player | undefined)[];
@@ -48,7 +47,7 @@ export class Turns {
     this.heap = new TurnHeap(cores.length);
     this.clocks = machine.clocks;
     this.quantum = machine.config.quantum;
-    this.contention = machine.contention;
+    this.port = machine.port;
     this.cores = Int32Array.from(cores);
     this.lives = cores.map((_, worker) => live(worker));
     this.players = cores.map(() => undefined);
@@ -112,12 +111,12 @@ export class Turns {
 
   /** Gives turns to players; true if it stopped because the earliest worker has none. */
   private playSome(): boolean {
-    const { heap, players, clocks, cores, quantum, contention } = this;
+    const { heap, players, clocks, cores, quantum, port } = this;
     for (let turn = 0; turn < TURNS_BETWEEN_LOOKS; turn++) {
       const worker = heap.first;
       const player = players[worker];
       if (player === undefined) return true;
-      const others = heap.secondTime + (heap.firstTime < contention.until ? 0 : quantum);
+      const others = heap.secondTime + (port.needsStrictOrder(heap.firstTime) ? 0 : quantum);
       const longest = heap.firstTime + LONGEST_TURN;
       if (player.play(Math.min(others, longest))) players[worker] = undefined;
       heap.delayFirst(clocks[cores[worker]]);

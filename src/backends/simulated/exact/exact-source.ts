@@ -4,14 +4,27 @@ import type { Job, Player, RunningKernel, TaskSource } from '../engine/task-sour
 import type { KernelRunner } from '../running/kernel-runner.js';
 import { StreamEncoder } from '../stream/encoder.js';
 import { PageStore } from '../stream/pages.js';
-import { StreamPlayer } from './stream-player.js';
+import { StreamReader } from '../stream/reader.js';
+
+class RunPlayer implements Player {
+  constructor(
+    private readonly machine: Machine,
+    private readonly core: number,
+    private readonly task: number,
+  ) {}
+
+  play(limit: number): boolean {
+    this.machine.task = this.task;
+    return this.machine.port.play(this.core, limit);
+  }
+}
 
 /** Exact fidelity. A kernel is race-free, so it runs whole at dispatch, and its accesses are replayed afterwards. */
 export class ExactSource implements TaskSource {
   readonly factor = 1;
   private readonly store = new PageStore();
   private readonly encoder = new StreamEncoder(this.store);
-  private readonly players: StreamPlayer[] = [];
+  private readonly readers: StreamReader[] = [];
 
   constructor(
     private readonly machine: Machine,
@@ -27,11 +40,14 @@ export class ExactSource implements TaskSource {
     return this.kernels.start(job);
   }
 
-  start(job: Job): Player {
-    const { worker, core } = job;
-    this.players[worker] ??= new StreamPlayer(this.machine, core, this.store);
-    this.players[worker].load(job, stopRecording(this.encoder));
-    return this.players[worker];
+  start({ id, worker, core, cost }: Job): Player {
+    const { machine } = this;
+    const stream = stopRecording(this.encoder);
+    this.readers[worker] ??= new StreamReader(this.store);
+    this.readers[worker].open(stream);
+    const cycles = cost.flops / machine.config.core.flopsPerCycle;
+    machine.port.load(core, this.readers[worker], { cycles, accesses: stream.accesses, isDependent: cost.dependent });
+    return new RunPlayer(machine, core, id);
   }
 
   end(core: number, deactivates: boolean): void {

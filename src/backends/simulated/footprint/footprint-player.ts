@@ -60,14 +60,14 @@ export class FootprintPlayer implements Player {
       this.done++;
     }
     // The hits' time has been spread over the visits.
-    const end = clocks[core] + (this.visits === 0 ? this.cyclesPerVisit : 0);
-    machine.repeatHits(core, this.remainder.reads, this.remainder.writes);
-    clocks[core] = end;
+    if (this.visits === 0) clocks[core] += this.cyclesPerVisit;
+    machine.port.countHits(core, this.remainder.reads, this.remainder.writes);
+
     return true;
   }
 
   private hitCycles(): number {
-    return (this.remainder.reads + this.remainder.writes) * this.machine.hitCycles;
+    return (this.remainder.reads + this.remainder.writes) * this.machine.port.hitCycles;
   }
 
   private mostBehind(): Sweep {
@@ -84,9 +84,9 @@ export class FootprintPlayer implements Player {
   private access({ line, isSequential }: Sweep, write: boolean): boolean {
     const { machine } = this;
     const { core, isDependent } = this.job;
-    if (machine.hardware.pager?.waitsForFault(core, line * this.lineSize, write)) return false;
+    if (machine.port.waitsForFault(core, line * this.lineSize, write)) return false;
     machine.site = write ? WRITE_REF : READ_REF;
-    if (machine.accessWholeLine(core, line * this.lineSize, write, isSequential && !isDependent)) return true;
+    if (machine.port.visit(core, line, write, write || (isSequential && !isDependent))) return true;
     if (isDependent) machine.drain(core);
     this.error?.missed(line);
     return true;

@@ -22,7 +22,7 @@ export class SamplingError {
   /** Charges the line with whatever has moved since the last call. */
   missed(line: number): void {
     const group = line - GROUPS * Math.floor(line / GROUPS);
-    const { interModuleBytes } = this.machine.hardware.network;
+    const interModuleBytes = this.machine.port.interModuleBytes();
     this.misses[group]++;
     this.interModule[group] += interModuleBytes - this.counted;
     this.counted = interModuleBytes;

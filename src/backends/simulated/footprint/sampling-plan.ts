@@ -1,4 +1,4 @@
-import { needsEveryLine } from '../../../machine/build/combinations.js';
+import { needsEveryLine } from '../../../machine/build/limits.js';
 import { directoryEntries, switchEntries } from '../../../machine/config/capacity.js';
 import type { MachineConfig } from '../../../machine/config/schema.js';
 import { Layout } from '../../../machine/parts/network/layout.js';
@@ -38,16 +38,11 @@ export class SamplingPlan {
 
   constructor(settings: Settings) {
     this.config = settings.machine;
-    const { placement, memory, sampling, paging, dram } = settings.machine;
+    const { sampling } = settings.machine;
     const watcher = WATCHING_OPTIONS.find((name) => settings[name]);
     if (watcher) this.obstacle = `the option ${watcher}`;
     else if (settings.policies?.placement) this.obstacle = 'a placement policy of your own';
-    else if (placement !== 'first-touch' && placement !== 'interleave') this.obstacle = `placement=${placement}`;
-    else if (memory.allocator !== 'contiguous') this.obstacle = `memory.allocator=${memory.allocator}`;
-    else if (paging.driver !== 'os') this.obstacle = `paging.driver=${paging.driver}`;
-    else if (paging.census) this.obstacle = 'paging.census=true';
-    else if (dram.banks > 0) this.obstacle = `dram.banks=${dram.banks}`;
-    this.obstacle ??= needsEveryLine(settings.machine);
+    else this.obstacle = needsEveryLine(settings.machine);
     if (this.obstacle && sampling !== 'auto' && sampling > 1) {
       throw new UsageError(
         `${this.obstacle} needs every line, so it cannot go with sampling=${sampling}; use sampling=1.`,

@@ -1,9 +1,11 @@
+import { REF_SHIFT, SIZE_BITS, WRITE_BIT } from '../../../machine/port/run.js';
+
 /**
  * An access without its address, in one word: the source site, whether it writes, and the log of its size.
  * Site 0 stands for code that was not rewritten.
  */
 export const SITE_SHIFT = 3;
-export const WRITE_BIT = 4;
+export { WRITE_BIT };
 export const UNKNOWN_SITE = 0;
 
 export function accessCode(site: number, isWrite: boolean, size: number): number {
@@ -11,7 +13,7 @@ export function accessCode(site: number, isWrite: boolean, size: number): number
 }
 
 export function sizeOf(code: number): number {
-  return 1 << (code & 3);
+  return 1 << (code & SIZE_BITS);
 }
 
 export function writes(code: number): boolean {
@@ -20,5 +22,5 @@ export function writes(code: number): boolean {
 
 /** The static load or store that made the access: twice the site, plus one for a store. */
 export function refOf(code: number): number {
-  return code >> 2;
+  return code >> REF_SHIFT;
 }

@@ -1,3 +1,4 @@
+import type { Runs } from '../../../machine/port/run.js';
 import type { AccessStream } from './encoder.js';
 import { FAR, MAX_PERIOD, SLOTS, slotOf } from './format.js';
 import type { Page, PageStore } from './pages.js';
@@ -5,7 +6,7 @@ import type { Page, PageStore } from './pages.js';
 const NO_WORDS = new Int32Array(0);
 
 /** Reads a stream back one record at a time, letting go of each page as it goes. See format.ts. */
-export class StreamReader {
+export class StreamReader implements Runs {
   /** The current record. Its user may advance `addresses` in place. */
   period = 0;
   iterations = 0;

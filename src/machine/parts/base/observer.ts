@@ -59,9 +59,10 @@ export function combineObservers(observers: readonly MachineObserver[]): Machine
   for (const name of HOOKS) {
     const hooks = observers.flatMap((observer) => (observer[name] ? [(observer[name] as Hook).bind(observer)] : []));
     if (hooks.length === 0) continue;
-    combined[name] = (...args) => {
-      for (const hook of hooks) hook(...args);
-    };
+    combined[name] = hooks.reduce((first, second) => (...args) => {
+      first(...args);
+      second(...args);
+    });
   }
   return combined;
 }

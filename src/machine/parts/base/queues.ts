@@ -1,4 +1,11 @@
-import type { Moment } from '../../protocol/context.js';
+import type { Moment } from './moment.js';
+import type { Scope } from './specialise.js';
+
+// What is kept of each resource.
+const FREE_AT = 0;
+const LAST_ARRIVAL = 1;
+const RECENT_IDLE = 2;
+const FIELDS = 3;
 
 /**
  * A row of first-come, first-served resources: links, switch ports, banks or memory controllers.
@@ -8,38 +15,45 @@ import type { Moment } from '../../protocol/context.js';
  * had within the last quantum, and waits only if there was none. No resource ever does more than its rate.
  */
 export class Queues {
-  private readonly freeAt: Float64Array;
-  private readonly lastArrival: Float64Array;
-  private readonly recentIdle: Float64Array;
+  static readonly scope: Scope = (code) => eval(code);
+
+  private readonly times: Float64Array;
 
   constructor(
     count: number,
     private readonly moment: Moment,
     private readonly quantum: number,
   ) {
-    this.freeAt = new Float64Array(count);
-    this.lastArrival = new Float64Array(count);
-    this.recentIdle = new Float64Array(count);
+    this.times = new Float64Array(FIELDS * count);
   }
 
   /** Keeps a resource busy for `cycles` on behalf of the current access. */
   use(resource: number, cycles: number): void {
-    const { moment } = this;
+    const { times } = this;
+    const { now } = this.moment;
+    const at = Math.imul(resource, FIELDS);
+    const freeAt = times[at + FREE_AT];
+    if (now < freeAt) {
+      this.wait(at, cycles);
+      return;
+    }
+    const idle = times[at + RECENT_IDLE] + now - freeAt;
+    times[at + RECENT_IDLE] = Math.min(idle, this.quantum);
+    times[at + FREE_AT] = now + cycles;
+    times[at + LAST_ARRIVAL] = now;
+  }
+
+  private wait(at: number, cycles: number): void {
+    const { times, moment } = this;
     const { now } = moment;
-    const freeAt = this.freeAt[resource];
-    if (now >= freeAt) {
-      this.recentIdle[resource] = Math.min(this.recentIdle[resource] + now - freeAt, this.quantum);
-      this.freeAt[resource] = now + cycles;
-      this.lastArrival[resource] = now;
+    if (now >= times[at + LAST_ARRIVAL]) {
+      times[at + LAST_ARRIVAL] = now;
+    } else if (times[at + RECENT_IDLE] >= cycles) {
+      times[at + RECENT_IDLE] -= cycles;
       return;
     }
-    if (now >= this.lastArrival[resource]) {
-      this.lastArrival[resource] = now;
-    } else if (this.recentIdle[resource] >= cycles) {
-      this.recentIdle[resource] -= cycles;
-      return;
-    }
-    this.freeAt[resource] = freeAt + cycles;
+    const freeAt = times[at + FREE_AT];
+    times[at + FREE_AT] = freeAt + cycles;
     if (freeAt - now > moment.wait) moment.wait = freeAt - now;
   }
 }

@@ -1,13 +1,17 @@
+import type { Scope } from './specialise.js';
+
 const CHUNK = 512;
 const RECENT = 256;
 
 /** A 16-bit value for every whole number below 2^53, 0 until set. It takes memory only where it is used. */
 export class SparseTable {
-  private readonly chunkStarts = new Map<number, number>();
+  static readonly scope: Scope = (code) => eval(code);
+
+  private readonly places = new Map<number, number>();
   private values = new Uint16Array(CHUNK);
   // A direct-mapped cache in front of the Map; keys are stored plus one.
   private readonly recentChunks = new Float64Array(RECENT);
-  private readonly recentStarts = new Float64Array(RECENT);
+  private readonly recentPlaces = new Int32Array(RECENT);
 
   get(key: number): number {
     const index = this.indexOf(key);
@@ -25,19 +29,20 @@ export class SparseTable {
     const way = chunk & (RECENT - 1);
     if (this.recentChunks[way] !== chunk + 1) {
       this.recentChunks[way] = chunk + 1;
-      this.recentStarts[way] = this.chunkStarts.get(chunk) ?? this.addChunk(chunk);
+      this.recentPlaces[way] = this.places.get(chunk) ?? this.addChunk(chunk);
     }
-    return this.recentStarts[way] + (key & (CHUNK - 1));
+    return this.recentPlaces[way] * CHUNK + (key & (CHUNK - 1));
   }
 
   private addChunk(chunk: number): number {
-    const start = this.chunkStarts.size * CHUNK;
+    const place = this.places.size;
+    const start = place * CHUNK;
     if (start === this.values.length) {
       const values = new Uint16Array(2 * start);
       values.set(this.values);
       this.values = values;
     }
-    this.chunkStarts.set(chunk, start);
-    return start;
+    this.places.set(chunk, place);
+    return place;
   }
 }

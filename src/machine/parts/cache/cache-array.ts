@@ -1,6 +1,7 @@
 import { INVALID, type LineState } from '../base/line-state.js';
+import type { Scope } from '../base/specialise.js';
+import { type Payload, share } from '../base/versions.js';
 import { type Replacement, TagArray } from './tag-array.js';
-import { type Payload, share } from './versions.js';
 
 export interface CacheShape {
   readonly size: number;
@@ -8,49 +9,80 @@ export interface CacheShape {
   readonly replacement: Replacement;
 }
 
-/** The lines of one cache: tags, states, NC bits and, when the machine checks itself, payloads. */
-export class CacheArray {
-  readonly tags: TagArray;
-  readonly states: Uint8Array;
-  readonly nonCoherent: Uint8Array;
-  private readonly payloads: Payload[] | undefined;
+export interface CacheFeatures {
+  readonly lineSize: number;
+  /** The caches of this shape, such as one for each core. */
+  readonly units: number;
+  /** Whether lines carry the versions of their words. */
+  readonly check: boolean;
+  readonly hasNonCoherent: boolean;
+}
 
-  constructor({ size, ways, replacement }: CacheShape, lineSize: number, check: boolean) {
-    this.tags = new TagArray({ sets: size / lineSize / ways, ways }, replacement);
-    this.states = new Uint8Array(this.tags.slots);
-    this.nonCoherent = new Uint8Array(this.tags.slots);
-    this.payloads = check ? new Array<Payload>(this.tags.slots) : undefined;
+/** The lines of all the caches of one level: tags, states and, where the machine has them, NC bits and payloads. */
+export class CacheArray extends TagArray {
+  static override readonly scope: Scope = (code) => eval(code);
+
+  private readonly check: boolean;
+  private readonly hasNonCoherent: boolean;
+  private readonly states: Uint8Array;
+  private readonly nonCoherent: Uint8Array;
+  /** By unit, then by slot: V8 would turn one list of them all into a hash table. */
+  private readonly payloads: Payload[][];
+
+  constructor({ size, ways, replacement }: CacheShape, { lineSize, units, check, hasNonCoherent }: CacheFeatures) {
+    super({ sets: size / lineSize / ways, ways }, replacement, units);
+    this.check = check;
+    this.hasNonCoherent = hasNonCoherent;
+    this.states = new Uint8Array(units * this.slots);
+    this.nonCoherent = new Uint8Array(hasNonCoherent ? units * this.slots : 0);
+    this.payloads = Array.from({ length: check ? units : 0 }, () => new Array<Payload>(this.slots));
   }
 
-  /** The slot of a line or NONE, leaving the replacement order alone. */
-  find(line: number): number {
-    return this.tags.find(this.tags.setOf(line), line);
+  /** The slot of a line in one cache, or NONE. It leaves the replacement order alone. */
+  lookUp(unit: number, line: number): number {
+    return this.find(this.setOf(line, unit), line);
   }
 
-  install(set: number, slot: number, line: number, state: LineState, nonCoherent: number): void {
-    this.tags.install(set, slot, line);
+  stateAt(slot: number): LineState {
+    return this.states[slot];
+  }
+
+  setState(slot: number, state: LineState): void {
     this.states[slot] = state;
-    this.nonCoherent[slot] = nonCoherent;
+  }
+
+  isNonCoherent(slot: number): boolean {
+    return this.hasNonCoherent && this.nonCoherent[slot] !== 0;
+  }
+
+  fill(slot: number, line: number, state: LineState, isNonCoherent: boolean): void {
+    this.install(slot, line);
+    this.states[slot] = state;
+    if (this.hasNonCoherent) this.nonCoherent[slot] = isNonCoherent ? 1 : 0;
   }
 
   remove(slot: number): void {
-    this.tags.clear(slot);
+    this.clear(slot);
     this.states[slot] = INVALID;
-    this.nonCoherent[slot] = 0;
+    if (this.hasNonCoherent) this.nonCoherent[slot] = 0;
     this.setPayload(slot, undefined);
   }
 
   /** The payload for the cache's own core to read or write. */
   peekPayload(slot: number): Payload {
-    return this.payloads?.[slot];
+    return this.check ? this.payloads[(slot / this.slots) | 0][slot % this.slots] : undefined;
   }
 
   /** The payload for a message or another cache. */
   copyPayload(slot: number): Payload {
-    return this.payloads === undefined ? undefined : share(this.payloads[slot]);
+    return this.check ? share(this.peekPayload(slot)) : undefined;
   }
 
   setPayload(slot: number, payload: Payload): void {
-    if (this.payloads !== undefined) this.payloads[slot] = payload;
+    if (this.check) this.keep(slot, payload);
+  }
+
+  private keep(slot: number, payload: Payload): void {
+    this.payloads[(slot / this.slots) | 0][slot % this.slots] = payload;
   }
 }

@@ -1,7 +1,20 @@
-import type { Shape } from '../../config/capacity.js';
 import { NONE } from '../base/line-state.js';
+import type { Scope } from '../base/specialise.js';
+import { remainder } from '../base/whole.js';
 
 export type Replacement = 'lru' | 'plru';
+
+export interface Shape {
+  readonly sets: number;
+  readonly ways: number;
+}
+
+/** The shape that holds about `entries` with about `ways` ways; exact whenever the ways divide the entries. */
+export function shapeFor(entries: number, ways: number): Shape {
+  const wanted = Math.max(1, Math.round(entries));
+  const sets = Math.ceil(wanted / ways);
+  return { sets, ways: Math.max(1, Math.round(wanted / sets)) };
+}
 
 export const MAX_PLRU_WAYS = 32;
 
@@ -10,187 +23,236 @@ export const MAX_PLRU_WAYS = 32;
  * slots, which the host's own cache can follow, and a way that is never used takes no memory.
  */
 const MANY_SETS = 1024;
-
-/** A set of up to this many ways is searched without its marks. */
+/** A set of up to this many ways has no marks, and its order of use is a single bit. */
 const FEW_WAYS = 2;
+/** Up to this many ways, a table gives the victim of every pseudo-LRU tree. */
+const TABLED_WAYS = 8;
 
-// A word holds the marks of four slots. The top bit of a mark says that its slot is in use.
+/** A key below this is its own tag, plus one. Any other has a negative tag for its low bits, and its high bits apart. */
+const NARROW = 2 ** 31 - 1;
+const HIGH_UNIT = 2 ** 31;
+
+// A mark is a byte: seven bits of the key's hash, below a bit for "in use". A pair of words holds the marks of eight
+// ways, even ways in the first, so that one mask with a bit in each nibble can stand for all eight in order.
 const LOW_BITS = 0x01010101;
 const TOP_BITS = 0x80808080 | 0;
-
-/** Seven bits of a key's hash, and the bit for "in use". */
-function markOf(key: number): number {
-  return (Math.imul(key, 0x9e3779b1) >>> 25) | 0x80;
-}
+const ALL_WAYS = 0x11111111;
+const HASH = 0x9e3779b1 | 0;
 
 /**
- * Set-associative tags with their replacement order; caches, TLBs and directories all use it. The owner
- * keeps whatever else a slot holds in arrays of its own.
+ * Set-associative tags with their replacement order, for several `units` of one shape, such as the first-level caches
+ * of all cores. Sets and slots are numbered across the units, and each unit's are consecutive. The owner keeps whatever
+ * else a slot holds in arrays of its own.
  *
  * A key is any whole number below 2^53. Banks interleave by set, so bank bits are never reused as set bits.
- *
- * `search` and `victim` call no helpers: they run so deep in a miss that V8 has no inlining budget left for them.
  */
 export class TagArray {
+  static readonly scope: Scope = (code) => eval(code);
+
+  /** Of one unit. */
   readonly sets: number;
   readonly ways: number;
   readonly slots: number;
-  /** With true LRU: counts the uses of all slots, and so stamps each slot with its last. (The half keeps the field a double.) */
-  tick = 0.5;
-  /** The latest stamp that a slot had when it was cleared. Whoever watches this may lower it. */
-  lastCleared = 0.5;
-  /** Key + 1, so that untouched memory means empty. */
-  private readonly tags: Float64Array;
-  /** A byte for each slot, each set in whole words, so that a search compares four ways at a time. */
-  private readonly markWords: Int32Array;
+
+  /** 0 in an empty slot, so that untouched memory means empty. */
+  private readonly tags: Int32Array;
+  private readonly highBits: Int32Array;
+  private readonly marks: Int32Array;
   private readonly wordsPerSet: number;
-  /** For each word of a set, the top bits of the marks that stand for a way. */
-  private readonly topBits: Int32Array;
-  /** How far apart the slots of neighbouring sets, and of neighbouring ways, are. */
-  private readonly setStep: number;
+  /** The bits of the mask that stand for a way, in a set's last pair of words. */
+  private readonly lastWays: number;
+  private readonly byWay: boolean;
   private readonly wayStep: number;
-  /** From a set's first slot to its last. */
-  private readonly lastWay: number;
   /** sets - 1 where that is a mask, else -1. */
   private readonly setMask: number;
-  private readonly pseudo: boolean;
-  /** LRU: when each slot was last used. */
+  private readonly hasTrees: boolean;
+
+  /** LRU: when each slot was last used, and then the count of all uses. */
   private readonly stamps: Float64Array;
+  private readonly tickAt: number;
   /** Pseudo-LRU: one bit for each fork of a set's tree, set when the victim lies in the upper half. */
   private readonly trees: Int32Array;
   private readonly forksAbove: Int32Array;
   private readonly forksAway: Int32Array;
+  private readonly victims: Uint8Array;
 
-  constructor(shape: Shape, replacement: Replacement) {
+  constructor(
+    shape: Shape,
+    replacement: Replacement,
+    private readonly units = 1,
+  ) {
     // A quotient arrives as a double, and would make every slot number one.
     const sets = shape.sets | 0;
     const ways = shape.ways | 0;
     this.sets = sets;
     this.ways = ways;
     this.slots = sets * ways;
-    this.tags = new Float64Array(this.slots);
-    this.setStep = sets < MANY_SETS ? ways : 1;
-    this.wayStep = sets < MANY_SETS ? 1 : sets;
-    this.lastWay = (ways - 1) * this.wayStep;
-    this.wordsPerSet = Math.ceil(ways / 4);
-    this.topBits = new Int32Array(this.wordsPerSet).fill(TOP_BITS);
-    this.topBits[this.wordsPerSet - 1] >>>= 8 * (4 * this.wordsPerSet - ways);
-    this.markWords = new Int32Array(sets * this.wordsPerSet);
+    this.tags = new Int32Array(units * this.slots);
+    this.highBits = new Int32Array(units * this.slots);
+    this.byWay = sets >= MANY_SETS;
+    this.wayStep = this.byWay ? sets : 1;
+    this.wordsPerSet = ways > FEW_WAYS ? 2 * ((ways + 7) >> 3) : 0;
+    this.lastWays = ALL_WAYS >> (4 * (-ways & 7));
+    this.marks = new Int32Array(units * sets * this.wordsPerSet);
     this.setMask = (sets & (sets - 1)) === 0 ? sets - 1 : -1;
-    this.pseudo = replacement === 'plru';
-    this.stamps = new Float64Array(this.pseudo ? 0 : this.slots);
-    this.trees = new Int32Array(this.pseudo ? sets : 0);
-    this.forksAbove = new Int32Array(this.pseudo ? ways : 0);
-    this.forksAway = new Int32Array(this.pseudo ? ways : 0);
+    this.hasTrees = replacement === 'plru' || ways <= FEW_WAYS;
+    this.tickAt = this.hasTrees ? 0 : units * this.slots;
+    this.stamps = new Float64Array(this.tickAt + 1);
+    this.trees = new Int32Array(this.hasTrees ? units * sets : 0);
+    this.forksAbove = new Int32Array(this.hasTrees ? ways : 0);
+    this.forksAway = new Int32Array(this.hasTrees ? ways : 0);
     for (let way = 0; way < this.forksAbove.length; way++) this.planPath(way);
+    const tabled = this.hasTrees && ways <= TABLED_WAYS ? 1 << (ways - 1) : 0;
+    this.victims = Uint8Array.from({ length: tabled }, (_, tree) => this.followTree(tree));
   }
 
-  setOf(key: number): number {
+  setOf(key: number, unit = 0): number {
     // `&` keeps the low 32 bits of any whole number exactly.
-    return this.setMask >= 0 ? key & this.setMask : (key % this.sets) | 0;
+    const set = this.setMask >= 0 ? key & this.setMask : remainder(key, this.sets);
+    return this.units === 1 ? set : (set + Math.imul(unit, this.sets)) | 0;
   }
 
   slotOf(set: number, way: number): number {
-    return set * this.setStep + way * this.wayStep;
+    return (this.firstOf(set) + Math.imul(way, this.wayStep)) | 0;
   }
 
-  /** The slot that holds `key`, or NONE. */
+  /** The slot that holds `key`, or NONE. It leaves the replacement order alone. */
   find(set: number, key: number): number {
-    const { tags, lastWay } = this;
-    const first = Math.imul(set, this.setStep);
-    if (this.ways > FEW_WAYS) return this.search(set, first, key);
-    if (tags[first] === key + 1) return first;
-    return tags[first + lastWay] === key + 1 ? first + lastWay : NONE;
+    return this.ways <= FEW_WAYS && key < NARROW
+      ? this.compare(this.firstOf(set), (key + 1) | 0)
+      : this.search(set, key);
   }
 
-  touch(set: number, slot: number): void {
-    if (this.pseudo) this.turnAway(set, this.wayOf(set, slot));
-    else this.stamp(slot);
+  touch(slot: number): void {
+    if (!this.hasTrees) this.stamp(slot);
+    else if (this.ways > 1) this.turnAway(this.setAt(slot), this.wayAt(slot));
   }
 
-  /** `touch` for true LRU, which has no use for the set. */
-  stamp(slot: number): void {
-    this.stamps[slot] = ++this.tick;
+  /** The first empty slot of a set, or NONE. */
+  emptySlot(set: number): number {
+    const { wordsPerSet } = this;
+    if (wordsPerSet === 0) return this.compare(this.firstOf(set), 0);
+    for (let word = 0; word < wordsPerSet; word += 2) {
+      const at = (Math.imul(set, wordsPerSet) + word) | 0;
+      const used = ((this.marks[at] & TOP_BITS) >>> 7) | ((this.marks[at | 1] & TOP_BITS) >>> 3);
+      const empty = ~used & (word + 2 === wordsPerSet ? this.lastWays : ALL_WAYS);
+      if (empty !== 0) return this.slotOf(set, (word << 2) | ((31 ^ Math.clz32(empty ^ (empty - 1))) >> 2));
+    }
+    return NONE;
   }
 
   /** The slot to fill next: an empty one if there is any. */
   victim(set: number): number {
-    const { wordsPerSet, markWords } = this;
-    const firstWord = Math.imul(set, wordsPerSet);
-    const first = Math.imul(set, this.setStep);
-    for (let word = 0; word < wordsPerSet; word++) {
-      const empty = ~markWords[firstWord + word] & this.topBits[word];
-      if (empty === 0) continue;
-      const way = (word << 2) | ((31 - Math.clz32(empty & -empty)) >> 3);
-      return first + Math.imul(way, this.wayStep);
-    }
-    return this.pseudo ? first + Math.imul(this.followTree(this.trees[set]), this.wayStep) : this.oldest(first);
+    const empty = this.emptySlot(set);
+    if (empty !== NONE) return empty;
+    if (!this.hasTrees) return this.oldest(this.firstOf(set));
+    const tree = this.trees[set];
+    return this.slotOf(
+      set,
+      this.ways <= FEW_WAYS ? tree : this.ways <= TABLED_WAYS ? this.victims[tree] : this.followTree(tree),
+    );
   }
 
   /** The key in a slot, or NONE. */
   keyAt(slot: number): number {
-    return this.tags[slot] - 1;
+    const tag = this.tags[slot];
+    return tag >= 0 ? (tag - 1) | 0 : this.wideKeyAt(slot);
   }
 
-  install(set: number, slot: number, key: number): void {
-    const way = this.wayOf(set, slot);
-    this.tags[slot] = key + 1;
-    this.setMark(set, way, markOf(key));
-    if (this.pseudo) this.turnAway(set, way);
-    else this.stamp(slot);
+  /** Puts a key in a slot, whatever was there, as the most recently used. */
+  install(slot: number, key: number): void {
+    if (key < NARROW) this.tags[slot] = key + 1;
+    else this.installWide(slot, key);
+    if (this.ways > FEW_WAYS) this.setMark(slot, (Math.imul(key, HASH) >>> 25) | 0x80);
+    this.touch(slot);
   }
 
   clear(slot: number): void {
-    const { wayStep } = this;
-    const high = (slot / (wayStep === 1 ? this.ways : wayStep)) | 0;
-    if (wayStep === 1) this.setMark(high, slot - Math.imul(high, this.ways), 0);
-    else this.setMark(slot - Math.imul(high, wayStep), high, 0);
     this.tags[slot] = 0;
-    if (!this.pseudo && this.stamps[slot] > this.lastCleared) this.lastCleared = this.stamps[slot];
+    if (this.ways > FEW_WAYS) this.setMark(slot, 0);
   }
 
-  private search(set: number, first: number, key: number): number {
-    const { wordsPerSet, markWords } = this;
-    const firstWord = Math.imul(set, wordsPerSet);
-    const wanted = Math.imul(markOf(key), LOW_BITS);
-    for (let word = 0; word < wordsPerSet; word++) {
-      const different = markWords[firstWord + word] ^ wanted;
+  private firstOf(set: number): number {
+    if (!this.byWay) return Math.imul(set, this.ways);
+    return this.units === 1 ? set : (set + Math.imul((set / this.sets) | 0, this.slots - this.sets)) | 0;
+  }
+
+  private setAt(slot: number): number {
+    if (!this.byWay) return ((slot >>> 0) / this.ways) | 0;
+    const set = ((slot >>> 0) % this.sets) | 0;
+    return this.units === 1 ? set : (set + Math.imul((slot / this.slots) | 0, this.sets)) | 0;
+  }
+
+  private wayAt(slot: number): number {
+    return ((this.byWay ? ((slot >>> 0) / this.sets) >>> 0 : slot >>> 0) % this.ways) | 0;
+  }
+
+  private compare(first: number, tag: number): number {
+    if (this.tags[first] === tag) return first;
+    const second = (first + this.wayStep) | 0;
+    return this.ways > 1 && this.tags[second] === tag ? second : NONE;
+  }
+
+  private search(set: number, key: number): number {
+    const { wordsPerSet } = this;
+    if (wordsPerSet === 0) return this.scan(set, key);
+    const wanted = Math.imul((Math.imul(key, HASH) >>> 25) | 0x80, LOW_BITS);
+    for (let word = 0; word < wordsPerSet; word += 2) {
+      const at = (Math.imul(set, wordsPerSet) + word) | 0;
+      const even = this.marks[at] ^ wanted;
+      const odd = this.marks[at | 1] ^ wanted;
       // A bit for every zero byte, and now and then for a byte above one.
-      for (let same = (different - LOW_BITS) & ~different & TOP_BITS; same !== 0; same &= same - 1) {
-        const way = (word << 2) | ((31 - Math.clz32(same & -same)) >> 3);
-        const slot = (first + Math.imul(way, this.wayStep)) | 0;
-        if (this.tags[slot] === key + 1) return slot;
+      let same = (((even - LOW_BITS) & ~even & TOP_BITS) >>> 7) | (((odd - LOW_BITS) & ~odd & TOP_BITS) >>> 3);
+      for (; same !== 0; same &= same - 1) {
+        const slot = this.slotOf(set, (word << 2) | ((31 ^ Math.clz32(same ^ (same - 1))) >> 2));
+        if (this.keyAt(slot) === key) return slot;
       }
     }
     return NONE;
   }
 
+  private scan(set: number, key: number): number {
+    for (let way = 0; way < this.ways; way++)
+      if (this.keyAt(this.slotOf(set, way)) === key) return this.slotOf(set, way);
+    return NONE;
+  }
+
+  private wideKeyAt(slot: number): number {
+    return this.highBits[slot] * HIGH_UNIT + ~this.tags[slot];
+  }
+
+  private installWide(slot: number, key: number): void {
+    this.tags[slot] = ~(key & (HIGH_UNIT - 1));
+    this.highBits[slot] = key / HIGH_UNIT;
+  }
+
   /** By the whole word: the host would stall if it loaded a word right after storing one of its bytes. */
-  private setMark(set: number, way: number, mark: number): void {
-    const word = Math.imul(set, this.wordsPerSet) + (way >> 2);
-    const shift = (way & 3) << 3;
-    this.markWords[word] = (this.markWords[word] & ~(0xff << shift)) | (mark << shift);
+  private setMark(slot: number, mark: number): void {
+    const way = this.wayAt(slot);
+    const word = (Math.imul(this.setAt(slot), this.wordsPerSet) + (((way >> 2) & ~1) | (way & 1))) | 0;
+    const shift = (way & 6) << 2;
+    this.marks[word] = (this.marks[word] & ~(0xff << shift)) | (mark << shift);
+  }
+
+  private stamp(slot: number): void {
+    this.stamps[slot] = ++this.stamps[this.tickAt];
   }
 
   private oldest(first: number): number {
     const { stamps, wayStep } = this;
     let oldest = first;
-    let least = stamps[oldest];
-    for (let slot = oldest + wayStep, last = oldest + this.lastWay; slot <= last; slot += wayStep) {
-      const stamp = stamps[slot];
-      if (stamp >= least) continue;
-      least = stamp;
+    let least = stamps[first];
+    for (let way = 1, slot = first; way < this.ways; way++) {
+      slot = (slot + wayStep) | 0;
+      if (stamps[slot] >= least) continue;
+      least = stamps[slot];
       oldest = slot;
     }
     return oldest;
   }
 
   private turnAway(set: number, way: number): void {
-    this.trees[set] = (this.trees[set] & ~this.forksAbove[way]) | this.forksAway[way];
-  }
-
-  private wayOf(set: number, slot: number): number {
-    return this.wayStep === 1 ? slot - Math.imul(set, this.ways) : (slot / this.wayStep) | 0;
+    this.trees[set] = this.ways === 2 ? way ^ 1 : (this.trees[set] & ~this.forksAbove[way]) | this.forksAway[way];
   }
 
   // The fork over ways [low, high) splits at their middle and uses bit (middle - 1), so any number of ways works.

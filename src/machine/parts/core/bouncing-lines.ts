@@ -1,12 +1,12 @@
 const LINES = 256;
-/** A line is contended if it is fought for twice within this many quanta and miss latencies. */
+/** A line bounces if it is fought for twice within this many quanta and miss latencies. */
 const WINDOW = 4;
 
 /**
  * Notices lines that bounce between caches. A core that ran a quantum ahead would keep such a line for all that time,
  * so drivers keep strict time order until the bouncing has stopped.
  */
-export class Contention {
+export class BouncingLines {
   /** Until this cycle, cores must not run ahead of each other. */
   until = Number.NEGATIVE_INFINITY;
   // Direct-mapped: the lines that stores have lately taken from other caches, and until when that counts as lately.

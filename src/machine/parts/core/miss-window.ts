@@ -1,4 +1,4 @@
-import type { MachineContext } from '../../protocol/context.js';
+import type { Scope } from '../base/specialise.js';
 
 /** Sequential streams that a core's prefetcher follows at once. */
 const STREAMS = 16;
@@ -8,8 +8,8 @@ const STREAMS = 16;
  * stream has been prefetched, so these overlap, up to `core.outstanding` at once. Any other load blocks.
  */
 export class MissWindow {
-  private readonly size: number;
-  private readonly clocks: Float64Array;
+  static readonly scope: Scope = (code) => eval(code);
+
   /** For each core, when each of its miss registers is free again: a ring in rising order, from `earliest`. */
   private readonly freeAt: Float64Array;
   private readonly earliest: Uint8Array;
@@ -17,22 +17,25 @@ export class MissWindow {
   private readonly streams: Float64Array;
   private readonly oldestStream: Uint8Array;
 
-  constructor({ config, clocks }: MachineContext) {
-    this.size = config.core.outstanding;
-    this.clocks = clocks;
-    this.freeAt = new Float64Array(config.cores * this.size);
-    this.earliest = new Uint8Array(config.cores);
-    this.streams = new Float64Array(config.cores * STREAMS).fill(-1);
-    this.oldestStream = new Uint8Array(config.cores);
+  constructor(
+    private readonly clocks: Float64Array,
+    private readonly size: number,
+  ) {
+    const cores = clocks.length;
+    this.freeAt = new Float64Array(cores * this.size);
+    this.earliest = new Uint8Array(cores);
+    this.streams = new Float64Array(cores * STREAMS).fill(-1);
+    this.oldestStream = new Uint8Array(cores);
   }
 
-  /** Charges a miss that was issued at the core's present time and takes `cycles`. `line` is virtual. */
-  charge(core: number, line: number, overlaps: boolean, cycles: number): void {
+  /** Whether a miss on a virtual line lets its core go on. `isKnownTo` spares it the search for a stream. */
+  overlaps(core: number, line: number, isKnownTo: boolean): boolean {
+    return this.size > 1 && (isKnownTo || this.continuesStream(core, line));
+  }
+
+  /** Charges a miss that overlaps. It was issued at the core's present time, and takes `cycles`. */
+  occupy(core: number, cycles: number): void {
     const { clocks, freeAt, size } = this;
-    if (size === 1 || !(overlaps || this.continuesStream(core, line))) {
-      clocks[core] += cycles;
-      return;
-    }
     // The miss takes the register that was free first, and the core goes on once any register is free again.
     const base = core * size;
     const done = clocks[core] + cycles;

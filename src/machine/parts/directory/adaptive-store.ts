@@ -1,9 +1,9 @@
 // Adaptive directory reduction (ADR). Caheny, Alvarez, Valero, Moretó and Casas, "Runtime-Assisted Cache Coherence
 // Deactivation in Task Parallel Programs", section III-D.
 
-import type { Shape } from '../../config/capacity.js';
 import { NONE } from '../base/line-state.js';
-import type { Replacement } from '../cache/tag-array.js';
+import type { Scope } from '../base/specialise.js';
+import type { Replacement, Shape } from '../cache/tag-array.js';
 import type { EntryStore } from './entry-store.js';
 import { FixedStore } from './fixed-store.js';
 
@@ -12,6 +12,8 @@ const SHRINK_AT = 0.2;
 
 /** A directory that doubles its sets when it is 80% full and halves them at 20%. The ways stay. */
 export class AdaptiveStore implements EntryStore {
+  static readonly scope: Scope = (code) => eval(code);
+
   readonly limit: number;
   resizes = 0;
   /** Look-ups and moves so far, each weighed by the square root of the share of the directory that was switched on. */
@@ -50,7 +52,6 @@ export class AdaptiveStore implements EntryStore {
     return this.active.capacity;
   }
 
-  /** Resizes if that is due, and returns the entries moved. `evict` must remove an entry that no longer fits. */
   adapt(evict: (entry: number) => void): number {
     const { capacity } = this.active;
     if (this.inUse >= GROW_AT * capacity && this.halvings > 0) return this.resize(-1, evict);
@@ -72,9 +73,11 @@ export class AdaptiveStore implements EntryStore {
   }
 
   insert(line: number, partition: number): number {
+    const slot = this.active.insert(line, partition);
+    if (slot === NONE) return NONE;
     const entry = this.spare[this.inUse++];
     this.partitionOfEntry[entry] = partition;
-    this.seat(entry, this.active.insert(line, partition));
+    this.seat(entry, slot);
     return entry;
   }
 
@@ -100,7 +103,7 @@ export class AdaptiveStore implements EntryStore {
   private switchOn(): FixedStore {
     const sets = Math.ceil(this.full.sets / 2 ** this.halvings);
     this.weight = Math.sqrt(sets / this.full.sets);
-    return new FixedStore({ sets, ways: this.full.ways }, this.replacement, this.partitions);
+    return FixedStore.several(1, { sets, ways: this.full.ways }, this.replacement, this.partitions)[0];
   }
 
   private resize(step: number, evict: (entry: number) => void): number {
@@ -113,9 +116,9 @@ export class AdaptiveStore implements EntryStore {
       const line = before.lineOf(slot);
       if (line === NONE) continue;
       const entry = this.entryOfSlot[slot];
-      const partition = this.partitionOfEntry[entry];
-      if (after.victim(line, partition) === NONE) moves.push([entry, after.insert(line, partition)]);
-      else evict(entry);
+      const moved = after.insert(line, this.partitionOfEntry[entry]);
+      if (moved === NONE) evict(entry);
+      else moves.push([entry, moved]);
     }
     for (const [entry, slot] of moves) this.seat(entry, slot);
     this.active = after;

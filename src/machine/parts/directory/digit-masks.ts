@@ -1,6 +1,6 @@
 import { grown } from '../../../support/grow.js';
-import type { SharerEncoding } from '../../protocol/encoding.js';
 import { NONE } from '../base/line-state.js';
+import type { SharerEncoding } from './sharer-encoding.js';
 
 /**
  * Splits an agent's number into digits, and keeps a mask of the values seen for each digit. Every agent all of whose

@@ -1,6 +1,7 @@
-import type { EngineEncoding } from '../../protocol/encoding.js';
 import { NONE } from '../base/line-state.js';
+import type { Scope } from '../base/specialise.js';
 import type { EntryStore } from './entry-store.js';
+import type { SharerEncoding } from './sharer-encoding.js';
 
 /** Shared by the directories of one level, so it holds their sums. */
 export class DirectoryTally {
@@ -22,18 +23,23 @@ const SHARERS_ONLY = -0x8000;
  * An entry has either an exclusive owner, or sharers of which one may be the forwarder: the F copy, or the owned one.
  */
 export class Directory {
+  static readonly scope: Scope = (code) => eval(code);
+
   /** Agent + 1, negated for a forwarder, or one of the two above. Only a negative value has sharers beside it. */
-  private owners = new Int16Array(0);
-  /** An encoding that takes part in transactions may list sharers that were never added, as those of a page. */
+  private owners: Int16Array;
+
   private readonly unowned: number;
 
   constructor(
     readonly store: EntryStore,
-    readonly sharers: EngineEncoding,
+    readonly sharers: SharerEncoding,
     readonly tally: DirectoryTally,
+    /** Whether the encoding may list sharers that were never added, as those of a page. */
+    listsOthers = false,
   ) {
-    this.unowned = sharers.stage === undefined ? VACANT : SHARERS_ONLY;
-    this.reserve();
+    this.unowned = listsOthers ? SHARERS_ONLY : VACANT;
+    this.owners = new Int16Array(store.limit);
+    sharers.reserve(store.limit);
   }
 
   /** The look-up that a message causes; NONE if the line has no entry. */
@@ -42,9 +48,10 @@ export class Directory {
     return this.store.use(line, partition);
   }
 
-  /** Only once the store's victim is gone. */
+  /** NONE if the store's victim has to go first. */
   allocate(line: number, partition: number): number {
     const entry = this.store.insert(line, partition);
+    if (entry === NONE) return NONE;
     if (entry >= this.owners.length) this.reserve();
     this.owners[entry] = this.unowned;
     this.tally.allocations++;

@@ -11,10 +11,15 @@ export interface EntryStore {
   find(line: number, partition: number): number;
   /** As `find`, for a request: the entry becomes the most recently used. */
   use(line: number, partition: number): number;
-  /** The entry that has to go before the line can have one, or NONE. */
+  /** The entry that has to go, after `insert` has found no room for the line. */
   victim(line: number, partition: number): number;
-  /** Only after `victim` returned NONE, or its entry was removed. */
+  /** Gives the line an entry; NONE if another has to go first. */
   insert(line: number, partition: number): number;
   remove(entry: number): void;
   lineOf(entry: number): number;
+  /** For a store that changes its size: does so if that is due, and returns the entries moved. `evict` must remove one. */
+  adapt?(evict: (entry: number) => void): number;
+  /** With `adapt`: the resizes so far, and the look-ups and moves, each weighed by the size at which it was made. */
+  readonly resizes?: number;
+  readonly weightedAccesses?: number;
 }

@@ -1,65 +1,81 @@
 import { mix32 } from '../../../support/random.js';
-import type { Shape } from '../../config/capacity.js';
 import { NONE } from '../base/line-state.js';
+import type { Scope } from '../base/specialise.js';
+import type { Shape } from '../cache/tag-array.js';
 import { type Replacement, TagArray } from '../cache/tag-array.js';
 import type { EntryStore } from './entry-store.js';
 
+const RUN_LINES = 64;
+
 /** A set-associative directory of fixed size, or one such for each of several homes. */
 export class FixedStore implements EntryStore {
+  static readonly scope: Scope = (code) => eval(code);
+
   readonly limit: number;
   readonly capacity: number;
-  private readonly tags: TagArray;
   private readonly setsPerPartition: number;
+  /** The slot of entry 0. */
+  private readonly first: number;
 
-  constructor(
-    { sets, ways }: Shape,
-    replacement: Replacement,
+  /** `count` separate stores of one shape, which share their tables. */
+  static several(count: number, { sets, ways }: Shape, replacement: Replacement, partitions: number): FixedStore[] {
+    const tags = new TagArray({ sets: sets * partitions, ways }, replacement, count);
+    return Array.from({ length: count }, (_, unit) => new FixedStore(tags, unit, partitions));
+  }
+
+  private constructor(
+    private readonly tags: TagArray,
+    private readonly unit: number,
     private readonly partitions: number,
   ) {
-    this.tags = new TagArray({ sets: sets * partitions, ways }, replacement);
-    this.setsPerPartition = (this.tags.sets / partitions) | 0;
-    this.limit = this.tags.slots;
-    this.capacity = this.tags.slots;
+    this.setsPerPartition = (tags.sets / partitions) | 0;
+    this.first = unit * tags.slots;
+    this.limit = tags.slots;
+    this.capacity = tags.slots;
   }
 
   find(line: number, partition: number): number {
-    return this.tags.find(this.setOf(line, partition), line);
+    const slot = this.tags.find(this.setOf(line, partition), line);
+    return slot === NONE ? NONE : slot - this.first;
   }
 
   use(line: number, partition: number): number {
-    const set = this.setOf(line, partition);
-    const entry = this.tags.find(set, line);
-    if (entry !== NONE) this.tags.touch(set, entry);
-    return entry;
+    const slot = this.tags.find(this.setOf(line, partition), line);
+    if (slot === NONE) return NONE;
+    this.tags.touch(slot);
+    return slot - this.first;
   }
 
   victim(line: number, partition: number): number {
-    const entry = this.tags.victim(this.setOf(line, partition));
-    return this.tags.keyAt(entry) === NONE ? NONE : entry;
+    return this.tags.victim(this.setOf(line, partition)) - this.first;
   }
 
   insert(line: number, partition: number): number {
-    const set = this.setOf(line, partition);
-    const entry = this.tags.victim(set);
-    this.tags.install(set, entry, line);
-    return entry;
+    const slot = this.tags.emptySlot(this.setOf(line, partition));
+    if (slot === NONE) return NONE;
+    this.tags.install(slot, line);
+    return slot - this.first;
   }
 
   remove(entry: number): void {
-    this.tags.clear(entry);
+    this.tags.clear(this.first + entry);
   }
 
   lineOf(entry: number): number {
-    return this.tags.keyAt(entry);
+    return this.tags.keyAt(this.first + entry);
   }
 
   private setOf(line: number, partition: number): number {
-    if (this.partitions === 1) return this.tags.setOf(line);
+    return this.partitions === 1 ? this.tags.setOf(line, this.unit) : this.hashedSet(line, partition);
+  }
+
+  private hashedSet(line: number, partition: number): number {
     // A home sees only its own pages. With interleaving, their address bits would pick the same few sets, so the index
     // is hashed; runs of lines stay in neighbouring sets.
     const run = mix32(Math.floor(line / RUN_LINES)) >>> 2;
-    return partition * this.setsPerPartition + ((run + (line & (RUN_LINES - 1))) % this.setsPerPartition);
+    return (
+      (this.unit * this.partitions + partition) * this.setsPerPartition +
+      ((run + (line & (RUN_LINES - 1))) % this.setsPerPartition)
+    );
   }
 }
-
-const RUN_LINES = 64;

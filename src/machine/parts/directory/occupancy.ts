@@ -1,3 +1,5 @@
+import type { Scope } from '../base/specialise.js';
+
 const MOST_SAMPLES = 128;
 
 export interface OccupancySample {
@@ -7,6 +9,8 @@ export interface OccupancySample {
 
 /** Follows the entries in use over time: their exact mean, and a bounded series for charts. */
 export class Occupancy {
+  static readonly scope: Scope = (code) => eval(code);
+
   peak = 0;
   private samples: OccupancySample[] = [];
   private interval = 64;
@@ -16,7 +20,10 @@ export class Occupancy {
 
   /** From `now` on, `entries` are in use. */
   update(now: number, entries: number): void {
-    if (entries === this.entries) return;
+    if (entries !== this.entries) this.change(now, entries);
+  }
+
+  private change(now: number, entries: number): void {
     const { times } = this;
     if (now > times[0]) {
       if (now >= times[2]) this.sampleUpTo(now);

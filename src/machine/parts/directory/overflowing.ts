@@ -1,6 +1,6 @@
-import type { SharerEncoding } from '../../protocol/encoding.js';
 import { NONE } from '../base/line-state.js';
 import type { Pointers } from './pointers.js';
+import type { SharerEncoding } from './sharer-encoding.js';
 
 /** Exact pointers while they last; then a looser encoding takes over the same bits until the line is written. */
 export class Overflowing implements SharerEncoding {

@@ -1,10 +1,14 @@
 import { NONE } from '../base/line-state.js';
+import type { Scope } from '../base/specialise.js';
+import { asWhole } from '../base/whole.js';
 import type { EntryStore } from './entry-store.js';
 
 const FIRST_LIMIT = 64;
 
 /** A directory that never evicts: a chained hash table that grows with the lines tracked, and recycles its entries. */
 export class UnboundedStore implements EntryStore {
+  static readonly scope: Scope = (code) => eval(code);
+
   readonly capacity = Number.POSITIVE_INFINITY;
   limit = 0;
   private lines = new Float64Array(0);
@@ -54,7 +58,7 @@ export class UnboundedStore implements EntryStore {
   }
 
   lineOf(entry: number): number {
-    return this.lines[entry];
+    return asWhole(this.lines[entry]);
   }
 
   /** Runs of 16 lines get neighbouring buckets, so that a streaming program also streams through the host's cache. */

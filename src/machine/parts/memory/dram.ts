@@ -1,8 +1,9 @@
 // Open-page DRAM with first-come, first-served queues. Awasthi, Nellans, Sudan, Balasubramonian and Davis, "Handling
 // the Problems and Opportunities Posed by Multiple On-Chip Memory Controllers", section 2.
-import type { MachineContext } from '../../protocol/context.js';
+import type { Moment } from '../base/moment.js';
 import { PageMap } from '../base/page-map.js';
-import { cyclesPerByte, Queues } from '../base/queues.js';
+import { Queues } from '../base/queues.js';
+import type { Scope } from '../base/specialise.js';
 
 /** Nanojoules for an access, from Table 3 of the paper. */
 const ENERGY = { hit: 1.1, empty: 21.8, conflict: 41.1 };
@@ -41,73 +42,92 @@ export class ControllerTally {
   }
 }
 
+export interface DramShape {
+  readonly nodes: number;
+  readonly banks: number;
+  readonly rowSize: number;
+  readonly lineSize: number;
+  readonly pageSize: number;
+  /** Cycles: for any access, those added by the state of its row, and those for which a line holds the channel. */
+  readonly latency: number;
+  readonly hitLatency: number;
+  readonly emptyLatency: number;
+  readonly conflictLatency: number;
+  readonly burst: number;
+}
+
 /** The banks and the channel of every node's controller. */
 export class Dram {
+  static readonly scope: Scope = (code) => eval(code);
+
   /** By node. */
   readonly tallies: ControllerTally[];
   private readonly openRows: Float64Array;
   private readonly banks: Queues;
   private readonly channels: Queues;
-  private readonly burst: number;
+
   /** Where each frame lies in its node's memory, in pages. A node hands out its memory in order of first use. */
   private readonly positions = new PageMap<number>();
   private readonly used: Float64Array;
 
-  constructor(private readonly context: MachineContext) {
-    const { config, moment, layout } = context;
-    this.tallies = config.nodes.map(() => new ControllerTally());
-    this.openRows = new Float64Array(layout.nodes * config.dram.banks).fill(CLOSED);
-    this.banks = new Queues(this.openRows.length, moment, config.quantum);
-    this.channels = new Queues(layout.nodes, moment, config.quantum);
-    this.burst = config.lineSize * cyclesPerByte(config.memory.bandwidth, config.clock);
-    this.used = new Float64Array(layout.nodes);
+  constructor(
+    private readonly shape: DramShape,
+    private readonly moment: Moment,
+    quantum: number,
+  ) {
+    const { nodes, banks } = shape;
+    this.tallies = Array.from({ length: nodes }, () => new ControllerTally());
+    this.openRows = new Float64Array(nodes * banks).fill(CLOSED);
+    this.banks = new Queues(this.openRows.length, moment, quantum);
+    this.channels = new Queues(nodes, moment, quantum);
+    this.used = new Float64Array(nodes);
   }
 
   /** Reads or writes a line, and returns the cycles that this takes without queueing. */
   access(line: number, node: number, isCopy: boolean): number {
-    const { dram, memory } = this.context.config;
+    const { shape } = this;
     const tally = this.tallies[node];
     const row = this.rowOf(line, node);
-    const bank = node * dram.banks + bankOf(row, dram.banks);
-    let cycles = dram.hitLatency;
+    const bank = node * shape.banks + bankOf(row, shape.banks);
+    let cycles = shape.hitLatency;
     if (this.openRows[bank] === row) {
       tally.rowHits++;
     } else if (this.openRows[bank] === CLOSED) {
       tally.rowEmpty++;
-      cycles = dram.emptyLatency;
+      cycles = shape.emptyLatency;
     } else {
       tally.rowConflicts++;
-      cycles = dram.conflictLatency;
+      cycles = shape.conflictLatency;
     }
     this.openRows[bank] = row;
     // Reads of an open row are pipelined, so a bank is busy only while it changes rows and sends its data.
-    const waited = this.queue(node, bank, cycles - dram.hitLatency + this.burst);
+    const waited = this.queue(node, bank, cycles - shape.hitLatency + this.shape.burst);
     if (!isCopy) {
       tally.requests++;
       tally.queueCycles += waited;
-      tally.serviceCycles += memory.latency + cycles;
+      tally.serviceCycles += shape.latency + cycles;
     }
-    return memory.latency + cycles;
+    return shape.latency + cycles;
   }
 
   /** Returns the wait at this controller alone. */
   private queue(node: number, bank: number, bankCycles: number): number {
-    const { moment } = this.context;
+    const { moment } = this;
     const elsewhere = moment.wait;
     moment.wait = 0;
     this.banks.use(bank, bankCycles);
-    this.channels.use(node, this.burst);
+    this.channels.use(node, this.shape.burst);
     const here = moment.wait;
     moment.wait = Math.max(elsewhere, here);
     return here;
   }
 
   private rowOf(line: number, node: number): number {
-    const { lineSize, pageSize, dram } = this.context.config;
+    const { lineSize, pageSize, rowSize } = this.shape;
     const linesPerPage = pageSize / lineSize;
     const frame = Math.floor(line / linesPerPage);
     const position = this.positions.get(frame) ?? this.positions.add(frame, this.used[node]++);
-    return Math.floor((position * pageSize + (line - frame * linesPerPage) * lineSize) / dram.rowSize);
+    return Math.floor((position * pageSize + (line - frame * linesPerPage) * lineSize) / rowSize);
   }
 }
 

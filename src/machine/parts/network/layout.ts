@@ -1,4 +1,8 @@
-import type { MachineConfig } from '../../config/schema.js';
+interface Arrangement {
+  readonly nodes: readonly { readonly cpus: readonly number[] }[];
+  readonly numa: { readonly nodesPerSocket: number; readonly nodesPerModule: number | 'all' };
+  readonly llc: { readonly size: number; readonly banks: number | 'auto' };
+}
 
 /** Where each core, node and socket sits. Cores are numbered node by node; nodes go by their index. */
 export class Layout {
@@ -16,7 +20,7 @@ export class Layout {
   private readonly nodesPerSocket: number;
   private readonly nodesPerModule: number;
 
-  constructor({ nodes, numa, llc }: MachineConfig) {
+  constructor({ nodes, numa, llc }: Arrangement) {
     this.nodes = nodes.length;
     this.nodesPerSocket = numa.nodesPerSocket;
     this.nodesPerModule = numa.nodesPerModule === 'all' ? this.nodes : numa.nodesPerModule;

@@ -1,43 +1,39 @@
-import { chipNetworks, nodeNetworks } from '../../policies/networks/registry.js';
-import type { Geometry, NetworkPolicy } from '../../policies/networks/shape.js';
-import type { MachineContext } from '../../protocol/context.js';
+import type { Moment } from '../base/moment.js';
 import type { MachineObserver } from '../base/observer.js';
-import { cyclesPerByte, Queues } from '../base/queues.js';
+import { Queues } from '../base/queues.js';
+import type { Scope } from '../base/specialise.js';
+import type { Layout } from './layout.js';
 import { type Classes, DTC, MESSAGE_CLASSES, NDR, type SwitchTraffic, type Traffic } from './messages.js';
+import type { Routes } from './routes.js';
 import { Sites } from './sites.js';
 
 const CLASSES = MESSAGE_CLASSES.length;
 const MOST_NODES_IN_MATRIX = 64;
 
-/** Hops and whole cycles between any two stops of one network. */
-class Routes {
-  readonly hops: Int32Array;
-  readonly cycles: Int32Array;
+/** Cycles for which one byte keeps a link or a port busy; 0 where the rate is unlimited. */
+export interface ByteCosts {
+  readonly nodeLink: number;
+  readonly switchLink: number;
+  readonly switchPort: number;
+}
 
-  constructor(
-    private readonly geometry: Geometry,
-    readonly stops: number,
-    hopLatency: number,
-  ) {
-    this.hops = new Int32Array(stops * stops);
-    this.cycles = new Int32Array(stops * stops);
-    for (let from = 0; from < stops; from++) {
-      for (let to = 0; to < stops; to++) {
-        const hops = geometry.hops(from, to);
-        this.hops[from * stops + to] = hops;
-        this.cycles[from * stops + to] = Math.round((geometry.length?.(from, to) ?? hops) * hopLatency);
-      }
-    }
-  }
-
-  links(from: number, to: number): number[] {
-    const hops = this.hops[from * this.stops + to];
-    return this.geometry.links?.(from, to) ?? Array.from({ length: hops }, (_, hop) => hop * this.stops + to);
-  }
+export interface NetworkParts {
+  readonly layout: Layout;
+  readonly moment: Moment;
+  readonly quantum: number;
+  readonly observer: MachineObserver | undefined;
+  readonly chip: Routes;
+  readonly between: Routes;
+  /** By class: bytes, and the cycles of a message between two sockets that do not depend on its route. */
+  readonly sizes: readonly number[];
+  readonly overheads: readonly number[];
+  readonly byteCosts: ByteCosts;
 }
 
 /** Carries every message of the machine: classifies it, routes it and charges its time. */
 export class Network {
+  static readonly scope: Scope = (code) => eval(code);
+
   readonly sites: Sites;
   /** A running total of what has crossed from one module to another. */
   interModuleBytes = 0;
@@ -57,72 +53,50 @@ export class Network {
   private readonly switchLinkCost: number;
   private readonly switchPortCost: number;
 
-  // Messages by class; `atSwitches` has a row of classes for each port.
-  private readonly total = new Float64Array(CLASSES);
+  private readonly isOneNode: boolean;
+
+  // Messages by class. `withinNodes` has a row of classes for each node, and `atSwitches` for each port.
+  private readonly withinNodes: Float64Array;
   private readonly interNode = new Float64Array(CLASSES);
+  /** Those between a switch and a socket of its own module. */
+  private readonly atOwnSwitch = new Float64Array(CLASSES);
   private readonly atSwitches: Float64Array;
   private readonly hopsByClass = new Float64Array(CLASSES);
+  /** Between any two different nodes; empty if the report has no such matrix. */
   private readonly nodeBytes: Float64Array;
-  /** Most messages stay in their node. They are counted here, a row of classes for each node, until a report is due. */
-  private readonly withinNodes: Float64Array;
-  /** By site: where its node's row starts; -1 for a switch, and for all sites if an observer has to see each message. */
-  private readonly rows: Int32Array;
 
-  constructor({ config, layout, moment, observer }: MachineContext, own?: NetworkPolicy) {
-    const { nodes, modules, chipCores } = layout;
+  constructor({ layout, moment, quantum, observer, chip, between, sizes, overheads, byteCosts }: NetworkParts) {
+    const { nodes, modules } = layout;
     this.sites = new Sites(layout);
     this.modules = modules;
     this.observer = observer;
-    this.chip = new Routes(
-      chipNetworks.create(config, { config, stops: chipCores }),
-      chipCores,
-      config.chip.hopLatency,
-    );
-    this.between = new Routes(
-      nodeNetworks.create(config, { config, stops: nodes }, own),
-      nodes,
-      config.network.hopLatency,
-    );
-    this.sizes = Int32Array.from(
-      MESSAGE_CLASSES,
-      (_, index) => config.network.controlSize + (index <= DTC ? config.lineSize : 0),
-    );
-    this.overheads = this.sizes.map((bytes) => Math.round(config.network.latency + bytes * config.network.byteLatency));
-    this.nodeLinks = new Queues(nodes * nodes, moment, config.quantum);
-    this.switchLinks = new Queues(modules * modules, moment, config.quantum);
-    this.switchPorts = new Queues(2 * modules, moment, config.quantum);
-    this.nodeLinkCost = cyclesPerByte(config.network.bandwidth, config.clock);
-    this.switchLinkCost = cyclesPerByte(config.switch.linkBandwidth, config.clock);
-    this.switchPortCost = cyclesPerByte(config.switch.bandwidth, config.clock);
-    this.atSwitches = new Float64Array(2 * modules * CLASSES);
-    this.nodeBytes = new Float64Array(nodes * nodes);
-    this.rows = this.sites.node.map((node, site) => (observer || this.sites.isSwitch(site) ? -1 : node * CLASSES));
+    this.chip = chip;
+    this.between = between;
+    this.sizes = Int32Array.from(sizes);
+    this.overheads = Int32Array.from(overheads);
+    this.nodeLinks = new Queues(nodes * nodes, moment, quantum);
+    this.switchLinks = new Queues(modules * modules, moment, quantum);
+    this.switchPorts = new Queues(2 * modules, moment, quantum);
+    this.nodeLinkCost = byteCosts.nodeLink;
+    this.switchLinkCost = byteCosts.switchLink;
+    this.switchPortCost = byteCosts.switchPort;
+    this.isOneNode = nodes === 1;
     this.withinNodes = new Float64Array(nodes * CLASSES);
+    this.atSwitches = new Float64Array(2 * modules * CLASSES);
+    this.nodeBytes = new Float64Array(nodes <= MOST_NODES_IN_MATRIX ? nodes * nodes : 0);
   }
 
   /** Sends one message between two sites, and returns its cycles on an idle network. */
   send(messageClass: number, from: number, to: number): number {
-    const { sites, chip } = this;
-    const row = this.rows[from];
-    if (row < 0 || row !== this.rows[to]) return this.sendAnywhere(messageClass, from, to);
-    const route = Math.imul(sites.stop[from], chip.stops) + sites.stop[to];
-    this.withinNodes[row + messageClass]++;
+    if (this.observer !== undefined) this.tell(this.observer, messageClass, from, to);
+    if (this.isOneNode) this.withinNodes[messageClass]++;
+    else if (this.onOneChip(from, to)) this.countOnChip(messageClass, from, to);
+    else return this.sendOffChip(messageClass, from, to);
+    const { chip } = this;
+    const { stop } = this.sites;
+    const route = (Math.imul(stop[from], chip.stops) + stop[to]) | 0;
     this.hopsByClass[messageClass] += chip.hops[route];
     return chip.cycles[route];
-  }
-
-  private sendAnywhere(messageClass: number, from: number, to: number): number {
-    const { sites } = this;
-    this.total[messageClass]++;
-    if (this.observer !== undefined) {
-      this.observer.message?.(messageClass, this.sizes[messageClass], sites.node[from], sites.node[to]);
-    }
-    const socket = sites.socket[from];
-    if (socket !== sites.socket[to] || socket < 0) return this.sendOffChip(messageClass, from, to);
-    this.countBetweenNodes(messageClass, sites.node[from], sites.node[to]);
-    const route = sites.stop[from] * this.chip.stops + sites.stop[to];
-    this.hopsByClass[messageClass] += this.chip.hops[route];
-    return this.chip.cycles[route];
   }
 
   /**
@@ -131,7 +105,7 @@ export class Network {
    */
   sendDataAndCompletion(from: number, to: number): number {
     const { module } = this.sites;
-    if (module[from] !== module[to]) this.send(NDR, this.sites.ofSwitch(module[to]), to);
+    if (this.modules > 1 && module[from] !== module[to]) this.send(NDR, this.sites.ofSwitch(module[to]), to);
     return this.send(DTC, from, to);
   }
 
@@ -166,16 +140,29 @@ export class Network {
     return socket[from] === socket[to] && socket[from] >= 0;
   }
 
+  private tell(observer: MachineObserver, messageClass: number, from: number, to: number): void {
+    observer.message?.(messageClass, this.sizes[messageClass], this.sites.node[from], this.sites.node[to]);
+  }
+
+  private countOnChip(messageClass: number, from: number, to: number): void {
+    const { node } = this.sites;
+    if (node[from] === node[to]) this.withinNodes[Math.imul(node[from], CLASSES) + messageClass]++;
+    else this.countBetweenNodes(messageClass, node[from], node[to]);
+  }
+
   private sendOffChip(messageClass: number, from: number, to: number): number {
     const { sites } = this;
     const bytes = this.sizes[messageClass];
     const fromModule = sites.module[from];
     const toModule = sites.module[to];
     const crosses = fromModule !== toModule;
-    if (crosses || sites.isSwitch(from) || sites.isSwitch(to)) {
+    if (this.modules > 1 && (crosses || sites.isSwitch(from) || sites.isSwitch(to))) {
       if (!sites.isSwitch(from)) this.passSwitch(2 * fromModule, messageClass);
       if (!sites.isSwitch(to)) this.passSwitch(2 * toModule + 1, messageClass);
-      if (!crosses) return 0;
+      if (!crosses) {
+        this.atOwnSwitch[messageClass]++;
+        return 0;
+      }
     }
     const route = this.countBetweenNodes(messageClass, sites.node[from], sites.node[to]);
     if (crosses) {
@@ -191,8 +178,8 @@ export class Network {
 
   private countBetweenNodes(messageClass: number, from: number, to: number): number {
     const route = from * this.between.stops + to;
-    this.nodeBytes[route] += this.sizes[messageClass];
-    if (from !== to) this.interNode[messageClass]++;
+    if (this.nodeBytes.length > 0) this.nodeBytes[route] += this.sizes[messageClass];
+    this.interNode[messageClass]++;
     return route;
   }
 
@@ -203,7 +190,7 @@ export class Network {
 
   traffic(): Traffic {
     const nodes = this.between.stops;
-    this.settle();
+
     const switches = Array.from({ length: this.modules > 1 ? this.modules : 0 }, (_, module) => module);
     const at = (modules: number[]): SwitchTraffic => {
       const through = (direction: number): Classes =>
@@ -212,24 +199,21 @@ export class Network {
         );
       return { incoming: through(0), outgoing: through(1) };
     };
-    const row = (_: unknown, from: number): number[] => [...this.nodeBytes.subarray(from * nodes, (from + 1) * nodes)];
+    const within = (node: number): Float64Array => this.withinNodes.subarray(node * CLASSES, (node + 1) * CLASSES);
+    const bytesOf = (counts: Float64Array): number =>
+      counts.reduce((sum, count, index) => sum + count * this.sizes[index], 0);
+    const row = (_: unknown, from: number): number[] =>
+      [...this.nodeBytes.subarray(from * nodes, (from + 1) * nodes)].with(from, bytesOf(within(from)));
+    const total = this.interNode.map((count, index) => count + this.atOwnSwitch[index]);
+    for (const [index, count] of this.withinNodes.entries()) total[index % CLASSES] += count;
     return {
-      total: this.classes((index) => this.total[index]),
+      total: this.classes((index) => total[index]),
       interNode: this.classes((index) => this.interNode[index]),
       interModule: at(switches),
       modules: switches.map((module) => at([module])),
-      byteHops: this.hopsByClass.reduce((sum, hops, index) => sum + hops * this.sizes[index], 0),
+      byteHops: bytesOf(this.hopsByClass),
       ...(nodes <= MOST_NODES_IN_MATRIX && { nodeToNode: Array.from({ length: nodes }, row) }),
     };
-  }
-
-  private settle(): void {
-    for (const [index, messages] of this.withinNodes.entries()) {
-      const node = Math.floor(index / CLASSES);
-      this.total[index % CLASSES] += messages;
-      this.nodeBytes[node * this.between.stops + node] += messages * this.sizes[index % CLASSES];
-    }
-    this.withinNodes.fill(0);
   }
 
   private classes(messagesOf: (messageClass: number) => number): Classes {

@@ -1,7 +1,10 @@
+import type { Scope } from '../base/specialise.js';
 import type { Layout } from './layout.js';
 
 /** Numbers everything that sends or receives messages: cores, banks, sockets, memory controllers, then switches. */
 export class Sites {
+  static readonly scope: Scope = (code) => eval(code);
+
   readonly count: number;
   /** By site. A switch counts as part of its module's first node. */
   readonly node: Int32Array;

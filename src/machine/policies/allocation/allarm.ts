@@ -1,12 +1,17 @@
 // Allocate on a remote miss. Roy and Jones, "ALLARM: Optimizing Sparse Directories for Thread-Local Data", section II.
+
 import { INVALID, NONE } from '../../parts/base/line-state.js';
 import type { AllocationPolicy } from '../../protocol/allocation.js';
 import { agentsAtSites } from '../../protocol/level.js';
-import { selectors } from '../../protocol/names.js';
+import { picksSome, selectors } from '../../protocol/names.js';
 
 const options = {
   ranges: selectors(['all']).describe('Where it is on: all, names of arrays, or ranges as 0x1000-0x3000.'),
 };
+
+class AllarmTally {
+  hiddenProbes = 0;
+}
 
 export const allarm: AllocationPolicy<typeof options> = {
   name: 'allarm',
@@ -23,7 +28,11 @@ export const allarm: AllocationPolicy<typeof options> = {
       return 'it skips the entries of single lines; set directory.granularity=line.';
     return undefined;
   },
+  probes: true,
+  needsEveryLine: ({ ranges }) => picksSome(ranges) && 'allarm.ranges',
+  counters: ({ tally, shared }) => ({ directory: { probes: tally.probes, ...shared(AllarmTally) } }),
   create(level, { ranges }) {
+    const own = level.shared(AllarmTally);
     const { tally, names, config } = level;
     const local = agentsAtSites(level);
     const enabled = names.select('allarm.ranges', ranges, config.lineSize);
@@ -33,7 +42,7 @@ export const allarm: AllocationPolicy<typeof options> = {
         plan({ probe, supplierState, supplierCycles, fetch }) {
           if (!probe) return;
           tally.probes++;
-          if (supplierState === INVALID && supplierCycles <= fetch) tally.hiddenProbes++;
+          if (supplierState === INVALID && supplierCycles <= fetch) own.hiddenProbes++;
         },
       },
     };

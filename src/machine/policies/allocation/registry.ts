@@ -1,5 +1,6 @@
 import { Seam } from '../../config/policy.js';
-import type { AllocationPolicy } from '../../protocol/allocation.js';
+import type { Allocation, AllocationPolicy } from '../../protocol/allocation.js';
+import type { Level } from '../../protocol/level.js';
 import { allarm } from './allarm.js';
 
 const always: AllocationPolicy = {
@@ -8,4 +9,7 @@ const always: AllocationPolicy = {
   create: () => undefined,
 };
 
-export const allocations = new Seam('directory.allocation', [always, allarm] as AllocationPolicy[]);
+export const allocations = new Seam<Level, Allocation | undefined, AllocationPolicy>('directory.allocation', [
+  always,
+  allarm,
+]);

@@ -1,11 +1,20 @@
 import type { z } from 'zod';
 import { grown } from '../../../support/grow.js';
-import type { Policy } from '../../config/policy.js';
+import type { AddedCounters } from '../../config/policy.js';
 import { NONE } from '../../parts/base/line-state.js';
-import type { Level } from '../../protocol/level.js';
+import type { Scope } from '../../parts/base/specialise.js';
+import type { Level, LevelPolicy } from '../../protocol/level.js';
 import type { Stage, Transaction } from '../../protocol/transaction.js';
 
-export type BusyPolicy<Shape extends z.ZodRawShape = z.ZodRawShape> = Policy<Level, Stage | undefined, Shape>;
+export type BusyPolicy<Shape extends z.ZodRawShape = z.ZodRawShape> = LevelPolicy<Level, Stage | undefined, Shape>;
+
+export class BusyTally {
+  delayed = 0;
+  delayCycles = 0;
+  nacks = 0;
+}
+
+export const busyCounters = ({ shared }: Level): AddedCounters => ({ directory: { ...shared(BusyTally) } });
 
 /** When a request that reached the home at `arrival` is served, if its line is busy until `free`. */
 export type Admit = (transaction: Transaction, arrival: number, free: number) => number;
@@ -15,6 +24,8 @@ export type Admit = (transaction: Transaction, arrival: number, free: number) =>
  * that arrives meanwhile waits, and what that costs; the order of the requests stays.
  */
 export class BusyLines implements Stage {
+  static readonly scope: Scope = (code) => eval(code);
+
   // By entry: the line plus one, and its latest unbroken stretch of busy time.
   private lines = new Float64Array(0);
   private since = new Float64Array(0);
@@ -29,7 +40,7 @@ export class BusyLines implements Stage {
     const { entry, line, held } = transaction;
     if (entry === NONE) return cycles;
     if (entry >= this.lines.length) this.reserve(2 * (entry + 1));
-    const { moment, config, tally } = this.level;
+    const { moment, config } = this.level;
     const arrival = moment.now + transaction.arrival;
     // A core may be served up to a quantum out of turn; a request that is older still came before the stretch.
     const busy =
@@ -42,6 +53,7 @@ export class BusyLines implements Stage {
     }
     if (!busy) return cycles;
     const delay = Math.round(start - arrival);
+    const tally = this.level.shared(BusyTally);
     tally.delayed++;
     tally.delayCycles += delay;
     return cycles + delay;

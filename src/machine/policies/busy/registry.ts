@@ -1,4 +1,6 @@
 import { Seam } from '../../config/policy.js';
+import type { Level } from '../../protocol/level.js';
+import type { Stage } from '../../protocol/transaction.js';
 import type { BusyPolicy } from './busy-lines.js';
 import { nack } from './nack.js';
 import { queue } from './queue.js';
@@ -9,4 +11,4 @@ const never: BusyPolicy = {
   create: () => undefined,
 };
 
-export const busyPolicies = new Seam('directory.busy', [never, queue, nack] as BusyPolicy[]);
+export const busyPolicies = new Seam<Level, Stage | undefined, BusyPolicy>('directory.busy', [never, queue, nack]);

@@ -1,32 +1,32 @@
 // PT, the page-table baseline that RaCCD is compared with. Caheny, Alvarez, Valero, Moretó and Casas,
 // "Runtime-Assisted Cache Coherence Deactivation in Task Parallel Programs", section II-B.
 
-import type { Mmu } from '../../paging/mmu.js';
+import type { AddedCounters } from '../../config/policy.js';
 import { NONE } from '../../parts/base/line-state.js';
 import { SparseTable } from '../../parts/base/sparse-table.js';
+import type { Scope } from '../../parts/base/specialise.js';
 import { Classifier } from '../../protocol/classifier.js';
-import type { MachineContext } from '../../protocol/context.js';
+import type { ClassifierContext, CoherenceMode } from '../../protocol/coherence-mode.js';
 
 const SHARED_PAGE = 0xffff;
 
-/** Flushes a core's non-coherent copy of a line; returns the cycles of its write-back, or NONE if there was no copy. */
-export type FlushLine = (core: number, line: number) => number;
-
 /** A page is private, and its lines non-coherent, until a second core touches it. Then it is shared for good. */
-export class PrivatePages extends Classifier {
+class PrivatePages extends Classifier {
+  static override readonly scope: Scope = (code) => eval(code);
+
   sharedPages = 0;
   flushedLines = 0;
   /** By frame: 0 while untouched, then its one core + 1, then SHARED_PAGE. */
   private readonly keepers = new SparseTable();
   private readonly linesPerPage: number;
 
-  constructor(
-    private readonly context: MachineContext,
-    private readonly mmu: Mmu,
-    private readonly flush: FlushLine,
-  ) {
-    super();
+  constructor(private readonly context: ClassifierContext) {
+    super(context.config.ncrt.flushLatency);
     this.linesPerPage = context.config.pageSize / context.config.lineSize;
+  }
+
+  counters(): AddedCounters {
+    return { deactivation: { sharedPages: this.sharedPages, flushedLines: this.flushedLines } };
   }
 
   // A core's first touch of a page is always a miss, so misses are enough to see every toucher.
@@ -44,15 +44,21 @@ export class PrivatePages extends Classifier {
   private makeShared(frame: number, keeper: number): number {
     this.keepers.set(frame, SHARED_PAGE);
     this.sharedPages++;
-    this.mmu.shootDown(keeper, frame);
+    this.context.tlb.shootDown(keeper, frame);
     let lines = 0;
     let slowest = 0;
     for (let line = frame * this.linesPerPage; line < (frame + 1) * this.linesPerPage; line++) {
-      const cycles = this.flush(keeper, line);
+      const cycles = this.context.flush(keeper, line);
       if (cycles !== NONE) lines++;
       slowest = Math.max(slowest, cycles);
     }
     this.flushedLines += lines;
-    return lines * this.context.config.ncrt.flushLatency + slowest;
+    return lines * this.flushCycles + slowest;
   }
 }
+
+export const privatePages: CoherenceMode<'pt'> = {
+  name: 'pt',
+  uses: ['ncrt.flushLatency'],
+  classifier: (context) => new PrivatePages(context),
+};

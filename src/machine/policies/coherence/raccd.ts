@@ -1,27 +1,29 @@
 // The Non-Coherent Region Table of RaCCD. Caheny, Alvarez, Valero, Moretó and Casas, "Runtime-Assisted Cache Coherence
 // Deactivation in Task Parallel Programs", section III.
 
-import type { Mmu } from '../../paging/mmu.js';
+import type { AddedCounters } from '../../config/policy.js';
+import type { Scope } from '../../parts/base/specialise.js';
 import { Classifier } from '../../protocol/classifier.js';
-import type { MachineContext } from '../../protocol/context.js';
+import type { ClassifierContext, CoherenceMode } from '../../protocol/coherence-mode.js';
 
 /** For each core, the physical ranges of its running task that need no coherence. */
-export class Ncrt extends Classifier {
+class Ncrt extends Classifier {
+  static override readonly scope: Scope = (code) => eval(code);
+
   registers = 0;
   /** Registrations that did not fit, in whole or in part. */
   overflows = 0;
   private readonly entries: number;
+  private readonly pageCycles: number;
   private readonly used: Int32Array;
   // Half-open ranges of physical lines, `entries` for each core.
   private readonly starts: Float64Array;
   private readonly ends: Float64Array;
 
-  constructor(
-    private readonly context: MachineContext,
-    private readonly mmu: Mmu,
-  ) {
-    super();
-    const { cores, ncrt } = context.config;
+  constructor(private readonly context: ClassifierContext) {
+    const { cores, ncrt, tlb } = context.config;
+    super(ncrt.flushLatency);
+    this.pageCycles = tlb.latency;
     this.cycles = ncrt.latency;
     this.entries = ncrt.entries;
     this.used = new Int32Array(cores);
@@ -30,7 +32,7 @@ export class Ncrt extends Classifier {
   }
 
   /** Walks a region page by page through the TLB, merging physically adjacent pages. What does not fit stays coherent. */
-  register(core: number, address: number, size: number): void {
+  override register(core: number, address: number, size: number): void {
     const { config, clocks } = this.context;
     const linesPerPage = config.pageSize / config.lineSize;
     this.registers++;
@@ -38,8 +40,8 @@ export class Ncrt extends Classifier {
     const end = Math.floor((address + size) / config.lineSize);
     for (let line = Math.ceil(address / config.lineSize); line < end; ) {
       const pageEnd = Math.min(end, (Math.floor(line / linesPerPage) + 1) * linesPerPage);
-      clocks[core] += config.tlb.latency;
-      const start = this.mmu.translate(core, line);
+      clocks[core] += this.pageCycles;
+      const start = this.context.tlb.translate(core, line);
       if (!this.add(core, start, start + pageEnd - line)) {
         this.overflows++;
         return;
@@ -48,7 +50,11 @@ export class Ncrt extends Classifier {
     }
   }
 
-  clear(core: number): void {
+  counters(): AddedCounters {
+    return { raccd: { registers: this.registers, overflows: this.overflows } };
+  }
+
+  override clear(core: number): void {
     this.used[core] = 0;
   }
 
@@ -73,3 +79,10 @@ export class Ncrt extends Classifier {
     return true;
   }
 }
+
+export const raccd: CoherenceMode<'raccd'> = {
+  name: 'raccd',
+  uses: ['ncrt.entries', 'ncrt.latency', 'ncrt.flushLatency', 'tlb.latency'],
+  unscaled: ['raccd.registers', 'raccd.invalidates', 'raccd.overflows'],
+  classifier: (context) => new Ncrt(context),
+};

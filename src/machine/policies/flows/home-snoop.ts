@@ -1,7 +1,9 @@
 // The home snoops, collects every response and completes the transaction, while a cache that holds the data sends it
 // straight to the requester. These are the message roles of Caheny, Alvarez, Derradji, Valero, Moretó and Casas,
 // "Reducing Cache Coherence Traffic with a NUMA-Aware Runtime Approach", section 2.
+
 import { MODIFIED, NONE } from '../../parts/base/line-state.js';
+import type { Scope } from '../../parts/base/specialise.js';
 import { DTC, DWB, HREQ, HRSP, NDR, SNP } from '../../parts/network/messages.js';
 import type { Network } from '../../parts/network/network.js';
 import type { FanOut } from '../../protocol/fan-out.js';
@@ -9,6 +11,8 @@ import { type Flow, type FlowPolicy, USUAL_RULES } from '../../protocol/flow.js'
 import type { Transaction } from '../../protocol/transaction.js';
 
 class HomeSnoop implements Flow {
+  static readonly scope: Scope = (code) => eval(code);
+
   readonly rules = USUAL_RULES;
 
   constructor(

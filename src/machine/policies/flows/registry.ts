@@ -18,4 +18,4 @@ export const flowPolicies: readonly FlowPolicy[] = [
   update,
 ];
 
-export const flows = new Seam<FlowContext, Flow>('flow', flowPolicies);
+export const flows = new Seam<FlowContext, Flow, FlowPolicy>('flow', flowPolicies);

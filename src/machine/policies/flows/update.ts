@@ -17,6 +17,9 @@ export const update: FlowPolicy<typeof options> = {
   updates: true,
   options,
   refuse: refuseForwardState,
+  refuseRun: ({ isExact }) =>
+    !isExact && 'flow=update sends a message for every store, and footprint fidelity visits whole lines; use exact.',
+  counters: ({ tally: { updates, uselessUpdates } }) => ({ directory: { updates, uselessUpdates } }),
   create: (context, { pages }) => ({
     rules: { ...INTERVENTION_RULES, updated: context.names.select('update.pages', pages, context.config.pageSize) },
     run: (transaction) => intervene(context, transaction, false),

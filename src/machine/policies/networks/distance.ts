@@ -1,5 +1,5 @@
 // A network known only by its NUMA distances, as firmware reports them.
-import type { NetworkPolicy } from './shape.js';
+import type { NetworkPolicy } from './network-policy.js';
 
 export const distance: NetworkPolicy = {
   name: 'distance',

@@ -1,11 +1,13 @@
 // The bristled fat hypercube. Laudon and Lenoski, "The SGI Origin: A ccNUMA Highly Scalable Server", section 3.1.
 // Up to 16 routers form one cube. Beyond that, cubes of 8 routers are joined, corner by corner, through meta-routers:
 // a single one for up to 4 cubes, and a cube of them for more.
+
 import { count, flag } from '../../config/fields.js';
 import { type Policy, valueAt } from '../../config/policy.js';
 import type { MachineConfig } from '../../config/schema.js';
 import { Layout } from '../../parts/network/layout.js';
-import type { Geometry, GeometryContext } from './shape.js';
+import type { Geometry } from '../../parts/network/routes.js';
+import type { GeometryContext } from './network-policy.js';
 
 const MOST_IN_PLAIN_CUBE = 16;
 const CUBE = 8;

@@ -1,5 +1,5 @@
 // A two-dimensional mesh with dimension-order routing, as square as the number of stops allows.
-import type { NetworkPolicy } from './shape.js';
+import type { NetworkPolicy } from './network-policy.js';
 
 /** The nearest thing to a square that has no gaps, as 8×4 for 32, unless that is more than twice as wide as high. */
 function widthFor(stops: number): number {

@@ -1,8 +1,10 @@
 // Stages of small crossbars, each of which routes on one digit of the destination, so every message crosses them all.
 // Hosomi, Kano, Nakamura, Hirose and Nakata, "A DSM Architecture for a Parallel Computer Cenju-4", section 2.
+
 import { count, flag } from '../../config/fields.js';
 import type { Policy } from '../../config/policy.js';
-import type { Geometry, GeometryContext } from './shape.js';
+import type { Geometry } from '../../parts/network/routes.js';
+import type { GeometryContext } from './network-policy.js';
 
 const options = {
   radix: count(2, 1024).default(4).describe('Inputs and outputs of a switch.'),

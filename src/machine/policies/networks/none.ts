@@ -1,5 +1,5 @@
 // No network: everything on a chip is at one stop.
-import type { NetworkPolicy } from './shape.js';
+import type { NetworkPolicy } from './network-policy.js';
 
 export const none: NetworkPolicy = {
   name: 'none',

@@ -3,9 +3,9 @@ import { distance } from './distance.js';
 import { hypercube } from './hypercube.js';
 import { mesh } from './mesh.js';
 import { multistage } from './multistage.js';
+import type { NetworkPolicy } from './network-policy.js';
 import { none } from './none.js';
 import { ring } from './ring.js';
-import type { NetworkPolicy } from './shape.js';
 import { tree } from './tree.js';
 
 const shapes: NetworkPolicy[] = [mesh, ring, hypercube, multistage, tree];

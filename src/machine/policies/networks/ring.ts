@@ -1,5 +1,5 @@
 // A bidirectional ring: a message takes the shorter way round.
-import type { NetworkPolicy } from './shape.js';
+import type { NetworkPolicy } from './network-policy.js';
 
 export const ring: NetworkPolicy = {
   name: 'ring',

@@ -1,7 +1,9 @@
 // A tree of switches with the stops at its leaves. A message climbs to the nearest common ancestor and comes down.
+
 import { count } from '../../config/fields.js';
 import type { Policy } from '../../config/policy.js';
-import type { Geometry, GeometryContext } from './shape.js';
+import type { Geometry } from '../../parts/network/routes.js';
+import type { GeometryContext } from './network-policy.js';
 
 const options = { arity: count(2, 1024).default(4).describe('Children of a switch.') };
 

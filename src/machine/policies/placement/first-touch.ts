@@ -1,8 +1,9 @@
 // Linux's default: a page lives on the node of the core that touches it first.
-import type { PlacementPolicy } from '../../paging/placement.js';
+import type { BuiltInPlacement } from '../../paging/placement.js';
 
-export const firstTouch: PlacementPolicy = {
+export const firstTouch: BuiltInPlacement = {
   name: 'first-touch',
   summary: 'A page lives on the node that touches it first.',
+  isStatic: true,
   create: () => ({ place: (_page, node) => node }),
 };

@@ -1,6 +1,7 @@
 // Pages are dealt round the nodes that have memory, whoever touches them, as under `numactl --interleave`.
+
 import { countOr } from '../../config/fields.js';
-import type { PlacementPolicy } from '../../paging/placement.js';
+import type { BuiltInPlacement } from '../../paging/placement.js';
 
 const options = {
   nodes: countOr(1, 2 ** 20, ['all'])
@@ -9,11 +10,15 @@ const options = {
 };
 
 /** Interleaves over the given nodes, or over all of them. */
-export function interleaveOver(chosen?: readonly number[]): PlacementPolicy<typeof options> {
+export function interleaveOver(chosen?: readonly number[]): BuiltInPlacement<typeof options> {
   return {
     name: 'interleave',
     summary: 'Pages are dealt round the nodes that have memory.',
     options,
+    isStatic: true,
+    refuseRun: ({ regime }) =>
+      regime === 'naft' &&
+      'regime naft queues tasks where their data was first touched, which placement=interleave undoes; use regime di.',
     create({ topology: { nodes } }, { nodes: most }) {
       const all = nodes.flatMap((node, index) => (node.memory > 0 ? [index] : []));
       const usable = all.filter((index) => chosen?.includes(index));

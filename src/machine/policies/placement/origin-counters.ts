@@ -18,7 +18,7 @@ export const originCounters: PlacementPolicy<typeof options> = {
   section: 'originCounters',
   options,
   refuse: needsNodes,
-  create({ topology, hardware }, { threshold }) {
+  create({ topology, site }, { threshold }) {
     const requests = new PageMap<number[]>();
     return {
       place: (_page, node) => node,
@@ -26,7 +26,7 @@ export const originCounters: PlacementPolicy<typeof options> = {
         const counts = requests.get(page) ?? requests.add(page, new Array(topology.nodes.length).fill(0));
         if (++counts[node] - counts[home] < threshold) return;
         counts.fill(0);
-        hardware.pages.migrate(page, node, 'poison');
+        site.pages.migrate(page, node, 'poison');
       },
     };
   },

@@ -1,5 +1,5 @@
 import { Seam } from '../../config/policy.js';
-import type { Placement, PlacementContext } from '../../paging/placement.js';
+import type { BuiltInPlacement, Placement, PlacementContext } from '../../paging/placement.js';
 import { adaptiveFirstTouch } from './controllers/adaptive-first-touch.js';
 import { controllerMigration } from './controllers/controller-migration.js';
 import { firstTouch } from './first-touch.js';
@@ -16,7 +16,7 @@ import { sammu } from './mapping/sammu.js';
 import { originCounters } from './origin-counters.js';
 import { tafe } from './tafe.js';
 
-export const placements = new Seam<PlacementContext, Placement>('placement', [
+export const placements = new Seam<PlacementContext, Placement, BuiltInPlacement>('placement', [
   firstTouch,
   interleave,
   oracle,

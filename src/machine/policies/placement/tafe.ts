@@ -1,10 +1,17 @@
 // Punniyamurthy and Gerstlauer, "TAFE: Thread Address Footprint Estimation for Capturing Data/Thread Locality in GPU
 // Systems", section 5.2: the runtime says beforehand which node will use which bytes, and each page starts on its only
 // user or nearest to all of them. Nothing moves. The simulated back end estimates the footprints and places the tasks.
+
 import type { z } from 'zod';
 import { UsageError } from '../../../support/errors.js';
 import { choice } from '../../config/fields.js';
-import type { PageAccess, Placement, PlacementContext, PlacementPolicy } from '../../paging/placement.js';
+import type {
+  FootprintListener,
+  PageAccess,
+  Placement,
+  PlacementContext,
+  PlacementPolicy,
+} from '../../paging/placement.js';
 import { PageMap } from '../../parts/base/page-map.js';
 import { ArrayTable } from './common/array-table.js';
 import { needsNodes } from './common/needs.js';
@@ -33,7 +40,9 @@ interface Use {
   readonly touched: boolean[];
 }
 
-export class Tafe implements Placement {
+class Tafe implements Placement, FootprintListener {
+  readonly footprints = this;
+  readonly followsIndices: boolean;
   private readonly uses = new PageMap<Use>();
   private readonly arrays = new ArrayTable();
   private extents = 0;
@@ -42,14 +51,15 @@ export class Tafe implements Placement {
 
   constructor(
     private readonly context: PlacementContext,
-    readonly options: Options,
-  ) {}
+    private readonly options: Options,
+  ) {
+    this.followsIndices = options.footprints !== 'static';
+  }
 
   addArray(name: string, address: number, bytes: number): void {
     this.arrays.items.push({ name, address, bytes });
   }
 
-  /** A task on `node` is expected to use these bytes. */
   claim(address: number, bytes: number, node: number): void {
     const { pageSize } = this.context.config;
     for (let start = address; start < address + bytes; ) {
@@ -60,7 +70,6 @@ export class Tafe implements Placement {
     }
   }
 
-  /** Accounts for finding the extent of so many indices. Returns the cycles by which that delays the tasks. */
   track(indices: number): number {
     const { cores, l1 } = this.context.config;
     const cycles = {
@@ -74,8 +83,8 @@ export class Tafe implements Placement {
   }
 
   place(page: number, node: number): number {
-    const { config, hardware } = this.context;
-    const { network, pageTable } = hardware;
+    const { config, site } = this.context;
+    const { network, pageTable } = site;
     const bytes = this.uses.get(page)?.estimatedBytes ?? [];
     const users = [...bytes.keys()].filter((user) => bytes[user] > 0);
     const withRoom = [...config.nodes.keys()].filter((home) => pageTable.hasRoom(home));
@@ -137,8 +146,10 @@ export const tafe: PlacementPolicy<typeof options> = {
   summary: "Places tasks and pages together, from the tasks' static and data-dependent footprints.",
   options,
   refuse: needsNodes,
+  refuseRun: ({ regime }) =>
+    regime === 'dft' && 'placement=tafe queues each task on a node, and regime dft has only one queue; use naft.',
   create(context, chosen) {
-    if (context.hardware.driver === 'tasks') return new Tafe(context, chosen);
+    if (context.site.driver === 'tasks') return new Tafe(context, chosen);
     throw new UsageError(
       'placement=tafe places tasks before they run, so it needs a program; use run or createRuntime.',
     );

@@ -12,7 +12,7 @@ const MOST_CACHES = 1024;
 export const bitPattern: BuiltInSharers = {
   name: 'bit-pattern',
   summary: "Cenju-4's: a few pointers, and then a mask for each of four digits of a cache's number.",
-  usesPointers: true,
+  uses: ['directory.pointers'],
   refuse: (config) =>
     trackedCaches(config) > MOST_CACHES ? `its masks tell ${MOST_CACHES} caches apart; use fewer cores.` : undefined,
   create: ({ config, agents }) =>

@@ -1,8 +1,8 @@
 import { NONE } from '../../parts/base/line-state.js';
 import { bitsFor } from '../../parts/directory/pointers.js';
+import type { SharerEncoding } from '../../parts/directory/sharer-encoding.js';
 import { HRSP, SNP } from '../../parts/network/messages.js';
 import type { Network } from '../../parts/network/network.js';
-import type { SharerEncoding } from '../../protocol/encoding.js';
 import type { FanOut } from '../../protocol/fan-out.js';
 
 const NOBODY: readonly number[] = [];

@@ -1,7 +1,8 @@
 import { UsageError } from '../../../support/errors.js';
 import type { MachineConfig } from '../../config/schema.js';
 import { NONE } from '../../parts/base/line-state.js';
-import type { SharerEncoding, SharerPolicy } from '../../protocol/encoding.js';
+import type { SharerEncoding } from '../../parts/directory/sharer-encoding.js';
+import type { SharerPolicy } from '../../protocol/encoding.js';
 
 const METHODS = ['reserve', 'add', 'remove', 'clear', 'list', 'isEmpty'] as const;
 

@@ -1,13 +1,15 @@
 // A coarse vector: one bit for each group of neighbouring caches.
+
 import { countOr } from '../../config/fields.js';
-import type { BuiltInSharers, SharerEncoding } from '../../protocol/encoding.js';
-import { FullMap } from './full-map.js';
+import { PresenceBits } from '../../parts/directory/presence-bits.js';
+import type { SharerEncoding } from '../../parts/directory/sharer-encoding.js';
+import type { BuiltInSharers } from '../../protocol/encoding.js';
 
 const DEFAULT_BITS = 32;
 
 export class CoarseVector implements SharerEncoding {
   readonly bits: number;
-  private readonly groups: FullMap;
+  private readonly groups: PresenceBits;
   private readonly listed: Int32Array;
 
   constructor(
@@ -15,7 +17,7 @@ export class CoarseVector implements SharerEncoding {
     private readonly group: number,
   ) {
     this.bits = Math.ceil(agents / group);
-    this.groups = new FullMap(this.bits);
+    this.groups = new PresenceBits(this.bits);
     this.listed = new Int32Array(this.bits);
   }
 

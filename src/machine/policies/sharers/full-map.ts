@@ -1,62 +1,11 @@
 // One presence bit for each cache. Chaiken, Fields, Kurihara and Agarwal, "Directory-Based Cache Coherence in
 // Large-Scale Multiprocessors".
-import { NONE } from '../../parts/base/line-state.js';
-import type { BuiltInSharers, SharerEncoding } from '../../protocol/encoding.js';
-
-export class FullMap implements SharerEncoding {
-  private readonly wordsPerEntry: number;
-  private words = new Int32Array(0);
-
-  constructor(readonly bits: number) {
-    this.wordsPerEntry = Math.ceil(bits / 32);
-  }
-
-  reserve(entries: number): void {
-    const words = new Int32Array(entries * this.wordsPerEntry);
-    words.set(this.words);
-    this.words = words;
-  }
-
-  add(entry: number, agent: number): number {
-    this.words[entry * this.wordsPerEntry + (agent >> 5)] |= 1 << (agent & 31);
-    return NONE;
-  }
-
-  remove(entry: number, agent: number): void {
-    this.words[entry * this.wordsPerEntry + (agent >> 5)] &= ~(1 << (agent & 31));
-  }
-
-  has(entry: number, agent: number): boolean {
-    return (this.words[entry * this.wordsPerEntry + (agent >> 5)] & (1 << (agent & 31))) !== 0;
-  }
-
-  clear(entry: number): void {
-    const first = entry * this.wordsPerEntry;
-    for (let word = 0; word < this.wordsPerEntry; word++) this.words[first + word] = 0;
-  }
-
-  list(entry: number, into: Int32Array): number {
-    const first = entry * this.wordsPerEntry;
-    let count = 0;
-    for (let word = 0; word < this.wordsPerEntry; word++) {
-      for (let rest = this.words[first + word]; rest !== 0; ) {
-        const lowest = rest & -rest;
-        into[count++] = 32 * word + 31 - Math.clz32(lowest);
-        rest ^= lowest;
-      }
-    }
-    return count;
-  }
-
-  isEmpty(entry: number): boolean {
-    const first = entry * this.wordsPerEntry;
-    for (let word = 0; word < this.wordsPerEntry; word++) if (this.words[first + word] !== 0) return false;
-    return true;
-  }
-}
+import { PresenceBits } from '../../parts/directory/presence-bits.js';
+import type { BuiltInSharers } from '../../protocol/encoding.js';
 
 export const fullMap: BuiltInSharers = {
   name: 'full-map',
   summary: 'One presence bit for each cache.',
-  create: ({ agents }) => new FullMap(agents),
+  isExact: true,
+  create: ({ agents }) => new PresenceBits(agents),
 };

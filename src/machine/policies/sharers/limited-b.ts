@@ -9,7 +9,7 @@ import { CoarseVector } from './coarse.js';
 export const limitedB: BuiltInSharers = {
   name: 'limited-b',
   summary: 'A few pointers; once they overflow, the next write invalidates every cache.',
-  usesPointers: true,
+  uses: ['directory.pointers'],
   create({ config: { directory }, agents }) {
     const everybody = new CoarseVector(agents, agents);
     return directory.pointers === 0 ? everybody : new Overflowing(new Pointers(directory.pointers), everybody, agents);

@@ -17,7 +17,7 @@ export const limitedNb: BuiltInSharers<typeof options> = {
   summary: 'A few pointers; a further reader takes the copy of another.',
   section: 'limited',
   options,
-  usesPointers: true,
+  uses: ['directory.pointers'],
   displaces: true,
   refuse: ({ directory }) =>
     directory.pointers === 0

@@ -1,11 +1,13 @@
 // A bit for each node while the sharers lie in one octant of 64 nodes, and a bit for each 8 nodes otherwise. Laudon
 // and Lenoski, "The SGI Origin: A ccNUMA Highly Scalable Server", section 3.2.
+
 import { grown } from '../../../support/grow.js';
 import { trackedCaches } from '../../config/capacity.js';
 import type { MachineConfig } from '../../config/schema.js';
 import { NONE } from '../../parts/base/line-state.js';
+import type { Scope } from '../../parts/base/specialise.js';
+import { PresenceBits } from '../../parts/directory/presence-bits.js';
 import type { BuiltInSharers, EngineEncoding } from '../../protocol/encoding.js';
-import { FullMap } from './full-map.js';
 
 const SMALL_VECTOR = 16;
 const VECTOR = 64;
@@ -21,8 +23,10 @@ function cachesPerNode({ nodes, llc }: MachineConfig): number {
 }
 
 class OriginVector implements EngineEncoding {
+  static readonly scope: Scope = (code) => eval(code);
+
   readonly bits: number;
-  private readonly vector = new FullMap(VECTOR);
+  private readonly vector = new PresenceBits(VECTOR);
   /** By entry: the octant that its vector describes, or COARSE. */
   private octants = new Int32Array(0);
   private readonly listed = new Int32Array(VECTOR);

@@ -25,4 +25,4 @@ export const sharerPolicies: readonly BuiltInSharers[] = [
   limitless,
 ];
 
-export const sharerEncodings = new Seam<Level, EngineEncoding>('directory.sharers', sharerPolicies);
+export const sharerEncodings = new Seam<Level, EngineEncoding, BuiltInSharers>('directory.sharers', sharerPolicies);

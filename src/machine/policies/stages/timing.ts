@@ -1,10 +1,10 @@
-import type { MachineConfig } from '../../config/schema.js';
-import type { Sites } from '../../parts/network/sites.js';
+import type { Level, StagePolicy } from '../../protocol/level.js';
 import type { Stage } from '../../protocol/transaction.js';
 
 /** The fixed costs that a machine's `timing` keys add to some transactions; undefined if they add none. */
-export function timingStage({ timing }: MachineConfig, { node }: Sites): Stage | undefined {
-  const { remote, write, supply, overlapLookup } = timing;
+function create({ config, network }: Level): Stage | undefined {
+  const { remote, write, supply, overlapLookup } = config.timing;
+  const { node } = network.sites;
   if (remote === 0 && write === 0 && supply === 0 && !overlapLookup) return undefined;
   return {
     plan(transaction) {
@@ -15,3 +15,5 @@ export function timingStage({ timing }: MachineConfig, { node }: Sites): Stage |
       cycles + (transaction.write ? write : 0) + (node[transaction.requester] === node[transaction.home] ? 0 : remote),
   };
 }
+
+export const timing: StagePolicy = { create };

@@ -1,5 +1,7 @@
+import type { AddedCounters } from '../../config/policy.js';
 import { NONE } from '../../parts/base/line-state.js';
-import type { SharerEncoding } from '../../protocol/encoding.js';
+import type { SharerEncoding } from '../../parts/directory/sharer-encoding.js';
+import type { StagePolicy } from '../../protocol/level.js';
 import { agentsAtSites, type Level } from '../../protocol/level.js';
 import type { Stage, Transaction } from '../../protocol/transaction.js';
 
@@ -13,7 +15,7 @@ export class WorkerSetTally {
   remote = { requests: 0, cycles: 0 };
 }
 
-export class WorkerSetCensus implements Stage {
+class WorkerSetCensus implements Stage {
   private readonly tally: WorkerSetTally;
   private readonly agentAt: Int32Array;
   private readonly listed: Int32Array;
@@ -48,3 +50,9 @@ export class WorkerSetCensus implements Stage {
     return cycles;
   }
 }
+
+export const workerSets: StagePolicy = {
+  create: (level, sharers) => (level.config.directory.workerSets ? new WorkerSetCensus(level, sharers) : undefined),
+  counters: ({ config, shared }): AddedCounters =>
+    config.directory.workerSets ? { workerSets: structuredClone(shared(WorkerSetTally)) } : {},
+};

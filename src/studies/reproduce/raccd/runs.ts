@@ -1,4 +1,4 @@
-import type { Coherence } from '../../../machine/build/options.js';
+import type { Coherence } from '../../../machine/policies/coherence/registry.js';
 import { mean, percentChange } from '../comparison.js';
 import { cyclesOf, type Measurement, type Point } from '../measure.js';
 

@@ -18,12 +18,14 @@ interface Timer {
 export class Timers {
   private readonly timers: Timer[] = [];
   private readonly longRun: number;
+  private readonly timeScale: number | 'auto';
   private now = 0;
 
   constructor(
     private readonly config: MachineConfig,
     longRunCycles?: number,
   ) {
+    this.timeScale = config.paging.timeScale;
     this.longRun = longRunCycles ?? this.cyclesIn(LONG_RUN_MS);
   }
 
@@ -52,7 +54,7 @@ export class Timers {
   }
 
   private scaled(cycles: number): number {
-    const { timeScale } = this.config.paging;
+    const { timeScale } = this;
     const scale = timeScale === 'auto' ? Math.min(1, Math.max(this.now, YOUNGEST) / this.longRun) : timeScale;
     return Math.max(1, Math.round(cycles * scale));
   }

@@ -4,7 +4,7 @@
 import type { z } from 'zod';
 import { count, cycles, real } from '../../../config/fields.js';
 import type { Placement, PlacementContext, PlacementPolicy } from '../../../paging/placement.js';
-import { ControllerTally, type Dram } from '../../../parts/memory/dram.js';
+import { ControllerTally } from '../../../parts/memory/dram.js';
 import { needsDram } from '../common/needs.js';
 import { cheapest } from '../common/ranking.js';
 import { Timers } from '../common/timers.js';
@@ -55,7 +55,7 @@ export class AdaptiveFirstTouch implements Placement {
   }
 
   place(_page: number, node: number, core: number): number {
-    const now = this.context.hardware.context.clocks[core];
+    const now = this.context.site.clocks[core];
     const inBurst = now - this.lastFault[core] <= this.weights.burst;
     const choices = this.choices[core];
     this.lastFault[core] = now;
@@ -70,24 +70,20 @@ export class AdaptiveFirstTouch implements Placement {
   }
 
   protected endEpoch(): void {
-    const { tallies } = this.dram;
+    const tallies = this.context.site.controllers;
     this.lastEpoch = tallies.map((tally, node) => tally.since(this.atEpochStart[node]));
     this.atEpochStart = tallies.map((tally) => tally.copy());
   }
 
   protected nodesWithRoom(): number[] {
-    const { config, hardware } = this.context;
-    return [...config.nodes.keys()].filter((node) => hardware.pageTable.hasRoom(node));
-  }
-
-  private get dram(): Dram {
-    return this.context.hardware.memory.dram as Dram;
+    const { config, site } = this.context;
+    return [...config.nodes.keys()].filter((node) => site.pageTable.hasRoom(node));
   }
 
   private costOf(node: number, core: number): number {
-    const { network } = this.context.hardware;
+    const { network } = this.context.site;
     const { load, rowHits, distance } = this.weights;
-    const served = (this.lastEpoch ?? this.dram.tallies)[node];
+    const served = (this.lastEpoch ?? this.context.site.controllers)[node];
     const delay = served.queueCycles / Math.max(1, served.requests);
     const hitPercent = (100 * served.rowHits) / Math.max(1, served.accesses);
     return load * delay + rowHits * hitPercent + distance * network.hops(core, network.sites.ofMemory(node));
@@ -105,6 +101,7 @@ export const adaptiveFirstTouch: PlacementPolicy<typeof adaptiveOptions> = {
   summary: 'A new page goes to the memory controller with the best mix of load, row locality and distance.',
   section: 'adaptiveFirstTouch',
   options: adaptiveOptions,
+  uses: ['paging.timeScale'],
   refuse: needsDram,
   create: (context, options) => new AdaptiveFirstTouch(context, options),
 };

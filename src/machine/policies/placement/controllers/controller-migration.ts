@@ -55,7 +55,7 @@ class ControllerMigration extends AdaptiveFirstTouch {
     const latest = this.lastEpoch as ControllerTally[];
     const donors = [...latest.keys()].filter((node) => before && this.isLosingLocality(before[node], latest[node]));
     const others = this.nodesWithRoom().filter((node) => !donors.includes(node));
-    const { network } = this.context.hardware;
+    const { network } = this.context.site;
     const { moveDistance, moveConflicts } = this.options;
     for (const donor of donors) {
       const hopsTo = (node: number): number =>
@@ -75,13 +75,13 @@ class ControllerMigration extends AdaptiveFirstTouch {
   }
 
   private shed(donor: number, recipient: number): void {
-    const { pages } = this.context.hardware;
+    const { pages, site } = this.context;
     let left = this.options.pages;
     for (const page of this.byUse) {
       const movedAt = this.movedAt.get(page) ?? Number.NEGATIVE_INFINITY;
       if (pages.homeOf(page) !== donor || this.epochs - movedAt <= EXEMPT_EPOCHS) continue;
       this.movedAt.set(page, this.epochs);
-      pages.migrate(page, recipient, this.options.lazy ? 'lazy' : 'eager');
+      site.pages.migrate(page, recipient, this.options.lazy ? 'lazy' : 'eager');
       if (--left === 0) return;
     }
   }
@@ -92,6 +92,7 @@ export const controllerMigration: PlacementPolicy<typeof options> = {
   summary: 'Adaptive first touch, and a memory controller that is losing row locality sheds pages to another.',
   section: 'controllerMigration',
   options,
+  uses: ['paging.timeScale'],
   refuse: needsDram,
   create: (context, chosen) => new ControllerMigration(context, chosen),
 };

@@ -40,7 +40,7 @@ export class PageAttributes {
     } else {
       this.hits++;
     }
-    cache.install(set, slot, page);
+    cache.install(slot, page);
     const entry = table.get(page) ?? { faults: 0, written: false };
     table.set(page, entry);
     return entry;

@@ -81,7 +81,7 @@ class Feedback implements Placement {
   }
 
   place(page: number, node: number): number {
-    if (this.arrays.items.length === 0 && page >= this.context.hardware.firstProgramPage) {
+    if (this.arrays.items.length === 0 && page >= this.context.site.pageTable.firstProgramPage) {
       this.addArray(ALL_MEMORY.name, ALL_MEMORY.address, ALL_MEMORY.bytes);
     }
     const address = page * this.context.config.pageSize;
@@ -158,8 +158,13 @@ export const feedback: PlacementPolicy<typeof options> = {
     const { source } = (config as { feedback?: Options }).feedback ?? {};
     return source === 'tlb' ? needsTlbs(config) : needsNodes(config);
   },
+  idleOptions({ hints, profile, source }) {
+    const unused = Boolean(hints && !profile) && 'it shapes a profile, and this run only reads hints';
+    const latency = unused || (source !== 'loads' && 'set feedback.source=loads too');
+    return { rule: unused, source: unused, interval: unused, latency };
+  },
   create(context, chosen) {
-    if (context.hardware.driver === undefined) {
+    if (context.site.driver === undefined) {
       throw new UsageError(
         'placement=feedback reads and writes files, which a bare machine cannot; use createRuntime or replay.',
       );

@@ -76,6 +76,7 @@ export const ipm: PlacementPolicy<typeof options> = {
   name: 'ipm',
   summary: 'A page goes to the node whose TLBs hold it longest, and threads that hold the same pages go together.',
   options,
+  uses: ['paging.timeScale', 'paging.threadMapping'],
   refuse: needsTlbs,
   create: (context, chosen) => new Ipm(context, chosen),
 };

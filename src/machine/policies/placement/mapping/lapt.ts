@@ -58,7 +58,7 @@ class Lapt implements Placement {
   }
 
   private mapThreads(): void {
-    if (!this.tracker.threads.remap(this.tracker.matrix)) {
+    if (!this.tracker.mapper.remap(this.tracker.matrix)) {
       this.interval = Math.min(INTERVAL.longest, this.interval + INTERVAL.step);
       return;
     }
@@ -68,12 +68,11 @@ class Lapt implements Placement {
   }
 
   private scan(): void {
-    const { pages, hardware } = this.context;
-    const { nodeOfCore } = hardware.context.layout;
-    const { histories, threads } = this.tracker;
-    for (const [page, { sharers, nodes }] of histories) {
+    const { pages, site } = this.context;
+    const { layout, threads } = site;
+    for (const [page, { sharers, nodes }] of this.tracker.histories) {
       for (const thread of sharers) {
-        const node = nodeOfCore[threads.coreOf[thread]];
+        const node = layout.nodeOfCore[threads.coreOf[thread]];
         nodes[node] = Math.min(LARGEST_COUNT, nodes[node] + 1);
       }
       const top = largest(nodes);
@@ -90,6 +89,7 @@ export const lapt: PlacementPolicy<typeof options> = {
   name: 'lapt',
   summary: 'The page table notes who misses in the TLB; a periodic scan maps threads and moves pages.',
   options,
+  uses: ['paging.timeScale', 'paging.threadMapping'],
   refuse: needsTlbs,
   create: (context, { sharers, factor }) => new Lapt(context, sharers, factor),
 };

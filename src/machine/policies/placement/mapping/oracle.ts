@@ -44,7 +44,7 @@ class Oracle implements Placement {
 
   private map(): void {
     const { tracker, context } = this;
-    tracker.threads.remap(tracker.matrix);
+    tracker.mapper.remap(tracker.matrix);
     for (const page of this.contested) {
       const { nodes } = tracker.historyOf(page);
       const home = context.pages.homeOf(page);
@@ -59,6 +59,7 @@ export const oracle: PlacementPolicy<typeof options> = {
   name: 'oracle',
   summary: 'Sees every access, and periodically moves each page to the node that has used it most.',
   options,
+  uses: ['paging.timeScale', 'paging.threadMapping'],
   refuse: needsNodes,
   create: (context, { period }) => new Oracle(context, period),
 };

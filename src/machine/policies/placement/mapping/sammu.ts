@@ -99,6 +99,7 @@ export const sammu: PlacementPolicy<typeof options> = {
   name: 'sammu',
   summary: 'Each TLB entry counts its accesses; the heavy users of a page attract it, and each other.',
   options,
+  uses: ['paging.timeScale', 'paging.threadMapping'],
   refuse: needsTlbs,
   create: (context, chosen) => new Sammu(context, chosen),
 };

@@ -2,7 +2,7 @@ import type { PageEvent, PlacementContext } from '../../../paging/placement.js';
 import { PageMap } from '../../../parts/base/page-map.js';
 import { Timers } from '../common/timers.js';
 import { SharingMatrix } from './sharing-matrix.js';
-import type { Threads } from './threads.js';
+import { ThreadMapper } from './thread-mapper.js';
 
 /** Cruz gives no period for carrying out queued migrations. This one is ours. */
 const DRAIN_MS = 10;
@@ -33,7 +33,7 @@ export class Tracker {
   readonly histories = new PageMap<PageHistory>();
   readonly matrix: SharingMatrix;
   readonly timers: Timers;
-  readonly threads: Threads;
+  readonly mapper: ThreadMapper;
   /** Pages that wait for the operating system, with the nodes that they are to go to. */
   readonly queued = new Map<number, number>();
   private readonly busyUntil: Float64Array;
@@ -44,11 +44,10 @@ export class Tracker {
     private readonly context: PlacementContext,
     private readonly shape: TrackerShape,
   ) {
-    const { config, hardware } = context;
+    const { config } = context;
     this.matrix = new SharingMatrix(config.cores, shape.sharers);
     this.timers = new Timers(config);
-    this.threads = hardware.threads;
-    this.threads.assertMappable();
+    this.mapper = new ThreadMapper(context);
     this.busyUntil = new Float64Array(config.cores);
   }
 
@@ -71,7 +70,7 @@ export class Tracker {
   }
 
   share({ sharers }: PageHistory, core: number, weight: number): void {
-    this.matrix.share(sharers, this.threads.threadOn[core], weight);
+    this.matrix.share(sharers, this.context.site.threads.threadOn[core], weight);
   }
 
   /** The operating system's part under SAMMU and IPM: it maps the threads, ages the matrix, and moves queued pages. */
@@ -80,7 +79,7 @@ export class Tracker {
     timers.every(
       () => timers.cyclesIn(milliseconds),
       () => {
-        this.threads.remap(this.matrix);
+        this.mapper.remap(this.matrix);
         this.matrix.age(MATRIX_AGING);
       },
     );

@@ -1,8 +1,8 @@
 import { grown } from '../../../../support/grow.js';
 import { NONE } from '../../../parts/base/line-state.js';
 import { Pointers } from '../../../parts/directory/pointers.js';
-import type { SharerEncoding } from '../../../protocol/encoding.js';
-import { FullMap } from '../full-map.js';
+import { PresenceBits } from '../../../parts/directory/presence-bits.js';
+import type { SharerEncoding } from '../../../parts/directory/sharer-encoding.js';
 
 // The modes of an entry. In the last two, a write traps.
 export const NORMAL = 0;
@@ -18,8 +18,8 @@ export abstract class ExtendedSets implements SharerEncoding {
   readonly bits: number;
   protected readonly hardware: Pointers;
   /** Every recorded sharer, wherever it is kept. */
-  protected readonly all: FullMap;
-  protected readonly software: FullMap;
+  protected readonly all: PresenceBits;
+  protected readonly software: PresenceBits;
   protected modes = new Int32Array(0);
   /** By entry: the agent that has the local bit. */
   protected locals = new Int32Array(0);
@@ -30,8 +30,8 @@ export abstract class ExtendedSets implements SharerEncoding {
     pointers: number,
   ) {
     this.hardware = new Pointers(pointers);
-    this.all = new FullMap(agents);
-    this.software = new FullMap(agents);
+    this.all = new PresenceBits(agents);
+    this.software = new PresenceBits(agents);
     this.bits = this.hardware.bitsAmong(agents) + FLAG_BITS;
     this.listed = new Int32Array(agents);
   }

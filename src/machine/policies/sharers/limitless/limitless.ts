@@ -1,11 +1,13 @@
 // LimitLESS: a few pointers in hardware, and the rest in software on the home's processor. Chaiken, "Mechanisms and
 // Interfaces for Software-Extended Coherent Shared Memory", sections 2.1.3 and 3.1, and chapter 8.
+
 import { NONE } from '../../../parts/base/line-state.js';
 import { SparseTable } from '../../../parts/base/sparse-table.js';
 import type { BuiltInSharers, EngineEncoding } from '../../../protocol/encoding.js';
 import type { FanOut } from '../../../protocol/fan-out.js';
 import { agentsAtSites, type Level } from '../../../protocol/level.js';
 import type { Selection } from '../../../protocol/names.js';
+import { picksSome } from '../../../protocol/names.js';
 import type { Stage, Transaction } from '../../../protocol/transaction.js';
 import {
   acknowledgmentCycles,
@@ -16,8 +18,8 @@ import {
   writeCycles,
 } from './costs.js';
 import { BROADCAST, ExtendedSets, NORMAL, OVERFLOWED } from './extended-sets.js';
-import { Handlers } from './handlers.js';
-import { type LimitlessOptions, limitlessOptions } from './options.js';
+import { Handlers, TrapTally } from './handlers.js';
+import { idleOptions, type LimitlessOptions, limitlessOptions } from './options.js';
 import { WorkerSetProfiler } from './profiler.js';
 
 // What software remembers of a line, beyond the life of its entry.
@@ -181,7 +183,17 @@ export const limitless: BuiltInSharers<typeof limitlessOptions> = {
   name: 'limitless',
   summary: "Alewife's: a few pointers; an overflow traps to the home's processor, which keeps the rest.",
   options: limitlessOptions,
-  usesPointers: true,
+  uses: ['directory.pointers'],
   invalidatedBy: 'software',
+  idleOptions,
+  needsEveryLine: ({ profile, readOnly }) =>
+    profile ? 'limitless.profile' : picksSome(readOnly) && 'limitless.readOnly',
+  counters({ shared, names, config }, { profile }) {
+    const tally = shared(TrapTally);
+    return {
+      directory: { traps: tally.readTraps + tally.writeTraps + tally.ackTraps },
+      limitless: { ...tally, ...(profile && { profile: shared(WorkerSetProfiler).report(names, config.lineSize) }) },
+    };
+  },
   create: (level, options) => new Limitless(level, options),
 };

@@ -1,5 +1,6 @@
 import type { z } from 'zod';
 import { choice, count, countOr, cycles, flag } from '../../../config/fields.js';
+import type { MachineConfig } from '../../../config/schema.js';
 import { selectors } from '../../../protocol/names.js';
 
 export const limitlessOptions = {
@@ -25,3 +26,18 @@ export const limitlessOptions = {
 };
 
 export type LimitlessOptions = z.output<z.ZodObject<typeof limitlessOptions>>;
+
+export function idleOptions(
+  { overflow, readOnly }: LimitlessOptions,
+  { directory }: MachineConfig,
+): Record<string, string | false> {
+  if (directory.pointers === 0) {
+    const others = Object.keys(limitlessOptions).filter((name) => name !== 'handlerCycles' && name !== 'trapLatency');
+    return Object.fromEntries(others.map((name) => [name, 'with no pointer, every request and acknowledgment traps']));
+  }
+  const throughTree = overflow === 'adaptive' || (overflow === 'record' && readOnly.length > 0);
+  const noTree = !throughTree && 'set limitless.overflow=adaptive or limitless.readOnly too';
+  const noTrap = overflow === 'broadcast' && 'no read traps';
+  const threshold = overflow !== 'adaptive' && 'set limitless.overflow=adaptive too';
+  return { threshold, trapOff: noTree, fanOut: noTree, pointerReset: noTrap, hardwareTransmit: noTrap };
+}

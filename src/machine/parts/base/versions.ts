@@ -1,3 +1,5 @@
+import type { Scope } from './specialise.js';
+
 const WORD_BYTES = 4;
 /** A Map holds at most 2^24 keys, so lines are stored in groups. */
 const GROUP_LINES = 64;
@@ -9,6 +11,8 @@ const GROUP_LINES = 64;
 export class LineVersions {
   /** True until a second place refers to this object; after that, a store has to copy it. */
   unshared = true;
+  /** The line whose newest data this is known to be, or -1. It spares most checks a look-up. */
+  newestOf = -1;
 
   /** A plain array: a typed one of this size lives off the heap, and is several times slower to copy and collect. */
   constructor(readonly words: number[]) {}
@@ -33,7 +37,7 @@ export class VersionStore {
   }
 
   get(line: number): LineVersions {
-    return this.groups.get(Math.floor(line / GROUP_LINES))?.[line % GROUP_LINES] ?? this.initial;
+    return this.groups.get(Math.floor(line / GROUP_LINES))?.[line & (GROUP_LINES - 1)] ?? this.initial;
   }
 
   set(line: number, payload: Payload): void {
@@ -43,12 +47,14 @@ export class VersionStore {
       group = new Array<Payload>(GROUP_LINES).fill(undefined);
       this.groups.set(key, group);
     }
-    group[line % GROUP_LINES] = payload;
+    group[line & (GROUP_LINES - 1)] = payload;
   }
 }
 
 /** Knows the newest version of every word, whatever the caches believe. Offsets and sizes are bytes within a line. */
 export class VersionChecker {
+  static readonly scope: Scope = (code) => eval(code);
+
   private readonly newest: VersionStore;
   private stores = 0;
 
@@ -57,10 +63,11 @@ export class VersionChecker {
   }
 
   isStale(line: number, held: Payload, offset: number, size: number): boolean {
+    if (held?.newestOf === line) return false;
     const newest = this.newest.get(line);
     if (held === newest) return false;
     if (held === undefined) return true;
-    for (let word = firstWord(offset); word < endWord(offset, size); word++) {
+    for (let word = firstWord(offset), end = endWord(offset, size); word < end; word++) {
       if (held.words[word] !== newest.words[word]) return true;
     }
     return false;
@@ -73,11 +80,15 @@ export class VersionChecker {
 
   /** Returns what the storing cache holds afterwards. */
   store(line: number, held: Payload, offset: number, size: number): LineVersions {
-    const newest = this.newest.get(line);
+    const newest = held?.newestOf === line ? held : this.newest.get(line);
     const version = ++this.stores;
     const updated = newest.unshared && held === newest ? newest : new LineVersions(newest.words.slice());
-    for (let word = firstWord(offset); word < endWord(offset, size); word++) updated.words[word] = version;
-    if (updated !== newest) this.newest.set(line, updated);
+    for (let word = firstWord(offset), end = endWord(offset, size); word < end; word++) updated.words[word] = version;
+    if (updated !== newest) {
+      newest.newestOf = -1;
+      updated.newestOf = line;
+      this.newest.set(line, updated);
+    }
     if (held === newest) return updated;
     // The cache wrote into an old copy: its other words stay old.
     const words = held?.words.slice() ?? newest.words.map(() => -1);
@@ -86,9 +97,9 @@ export class VersionChecker {
 }
 
 function firstWord(offset: number): number {
-  return Math.floor(offset / WORD_BYTES);
+  return (offset / WORD_BYTES) | 0;
 }
 
 function endWord(offset: number, size: number): number {
-  return Math.ceil((offset + size) / WORD_BYTES);
+  return ((offset + size + WORD_BYTES - 1) / WORD_BYTES) | 0;
 }

@@ -1,16 +1,16 @@
 import { existsSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join } from 'node:path';
-import { isUsageError, UsageError, unknownName } from '../../support/errors.js';
-import { inputName } from '../../support/input.js';
-import { readText, unpaste } from '../../support/text.js';
-import { readHostHardware } from '../../topology/host-caches.js';
-import { looksLikeNumactl, parseNumactl } from '../../topology/numactl.js';
-import { flatten, isPlainObject } from '../build/keys.js';
-import { presets } from '../build/presets/registry.js';
-import { resolveMachine } from '../build/resolve.js';
-import type { MachineConfig, MachineDescription } from '../config/schema.js';
+import { isUsageError, UsageError, unknownName } from '../../../support/errors.js';
+import { inputName } from '../../../support/input.js';
+import { readText, unpaste } from '../../../support/text.js';
+import { readHostHardware } from '../../../topology/host-caches.js';
+import { looksLikeNumactl, parseNumactl } from '../../../topology/numactl.js';
+import type { MachineConfig, MachineDescription } from '../../config/schema.js';
+import { flatten, isPlainObject } from '../keys.js';
+import { presets } from '../presets/registry.js';
+import { resolveMachine } from '../resolve.js';
 import type { Described } from './described.js';
-import { describeHardware } from './hardware.js';
+import { describeHardware } from './real-computer.js';
 
 const LARGEST_FILE = 32 << 20;
 const LONGEST_CHAIN = 16;
@@ -67,7 +67,7 @@ async function describe(source: string, depth: number): Promise<Described> {
   const file = inputName(source);
   const text = unpaste(await readText(source, LARGEST_FILE));
   if (/<topology[\s>]|^\s*<\?xml/.test(text)) {
-    const { parseHwloc } = await import('../../topology/hwloc.js');
+    const { parseHwloc } = await import('../../../topology/hwloc.js');
     return describeHardware(parseHwloc(text, file), file);
   }
   if (looksLikeNumactl(text)) return describeHardware(parseNumactl(text, file), file);

@@ -1,0 +1,165 @@
+import type { Census } from '../paging/census.js';
+import type { Mmu } from '../paging/mmu.js';
+import type { Pager } from '../paging/pager.js';
+import { NONE } from '../parts/base/line-state.js';
+import type { AccessEvent, MachineObserver } from '../parts/base/observer.js';
+import type { Scope } from '../parts/base/specialise.js';
+import { VersionChecker } from '../parts/base/versions.js';
+import type { Memory } from '../protocol/memory.js';
+import type { PrivateCaches } from '../protocol/private-caches.js';
+import type { AccessParts, LineAccesses } from './line-accesses.js';
+
+const MOST_FINDINGS = 100;
+
+/** A load that would have seen an old value in the simulated caches. */
+export interface StaleLoad {
+  kind: 'stale-load';
+  core: number;
+  address: number;
+  cycle: number;
+  /** What the driver had set as the machine's `task` and `site`; -1 if nothing. */
+  task: number;
+  site: number;
+}
+
+/** The public face of a machine, as far as the port reads and writes it. */
+export interface Labels {
+  task: number;
+  site: number;
+  staleLoads: number;
+  readonly findings: StaleLoad[];
+}
+
+export interface ObservedParts extends AccessParts {
+  readonly memory: Memory;
+  readonly pager: Pager | undefined;
+  readonly census: Census | undefined;
+  readonly hasUpdatePages: boolean;
+}
+
+/** Serves an access line by line, and shows each piece to the pager, the version checker and the observers. */
+export class ObservedAccesses {
+  static readonly scope: Scope = (code) => eval(code);
+
+  /** Whether every access has to come this way. */
+  readonly isNeeded: boolean;
+  readonly checker: VersionChecker | undefined;
+  private readonly observer: MachineObserver | undefined;
+  private readonly pager: Pager | undefined;
+  private readonly census: Census | undefined;
+  private readonly mmu: Mmu;
+  private readonly caches: PrivateCaches;
+  private readonly clocks: Float64Array;
+  private readonly lineSize: number;
+  private readonly linesPerByte: number;
+  private readonly event: AccessEvent = {
+    core: 0,
+    address: 0,
+    size: 0,
+    write: false,
+    line: 0,
+    outcome: 'hit',
+    level: 'l1',
+    tlbMiss: false,
+    cycles: 0,
+  };
+
+  constructor(
+    private readonly parts: ObservedParts,
+    private readonly lines: LineAccesses,
+    private readonly labels: Labels,
+  ) {
+    const { context, census } = parts;
+    const { lineSize } = context.config;
+    this.checker = context.check ? new VersionChecker(lineSize) : undefined;
+    this.observer = context.observer;
+    // A store to an update page is never a plain hit, however often it is repeated.
+    this.isNeeded = parts.hasUpdatePages || (this.observer ?? this.checker ?? census) !== undefined;
+    this.pager = parts.pager;
+    this.census = census;
+    this.mmu = parts.mmu;
+    this.caches = parts.hierarchy.cores;
+    this.clocks = context.clocks;
+    this.lineSize = lineSize;
+    this.linesPerByte = 1 / lineSize;
+  }
+
+  access(core: number, address: number, size: number, write: boolean, overlaps: boolean): boolean {
+    this.observer?.issued?.(core, address, size, write);
+    let hit = true;
+    for (let start = address, left = size; left > 0; ) {
+      const room = this.lineSize - (start & (this.lineSize - 1));
+      const piece = Math.min(left, room);
+      if (!this.accessPiece(core, start, piece, write, overlaps)) hit = false;
+      start += piece;
+      left -= piece;
+    }
+    return hit;
+  }
+
+  private accessPiece(core: number, address: number, size: number, write: boolean, overlaps: boolean): boolean {
+    const { event, mmu, pager, checker, lines } = this;
+    const virtualLine = Math.floor(address * this.linesPerByte);
+    const before = this.clocks[core];
+    const tlbMisses = mmu.misses;
+    const line = pager === undefined ? mmu.translate(core, virtualLine) : pager.begin(core, virtualLine, write);
+    event.core = core;
+    event.address = address;
+    event.size = size;
+    event.write = write;
+    event.line = line;
+    event.outcome = 'hit';
+    event.level = 'l1';
+    event.tlbMiss = mmu.misses !== tlbMisses;
+    event.cycles = this.clocks[core] - before + lines.hitCycles;
+    if (checker !== undefined && write && this.parts.hasUpdatePages) this.announceStore(checker, address, size);
+    this.caches.countAccess(core, write);
+    const uncached = pager?.bypassesCaches ? pager.uncached : undefined;
+    const hit = uncached === undefined && lines.access(core, virtualLine, line, write, overlaps);
+    if (uncached !== undefined) uncached.access(event);
+    else if (!hit) this.describeTransaction();
+    if (checker !== undefined) this.checkVersions(checker, virtualLine, uncached === undefined ? lines.slot : NONE);
+    this.observer?.accessed?.(event);
+    this.census?.count(event);
+    uncached?.leave(event);
+    return pager === undefined ? hit : pager.finish(event) && hit;
+  }
+
+  private describeTransaction(): void {
+    const { event, lines } = this;
+    event.outcome = lines.wasUpgrade ? 'upgrade' : 'miss';
+    if (!lines.wasUpgrade) event.level = this.parts.context.moment.level;
+    event.cycles += lines.cycles;
+  }
+
+  private announceStore(checker: VersionChecker, address: number, size: number): void {
+    this.parts.context.moment.store = (held) => checker.preview(held, address & (this.lineSize - 1), size);
+  }
+
+  /**
+   * The newest versions go by virtual line, so data that a move of its page loses or leaves behind is found too. `slot`
+   * is NONE for an access that passed the caches by.
+   */
+  private checkVersions(checker: VersionChecker, virtualLine: number, slot: number): void {
+    const { line, address, size, write } = this.event;
+    const { memory } = this.parts;
+    const { l1 } = this.caches;
+    const held = slot === NONE ? memory.versionsOf(line) : l1.peekPayload(slot);
+    const offset = address & (this.lineSize - 1);
+    if (!write) {
+      if (checker.isStale(virtualLine, held, offset, size)) this.reportStale();
+      return;
+    }
+    const stored = checker.store(virtualLine, held, offset, size);
+    if (slot === NONE) memory.setVersions(line, stored);
+    else if (stored !== held) l1.setPayload(slot, stored);
+  }
+
+  private reportStale(): void {
+    const { labels } = this;
+    const { core, address } = this.event;
+    if (labels.staleLoads++ >= MOST_FINDINGS) return;
+    const cycle = Math.round(this.clocks[core]);
+    labels.findings.push({ kind: 'stale-load', core, address, cycle, task: labels.task, site: labels.site });
+  }
+}

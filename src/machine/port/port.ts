@@ -1,0 +1,165 @@
+import type { Scope } from '../parts/base/specialise.js';
+import { specialise } from '../parts/base/specialise.js';
+import { asWhole } from '../parts/base/whole.js';
+import type { Network } from '../parts/network/network.js';
+import { DenseRuns } from './dense-runs.js';
+import { LineAccesses } from './line-accesses.js';
+import type { Labels, ObservedParts } from './observed-accesses.js';
+import { ObservedAccesses } from './observed-accesses.js';
+import type { Pace, Runs } from './run.js';
+import { inGrains, REF_SHIFT, SIZE_BITS, WRITE_BIT } from './run.js';
+
+const NO_RUNS: Runs = {
+  next: () => false,
+  period: 0,
+  iterations: 0,
+  codes: new Int32Array(0),
+  addresses: new Float64Array(0),
+  strides: new Int32Array(0),
+};
+
+/** Where one core stands in its runs. */
+class Cursor {
+  runs = NO_RUNS;
+  isDependent = false;
+  cyclesPerAccess = Number.NaN;
+  cyclesAtEnd = Number.NaN;
+  iterationsLeft = 0;
+  lane = 0;
+  isDense = false;
+}
+
+/** How a driver feeds a machine: with single accesses, or with runs of them. It checks no argument. */
+export class Port {
+  static readonly scope: Scope = (code) => eval(code);
+
+  /** What every access costs its core. */
+  readonly hitCycles: number;
+  /** Whether an observer, a policy or the checker has to see every access. */
+  readonly isObserved: boolean;
+
+  private readonly lines: LineAccesses;
+  private readonly observed: ObservedAccesses;
+  private readonly dense: DenseRuns;
+  private readonly cursors: Cursor[];
+  private readonly clocks: Float64Array;
+  private readonly lineSize: number;
+  private readonly linesPerByte: number;
+
+  constructor(
+    private readonly parts: ObservedParts & { readonly network: Network },
+    private readonly labels: Labels,
+  ) {
+    const { clocks, config } = parts.context;
+    this.lines = new LineAccesses(parts, () => specialise([this], Object.values(parts)));
+    this.observed = new ObservedAccesses(parts, this.lines, labels);
+    this.dense = new DenseRuns(parts, this.lines);
+    this.hitCycles = this.lines.hitCycles;
+    this.isObserved = this.observed.isNeeded;
+    this.cursors = Array.from(clocks, () => new Cursor());
+    this.clocks = clocks;
+    this.lineSize = config.lineSize;
+    this.linesPerByte = 1 / config.lineSize;
+  }
+
+  /** An access that spans lines counts once for each. Returns whether it was a plain hit in the first-level cache. */
+  access(core: number, address: number, size: number, write: boolean): boolean {
+    const offset = address & (this.lineSize - 1);
+    if (this.isObserved || offset + size > this.lineSize)
+      return this.observed.access(core, address, size, write, write);
+    return this.visit(core, asWhole((address - offset) * this.linesPerByte), write, write);
+  }
+
+  /** An access that stands for all those to a virtual line. If it `overlaps`, a miss does not block the core. */
+  visit(core: number, line: number, write: boolean, overlaps: boolean): boolean {
+    if (this.isObserved) return this.observed.access(core, line * this.lineSize, 1, write, overlaps);
+    const { hierarchy, mmu } = this.parts;
+    hierarchy.cores.countAccess(core, write);
+    return this.lines.access(core, line, mmu.translate(core, line), write, overlaps);
+  }
+
+  /** An access that the driver makes in strict time order anyway, so that its line need not hold the cores together. */
+  accessInOrder(core: number, address: number, size: number, write: boolean): void {
+    const { bouncing } = this.lines;
+    const { until } = bouncing;
+    this.access(core, address, size, write);
+    bouncing.until = until;
+  }
+
+  /** Counts accesses that the driver knows to be hits that change no state. It has to account for their time itself. */
+  countHits(core: number, reads: number, writes: number): void {
+    this.parts.hierarchy.cores.countAccesses(core, reads, writes);
+  }
+
+  /** Waits for the core's overlapped misses. */
+  drain(core: number): void {
+    this.clocks[core] = this.parts.window.finishTime(core);
+  }
+
+  /**
+   * For a driver that can come back to an access. If this one would fault, the core's clock moves on to when the fault
+   * is served, and other cores have the use of the page until then.
+   */
+  waitsForFault(core: number, address: number, write: boolean): boolean {
+    return this.parts.pager?.waitsForFault(core, address, write) === true;
+  }
+
+  /** Whether some line bounces between caches at this time, so that no core may run ahead of another. */
+  needsStrictOrder(time: number): boolean {
+    return time < this.lines.bouncing.until;
+  }
+
+  /** A running total of what has crossed from one module to another. */
+  interModuleBytes(): number {
+    return this.parts.network.interModuleBytes;
+  }
+
+  /** Gives a core the accesses that `play` is to make. */
+  load(core: number, runs: Runs, { cycles, accesses, isDependent }: Pace): void {
+    const cursor = this.cursors[core];
+    cursor.runs = runs;
+    cursor.isDependent = isDependent;
+    cursor.cyclesPerAccess = accesses === 0 ? 0 : inGrains(cycles / accesses);
+    cursor.cyclesAtEnd = cycles - cursor.cyclesPerAccess * accesses;
+  }
+
+  /** Makes the core's accesses until its clock has passed `limit`; true once none is left. */
+  play(core: number, limit: number): boolean {
+    const cursor = this.cursors[core];
+    const { runs } = cursor;
+    for (;;) {
+      if (cursor.iterationsLeft === 0) {
+        if (!runs.next()) break;
+        cursor.iterationsLeft = runs.iterations;
+        cursor.isDense =
+          !this.isObserved && !cursor.isDependent && this.dense.start(core, runs, cursor.cyclesPerAccess);
+      }
+      if (!(cursor.isDense ? this.dense.play(core, limit) : this.playEach(core, cursor, limit))) return false;
+      cursor.iterationsLeft = 0;
+    }
+    this.clocks[core] += cursor.cyclesAtEnd;
+    return true;
+  }
+
+  private playEach(core: number, cursor: Cursor, limit: number): boolean {
+    const { clocks } = this;
+    const { cyclesPerAccess, isDependent } = cursor;
+    const { period, codes, addresses, strides } = cursor.runs;
+    let { lane } = cursor;
+    for (;;) {
+      const code = codes[lane];
+      const address = addresses[lane];
+      const write = (code & WRITE_BIT) !== 0;
+      if (clocks[core] > limit || this.waitsForFault(core, address, write)) break;
+      if (this.isObserved) this.labels.site = code >> REF_SHIFT;
+      if (!this.access(core, address, 1 << (code & SIZE_BITS), write) && isDependent) this.drain(core);
+      addresses[lane] = address + strides[lane];
+      clocks[core] += cyclesPerAccess;
+      if (++lane < period) continue;
+      lane = 0;
+      if (--cursor.iterationsLeft === 0) break;
+    }
+    cursor.lane = lane;
+    return cursor.iterationsLeft === 0;
+  }
+}
