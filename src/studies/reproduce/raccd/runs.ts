@@ -48,7 +48,11 @@ function samplingOf(program: ProgramName, [, , ncrtLatency]: Variant, quick: boo
 export function pointOf(program: ProgramName, variant: Variant, quick: boolean): Point {
   const [coherence, ratio, ncrtLatency = 1] = variant;
   const sampling = samplingOf(program, variant, quick);
-  const set = { 'directory.ratio': ratio, 'ncrt.latency': ncrtLatency, ...(sampling && { sampling }) };
+  const set = {
+    'directory.ratio': ratio,
+    ...(coherence.startsWith('raccd') && { 'ncrt.latency': ncrtLatency }),
+    ...(sampling && { sampling }),
+  };
   const fidelity = sampling ? 'footprint' : 'exact';
   return {
     ...PROGRAMS[program],
