@@ -4,7 +4,7 @@ import { argv } from 'node:process';
 import { fileURLToPath } from 'node:url';
 import { REGIMES } from '../../dist/scheduling/policy/scheduling-policy.js';
 import { runInProcesses, unwrap } from '../../dist/studies/parallel/processes.js';
-import { measure } from '../../dist/studies/reproduce/measure.js';
+import { measure } from '../../dist/studies/reproduce/common/measure.js';
 import { PROGRAMS, pointOf } from '../../dist/studies/reproduce/numa/programs.js';
 import { formatBytes } from '../../dist/support/units.js';
 

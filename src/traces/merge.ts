@@ -1,5 +1,5 @@
 import { UsageError } from '../support/errors.js';
-import { BARRIER, EventBatch, type EventReader, LOCK, UNLOCK } from './batch.js';
+import { BARRIER, EventBatch, type EventReader, LOCK, UNLOCK } from './events/batch.js';
 
 export const ORDERS = ['interleaved', 'piped'] as const;
 export type Order = (typeof ORDERS)[number];

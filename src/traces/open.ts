@@ -1,9 +1,9 @@
 import { UsageError, unknownName } from '../support/errors.js';
 import { peek } from '../support/input.js';
 import { show } from '../support/options.js';
-import { type EventReader, READ, WRITE } from './batch.js';
+import { type EventReader, READ, WRITE } from './events/batch.js';
+import type { Site } from './events/program.js';
 import { MergedReader, ORDERS, type Order } from './merge.js';
-import type { Site } from './program.js';
 import { SIGNATURE } from './recorded/frames.js';
 import { RecordedReader } from './recorded/reader.js';
 import type { TraceSource } from './source.js';

@@ -1,8 +1,8 @@
 import type { Machine } from '../machine/machine.js';
 import { UsageError } from '../support/errors.js';
-import { BARRIER, type EventBatch, INVALIDATE, LOCK, MARK, REGISTER, WRITE } from './batch.js';
 import type { StreamMetrics } from './compression/stream-metrics.js';
-import type { ProgramObserver, WatchedArray, WatchedTask } from './program.js';
+import { BARRIER, type EventBatch, INVALIDATE, LOCK, MARK, REGISTER, WRITE } from './events/batch.js';
+import type { ProgramObserver, WatchedArray, WatchedTask } from './events/program.js';
 import type { Mark } from './recorded/records.js';
 
 export interface TraceWatcher extends ProgramObserver {

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { readBytes } from '../../src/support/input.js';
-import { INVALIDATE, READ, REGISTER, WRITE } from '../../src/traces/batch.js';
+import { INVALIDATE, READ, REGISTER, WRITE } from '../../src/traces/events/batch.js';
 import { openTrace } from '../../src/traces/open.js';
 import { FrameReader, FrameWriter, SIGNATURE } from '../../src/traces/recorded/frames.js';
 import { TraceRecorder } from '../../src/traces/recorded/recorder.js';

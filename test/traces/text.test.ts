@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { BARRIER, READ, WRITE } from '../../src/traces/batch.js';
+import { BARRIER, READ, WRITE } from '../../src/traces/events/batch.js';
 import { damaged, resultOrRefusal } from '../damage.js';
 import { inPieces, scratchFolder } from '../scratch.js';
 import { readAll } from './events.js';

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { createRuntime } from '../../src/index.js';
-import { measure } from '../../src/studies/reproduce/measure.js';
+import { measure } from '../../src/studies/reproduce/common/measure.js';
 import { loadWorkload } from '../../src/workloads/registry.js';
 import { onThreads } from './harness.js';
 

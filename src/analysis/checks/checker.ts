@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import type { ProgramObserver, Site, WatchedRegion, WatchedTask } from '../../traces/program.js';
+import type { ProgramObserver, Site, WatchedRegion, WatchedTask } from '../../traces/events/program.js';
 import type { AccessPlace, DeclarationFinding } from './finding.js';
 import { RaceDetector, type RegionTrail, type Touch } from './races.js';
 

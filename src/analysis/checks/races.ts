@@ -3,7 +3,7 @@
  * remembers who has touched each element since the last full `taskwait`; elements with the same past share one record.
  */
 
-import type { WatchedArray, WatchedRegion, WatchedTask } from '../../traces/program.js';
+import type { WatchedArray, WatchedRegion, WatchedTask } from '../../traces/events/program.js';
 import type { Step } from './step-graph.js';
 import { type TaskNode, TaskOrder } from './task-order.js';
 

@@ -4,7 +4,7 @@
  */
 
 import { ACCESS_KINDS, COMMUTATIVE, Dependences, UNTRACKED, WRITE } from '../../graph/dependences.js';
-import type { WatchedRegion, WatchedTask } from '../../traces/program.js';
+import type { WatchedRegion, WatchedTask } from '../../traces/events/program.js';
 import { type Step, StepGraph } from './step-graph.js';
 
 /** Dependences are large, so a smaller family has its own worked out anew for each child. */

@@ -7,7 +7,7 @@ import type { MachineConfig } from '../../machine/config/schema.js';
 import { NONE } from '../../machine/parts/base/line-state.js';
 import type { AccessEvent, LossCause, MachineObserver } from '../../machine/parts/base/observer.js';
 import { Layout } from '../../machine/parts/network/layout.js';
-import { type ProgramObserver, RUNTIME_REF, type WatchedArray, type WatchedTask } from '../../traces/program.js';
+import { type ProgramObserver, RUNTIME_REF, type WatchedArray, type WatchedTask } from '../../traces/events/program.js';
 import type { RefSource } from '../../traces/recorded/recorder.js';
 import { Ledger, RUNTIME } from './ledger.js';
 import { ProgramMap } from './program-map.js';

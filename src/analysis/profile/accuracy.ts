@@ -1,6 +1,6 @@
 /** Does a thinned trace blame the same source lines as the full one? Marathe's thesis, sections 4.5.1 and 4.9. */
 
-import { RUNTIME_REF } from '../../traces/program.js';
+import { RUNTIME_REF } from '../../traces/events/program.js';
 import type { Groups } from './groups.js';
 import type { LossyAccuracy } from './result.js';
 import { COLUMN, falseSharing, trueSharing } from './tally.js';

@@ -2,7 +2,7 @@
 
 import type { MachineConfig } from '../../machine/config/schema.js';
 import { DTC } from '../../machine/parts/network/messages.js';
-import { RUNTIME_REF } from '../../traces/program.js';
+import { RUNTIME_REF } from '../../traces/events/program.js';
 import type { Group, Groups } from './groups.js';
 import { type Account, NO_ARRAY, NO_TASK, type Pair } from './ledger.js';
 import type { Bottleneck, ProfileFinding } from './result.js';

@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { RUNTIME_REF, type Site } from '../../traces/program.js';
+import { RUNTIME_REF, type Site } from '../../traces/events/program.js';
 import { type Account, type Ledger, OTHERS, type Pair, RUNTIME } from './ledger.js';
 import { COLUMN, type Counts, type Tally } from './tally.js';
 

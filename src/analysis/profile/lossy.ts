@@ -7,8 +7,8 @@ import type { AccessEvent } from '../../machine/parts/base/observer.js';
 import { UsageError, unknownName } from '../../support/errors.js';
 import { show } from '../../support/options.js';
 import { Random } from '../../support/random.js';
-import { INVALIDATE, READ, REGISTER, WRITE } from '../../traces/batch.js';
-import type { Site } from '../../traces/program.js';
+import { INVALIDATE, READ, REGISTER, WRITE } from '../../traces/events/batch.js';
+import type { Site } from '../../traces/events/program.js';
 import { Accountant } from './accountant.js';
 
 /** The part of the eligible accesses that the hardware catches. */

@@ -4,7 +4,7 @@ import {
   type WatchedArray,
   type WatchedRegion,
   type WatchedTask,
-} from '../../traces/program.js';
+} from '../../traces/events/program.js';
 import { NO_ARRAY, NO_TASK, RUNTIME } from './ledger.js';
 
 const HINTS = 1024;

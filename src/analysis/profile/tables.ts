@@ -1,6 +1,6 @@
 import type { MachineConfig } from '../../machine/config/schema.js';
 import { type Classes, MESSAGE_CLASSES } from '../../machine/parts/network/messages.js';
-import { RUNTIME_REF } from '../../traces/program.js';
+import { RUNTIME_REF } from '../../traces/events/program.js';
 import type { Group, Groups } from './groups.js';
 import { type Account, OTHERS, type Pair } from './ledger.js';
 import type { CacheUse, Costs, Invalidations, LineCosts, NamedCosts, Profile, RefCosts } from './result.js';

@@ -15,6 +15,7 @@ import type { Topology } from '../../topology/topology.js';
 import type { Backend } from '../backend.js';
 import { Colocation } from './colocation.js';
 import { Simulation } from './engine/simulation.js';
+import { Watchers } from './engine/watchers.js';
 import { ExactSource } from './exact/exact-source.js';
 import { FootprintSource } from './footprint/footprint-source.js';
 import { SamplingPlan } from './footprint/sampling-plan.js';
@@ -23,7 +24,6 @@ import type { SimulatedReport } from './report.js';
 import type { KernelLibrary } from './running/kernel-library.js';
 import type { KernelRunner } from './running/kernel-runner.js';
 import { type Settings, type SimulatedOptions, settingsFor } from './settings.js';
-import { Watchers } from './watchers.js';
 
 /** Milliseconds of the host's time between turns of its event loop. */
 const SLICE = 40;

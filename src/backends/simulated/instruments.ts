@@ -2,11 +2,11 @@ import type { DeclarationChecker } from '../../analysis/checks/checker.js';
 import type { Profiler } from '../../analysis/profile/profiler.js';
 import type { Machine } from '../../machine/machine.js';
 import type { MachineObserver } from '../../machine/parts/base/observer.js';
-import type { Site, WatchedTask } from '../../traces/program.js';
+import type { Site, WatchedTask } from '../../traces/events/program.js';
 import type { TraceRecorder } from '../../traces/recorded/recorder.js';
+import type { Watchers } from './engine/watchers.js';
 import type { SimulatedReport, StaleLoadFinding } from './report.js';
 import type { Settings } from './settings.js';
-import type { Watchers } from './watchers.js';
 
 export interface InstrumentContext {
   readonly settings: Settings;

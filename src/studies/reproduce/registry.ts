@@ -1,4 +1,4 @@
-import type { Study } from './study.js';
+import type { Study } from './common/study.js';
 
 /** One line per study. A module loads only when its study runs. */
 export const STUDIES: Record<string, () => Promise<{ default: Study }>> = {

@@ -1,6 +1,6 @@
 /** METRIC's measures of how regular each reference's addresses are. */
 
-import { RUNTIME_REF, type Site } from '../program.js';
+import { RUNTIME_REF, type Site } from '../events/program.js';
 import { type Descriptor, PrsdCompressor } from './prsd.js';
 
 const SHORTEST_REGULAR_RUN = 3;

@@ -6,8 +6,8 @@
  * of right guesses and the stream at each wrong one. The schedule says for how many events each core runs in turn.
  */
 
-import { type EventBatch, MARK } from '../batch.js';
 import { DEEPEST_NEST, type Descriptor, PrsdCompressor, PrsdExpander } from '../compression/prsd.js';
+import { type EventBatch, MARK } from '../events/batch.js';
 import { type ByteReader, ByteWriter, Malformed } from './bytes.js';
 
 const MOST_EVENTS = 2 ** 22;

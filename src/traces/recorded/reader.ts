@@ -1,7 +1,7 @@
 import { UsageError } from '../../support/errors.js';
 import type { Chunks } from '../../support/input.js';
-import { EventBatch, type EventReader } from '../batch.js';
-import type { Site } from '../program.js';
+import { EventBatch, type EventReader } from '../events/batch.js';
+import type { Site } from '../events/program.js';
 import { BlockDecoder } from './block.js';
 import { ByteReader, Malformed } from './bytes.js';
 import { FrameReader } from './frames.js';

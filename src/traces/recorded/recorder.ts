@@ -1,5 +1,11 @@
-import { INVALIDATE, MARK, READ, REGISTER, WRITE } from '../batch.js';
-import { type ProgramObserver, RUNTIME_REF, type Site, type WatchedArray, type WatchedTask } from '../program.js';
+import { INVALIDATE, MARK, READ, REGISTER, WRITE } from '../events/batch.js';
+import {
+  type ProgramObserver,
+  RUNTIME_REF,
+  type Site,
+  type WatchedArray,
+  type WatchedTask,
+} from '../events/program.js';
 import { BlockEncoder } from './block.js';
 import { ByteWriter } from './bytes.js';
 import { FrameWriter } from './frames.js';

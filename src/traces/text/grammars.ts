@@ -1,6 +1,6 @@
 /** The line formats of text traces. */
 
-import { READ, WRITE } from '../batch.js';
+import { READ, WRITE } from '../events/batch.js';
 import { type Cursor, letterTable, type Radix } from './cursor.js';
 
 export const TEXT_FORMATS = ['course', 'lackey', 'din', 'xdin', 'pinatrace'] as const;

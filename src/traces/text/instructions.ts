@@ -1,4 +1,4 @@
-import type { Site } from '../program.js';
+import type { Site } from '../events/program.js';
 
 /** Gives every instruction of a text trace a site, so that profiles can charge misses to it. */
 export class Instructions {

@@ -1,4 +1,4 @@
-import { type EventBatch, WRITE } from '../batch.js';
+import { type EventBatch, WRITE } from '../events/batch.js';
 import { type Cursor, HEX_VALUE } from './cursor.js';
 import { FETCH, LARGEST_ACCESS, type PlainLayout } from './grammars.js';
 

@@ -1,7 +1,7 @@
 import type { UsageError } from '../../support/errors.js';
 import { type Chunks, peek } from '../../support/input.js';
 import { lineError, quote, wholeLines } from '../../support/text.js';
-import { BARRIER, EventBatch, type EventReader, LOCK, READ, UNLOCK, WRITE } from '../batch.js';
+import { BARRIER, EventBatch, type EventReader, LOCK, READ, UNLOCK, WRITE } from '../events/batch.js';
 import { type AddressSpace, KEPT_SEGMENTS, SEGMENT_BYTES } from './address-space.js';
 import { Cursor } from './cursor.js';
 import { asideOf, dataLinesOf, detectGrammar, isBrokenAccess, LOCK_LINE, tidy } from './detect.js';

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { measure } from '../../../src/studies/reproduce/measure.js';
+import { measure } from '../../../src/studies/reproduce/common/measure.js';
 import { run } from '../../../src/studies/run.js';
 import { range } from './harness.js';
 

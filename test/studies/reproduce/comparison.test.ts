@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { comparisonTable, errorOf } from '../../../src/studies/reproduce/comparison.js';
+import { comparisonTable, errorOf } from '../../../src/studies/reproduce/common/comparison.js';
 import { reproduce } from '../../../src/studies/reproduce/index.js';
 
 test.each([

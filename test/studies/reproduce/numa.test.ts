@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { MESSAGE_CLASSES } from '../../../src/machine/parts/network/messages.js';
-import { measure } from '../../../src/studies/reproduce/measure.js';
+import { measure } from '../../../src/studies/reproduce/common/measure.js';
 import { PROBES } from '../../../src/studies/reproduce/numa/calibration.js';
 import numa from '../../../src/studies/reproduce/numa/numa.js';
 import { PROGRAMS, pointOf } from '../../../src/studies/reproduce/numa/programs.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { measure } from '../../../src/studies/reproduce/measure.js';
+import { measure } from '../../../src/studies/reproduce/common/measure.js';
 import { storage } from '../../../src/studies/reproduce/raccd/published.js';
 import raccd from '../../../src/studies/reproduce/raccd/raccd.js';
 import { pointOf } from '../../../src/studies/reproduce/raccd/runs.js';

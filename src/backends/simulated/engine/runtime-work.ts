@@ -1,6 +1,6 @@
 import type { Machine } from '../../../machine/machine.js';
 import type { Signature } from '../../../scheduling/memory/kernel-table.js';
-import { RUNTIME_REF } from '../../../traces/program.js';
+import { RUNTIME_REF } from '../../../traces/events/program.js';
 
 /** A piece of simulated work. It yields whenever its core's clock has moved, so that other cores can catch up. */
 export type Steps<Result = void> = Generator<undefined, Result, undefined>;

@@ -3,12 +3,12 @@ import type { Engine } from '../../../scheduling/engine/engine.js';
 import type { Executor } from '../../../scheduling/engine/executor.js';
 import { queueOfLane } from '../../../scheduling/memory/ready-queues.js';
 import { NO_TASK, type Task } from '../../../scheduling/memory/task-table.js';
-import type { Watchers } from '../watchers.js';
 import { type Cost, costOf } from './cost.js';
 import { exclusiveRegions, forEachRow } from './registration.js';
 import { type Descriptor, RuntimeWork, type Steps } from './runtime-work.js';
 import type { TaskSource } from './task-source.js';
 import { Turns } from './turns.js';
+import type { Watchers } from './watchers.js';
 
 /** The worker that is also the program's thread: it creates the program's tasks before it runs any. */
 const MAIN = 0;

@@ -1,6 +1,6 @@
 import type { TaskRegion } from '../../../scheduling/arguments/reader.js';
 import type { Task } from '../../../scheduling/memory/task-table.js';
-import type { WatchedTask } from '../../../traces/program.js';
+import type { WatchedTask } from '../../../traces/events/program.js';
 import type { Cost } from './cost.js';
 
 /** A task on its core. */

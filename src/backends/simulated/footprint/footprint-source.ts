@@ -3,7 +3,7 @@ import type { TaskRegion } from '../../../scheduling/arguments/reader.js';
 import type { Executor } from '../../../scheduling/engine/executor.js';
 import { Random } from '../../../support/random.js';
 import type { Job, Player, TaskSource } from '../engine/task-source.js';
-import type { Watchers } from '../watchers.js';
+import type { Watchers } from '../engine/watchers.js';
 import { FootprintPlayer } from './footprint-player.js';
 import { LineSample } from './line-sample.js';
 import { SamplingError } from './sampling-error.js';

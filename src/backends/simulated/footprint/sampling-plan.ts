@@ -4,7 +4,6 @@ import type { MachineConfig } from '../../../machine/config/schema.js';
 import { Layout } from '../../../machine/parts/network/layout.js';
 import { UsageError } from '../../../support/errors.js';
 import { formatBytes } from '../../../support/units.js';
-import type { Settings } from '../settings.js';
 
 const WATCHING_OPTIONS = ['profile', 'record', 'observers'] as const;
 
@@ -28,6 +27,11 @@ export interface Program {
   /** The size of each region of each task. */
   readonly regionBytes: Float64Array;
 }
+
+type Settings = Partial<Record<(typeof WATCHING_OPTIONS)[number], unknown>> & {
+  readonly machine: MachineConfig;
+  readonly policies?: { readonly placement?: unknown };
+};
 
 /** Chooses K, the number of lines that each simulated line stands for. */
 export class SamplingPlan {

@@ -1,5 +1,5 @@
 import { bundleOrigins, type Origins, originsByOffset, rewrittenOrigins } from '../../../source/origins.js';
-import type { Site } from '../../../traces/program.js';
+import type { Site } from '../../../traces/events/program.js';
 import { type CountingModule, SPAN_WORDS } from './counting-module.js';
 import { SiteTexts } from './site-text.js';
 

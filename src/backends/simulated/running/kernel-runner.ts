@@ -9,8 +9,8 @@ import { addLane, endLoop } from '../capture/loop-lanes.js';
 import type { RegionWatcher } from '../capture/port.js';
 import { countView } from '../capture/view.js';
 import type { Job, RunningKernel } from '../engine/task-source.js';
+import type { Watchers } from '../engine/watchers.js';
 import { accessCode, UNKNOWN_SITE } from '../stream/access-code.js';
-import type { Watchers } from '../watchers.js';
 import type { KernelLibrary } from './kernel-library.js';
 import { RemoteRun } from './remote-run.js';
 

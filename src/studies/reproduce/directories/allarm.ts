@@ -2,9 +2,9 @@
 import { createMachine } from '../../../machine/index.js';
 import type { Table } from '../../../report/study.js';
 import type { SimulatedRunReport } from '../../../runtime/report.js';
-import { comparisonTable, mean, percentChange } from '../comparison.js';
-import { cyclesOf, during, type Measurement, measureAll } from '../measure.js';
-import type { StudyContext } from '../study.js';
+import { comparisonTable, mean, percentChange } from '../common/comparison.js';
+import { cyclesOf, during, type Measurement, measureAll } from '../common/measure.js';
+import type { StudyContext } from '../common/study.js';
 
 /** Each has from 2 to 9 MiB of data, where the caches hold 4 MiB and the directories cover 8. */
 const PROGRAMS = {

@@ -1,5 +1,5 @@
-import { comparisonTable, type Figure } from '../comparison.js';
-import type { Study } from '../study.js';
+import { comparisonTable, type Figure } from '../common/comparison.js';
+import type { Study } from '../common/study.js';
 import { allarmTables } from './allarm.js';
 import { alewifeLatencies, cenjuLatencies, otherLatencies } from './latencies.js';
 import { precisionTable } from './precision.js';

@@ -1,4 +1,4 @@
-import type { Figure } from '../comparison.js';
+import type { Figure } from '../common/comparison.js';
 import { Bench } from './bench.js';
 
 type Kind = 'read' | 'write';

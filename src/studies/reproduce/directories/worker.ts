@@ -1,7 +1,7 @@
 // Chaiken, "Mechanisms and Interfaces for Software-Extended Coherent Shared Memory", Table A.2 and chapter 7.
 import { type LimitlessDesign, predictUtilisation, type WorkerSetRun } from '../../../machine/index.js';
 import type { Table } from '../../../report/study.js';
-import { mean } from '../comparison.js';
+import { mean } from '../common/comparison.js';
 import { Bench, type Overrides } from './bench.js';
 
 export const WORKER = { nodes: 16, rings: 8, readOffset: 1, writeOffset: 12, iterations: 3 };

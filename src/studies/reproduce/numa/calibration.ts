@@ -1,7 +1,7 @@
 /** Table 2 and the switches' limit: the only published figures from which the preset takes values. */
 import { LINK_BYTES } from '../../../workloads/probes/pointer-chase.js';
-import type { Figure } from '../comparison.js';
-import type { Measurement, Point } from '../measure.js';
+import type { Figure } from '../common/comparison.js';
+import type { Measurement, Point } from '../common/measure.js';
 import { bandwidth, MACHINE, nanoseconds } from './traffic.js';
 
 /** Both are a hundred times the caches that they pass through, or more. */

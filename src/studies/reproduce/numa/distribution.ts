@@ -1,7 +1,7 @@
 /** Sections 6.3 and 6.4: control traffic by class and direction, and movement by module. */
 import type { Table } from '../../../report/study.js';
 import { REGIMES } from '../../../scheduling/policy/scheduling-policy.js';
-import type { Measurement } from '../measure.js';
+import type { Measurement } from '../common/measure.js';
 import { type Part, PROGRAMS, type Runs } from './programs.js';
 import { CONTROL, movement, movementByModule } from './traffic.js';
 

@@ -1,6 +1,6 @@
-import { comparisonTable, factorBetween } from '../comparison.js';
-import { measureDistinct } from '../measure.js';
-import type { Study } from '../study.js';
+import { comparisonTable, factorBetween } from '../common/comparison.js';
+import { measureDistinct } from '../common/measure.js';
+import type { Study } from '../common/study.js';
 import { PROBES } from './calibration.js';
 import { distribution } from './distribution.js';
 import { CONCENTRATES_FROM, PROGRAMS, pointOf, type Runs, SMALLER_VERSIONS } from './programs.js';

@@ -1,6 +1,6 @@
 import type { Table } from '../../../report/study.js';
 import type { Regime } from '../../../scheduling/policy/scheduling-policy.js';
-import type { Measurement, Point } from '../measure.js';
+import type { Measurement, Point } from '../common/measure.js';
 import { MACHINE } from './traffic.js';
 
 export const ALL_THREADS = 288;

@@ -1,8 +1,8 @@
 /** Figure 2's curves, and the values that section 6.2 reads from them and from Figures 3 and 4. */
 import type { Table } from '../../../report/study.js';
 import { REGIMES, type Regime } from '../../../scheduling/policy/scheduling-policy.js';
-import { comparisonTable, type Figure } from '../comparison.js';
-import { cyclesOf } from '../measure.js';
+import { comparisonTable, type Figure } from '../common/comparison.js';
+import { cyclesOf } from '../common/measure.js';
 import { ALL_THREADS, type Part, PROGRAMS, type Program, type Runs } from './programs.js';
 import { bandwidth, movement } from './traffic.js';
 

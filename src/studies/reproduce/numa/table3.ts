@@ -1,7 +1,7 @@
 import type { Table } from '../../../report/study.js';
 import { REGIMES } from '../../../scheduling/policy/scheduling-policy.js';
-import { comparisonTable, type Figure, percentChange } from '../comparison.js';
-import { cyclesOf, type Measurement } from '../measure.js';
+import { comparisonTable, type Figure, percentChange } from '../common/comparison.js';
+import { cyclesOf, type Measurement } from '../common/measure.js';
 import { type Part, PROGRAMS, type Program, type Runs, type Table3Row, type Variant } from './programs.js';
 import { bandwidth, CONTROL, movement, nanoseconds } from './traffic.js';
 

@@ -1,7 +1,7 @@
 /** The paper's measures, taken at the coherence switches over a run's computation. */
 import { resolveMachine } from '../../../machine/build/resolve.js';
 import { type Classes, MESSAGE_CLASSES, type MessageClassName } from '../../../machine/parts/network/messages.js';
-import { cyclesOf, during, type Measurement } from '../measure.js';
+import { cyclesOf, during, type Measurement } from '../common/measure.js';
 
 export const MACHINE = 'bullion-s';
 export const CONTROL: readonly MessageClassName[] = ['HREQ', 'SNP', 'HRSP', 'NDR'];

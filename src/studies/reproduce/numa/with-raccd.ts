@@ -1,5 +1,5 @@
 /** NAFT and RaCCD together, which neither paper tried. */
-import { cyclesOf, during, type Measurement } from '../measure.js';
+import { cyclesOf, during, type Measurement } from '../common/measure.js';
 import { type Part, PROGRAMS, SMALLER_VERSIONS, type Variant } from './programs.js';
 import { movement } from './traffic.js';
 

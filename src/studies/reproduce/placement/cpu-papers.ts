@@ -1,6 +1,6 @@
 import type { Table } from '../../../report/study.js';
-import { comparisonTable, type Figure } from '../comparison.js';
-import type { StudyContext } from '../study.js';
+import { comparisonTable, type Figure } from '../common/comparison.js';
+import type { StudyContext } from '../common/study.js';
 import { cpuPrograms, cpuSetting } from './programs.js';
 import { meanCut, meanGain, meanPercent, type Outcome, programsNote, runGrid, under } from './trials.js';
 

@@ -1,6 +1,6 @@
 import type { Table } from '../../../report/study.js';
-import { comparisonTable } from '../comparison.js';
-import type { StudyContext } from '../study.js';
+import { comparisonTable } from '../common/comparison.js';
+import type { StudyContext } from '../common/study.js';
 import { percents } from './cpu-papers.js';
 import { sharingOnGpus, sparsePrograms } from './programs.js';
 import { meanCut, meanGain, meanPercent, programsNote, runGrid, under, type Variant } from './trials.js';

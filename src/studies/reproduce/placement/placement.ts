@@ -1,6 +1,6 @@
 import { placements } from '../../../machine/policies/placement/registry.js';
 import type { Table } from '../../../report/study.js';
-import type { Study, StudyContext } from '../study.js';
+import type { Study, StudyContext } from '../common/study.js';
 import { controllersTable, feedbackTable, mappingTable } from './cpu-papers.js';
 import { gritTables, tafeTables } from './gpu-papers.js';
 import { cpuPrograms, cpuSetting, shrinkOf } from './programs.js';

@@ -2,9 +2,9 @@ import type { RuntimeOptions } from '../../../index.js';
 import { interleave } from '../../../machine/policies/placement/interleave.js';
 import type { SimulatedRunReport } from '../../../runtime/report.js';
 import { profileAndRun } from '../../feedback.js';
-import { mean } from '../comparison.js';
-import { during, type Measurement, measure, type Point } from '../measure.js';
-import type { StudyContext } from '../study.js';
+import { mean } from '../common/comparison.js';
+import { during, type Measurement, measure, type Point } from '../common/measure.js';
+import type { StudyContext } from '../common/study.js';
 
 export interface Program extends Omit<Point, 'options'> {
   label: string;

@@ -2,7 +2,7 @@
 import { resolveMachine } from '../../../machine/build/resolve.js';
 import { Machine } from '../../../machine/machine.js';
 import type { Table } from '../../../report/study.js';
-import { comparisonTable, type Figure } from '../comparison.js';
+import { comparisonTable, type Figure } from '../common/comparison.js';
 import {
   type Metric,
   type Metrics,

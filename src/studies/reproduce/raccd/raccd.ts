@@ -1,6 +1,6 @@
 import type { Table } from '../../../report/study.js';
-import { measureDistinct } from '../measure.js';
-import type { Study } from '../study.js';
+import { measureDistinct } from '../common/measure.js';
+import type { Study } from '../common/study.js';
 import { publishedTables } from './published.js';
 import {
   KNN_SAMPLING,

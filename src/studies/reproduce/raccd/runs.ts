@@ -1,6 +1,6 @@
 import type { Coherence } from '../../../machine/policies/coherence/registry.js';
-import { mean, percentChange } from '../comparison.js';
-import { cyclesOf, type Measurement, type Point } from '../measure.js';
+import { mean, percentChange } from '../common/comparison.js';
+import { cyclesOf, type Measurement, type Point } from '../common/measure.js';
 
 /** Table II. Block sizes are not published, and are the workloads' defaults. */
 export const PROGRAMS = {

@@ -1,9 +1,9 @@
-import { createRuntime, type Runtime, type RuntimeOptions } from '../../index.js';
-import type { SimulatedRunReport } from '../../runtime/report.js';
-import { asRegion } from '../../tasks/array.js';
-import { makeView } from '../../tasks/elements.js';
-import type { AnyKernel, TaskContext } from '../../tasks/kernel.js';
-import { loadWorkload } from '../../workloads/registry.js';
+import { createRuntime, type Runtime, type RuntimeOptions } from '../../../index.js';
+import type { SimulatedRunReport } from '../../../runtime/report.js';
+import { asRegion } from '../../../tasks/array.js';
+import { makeView } from '../../../tasks/elements.js';
+import type { AnyKernel, TaskContext } from '../../../tasks/kernel.js';
+import { loadWorkload } from '../../../workloads/registry.js';
 import type { StudyContext } from './study.js';
 
 /** One simulated run of a built-in workload. */

@@ -1,5 +1,5 @@
-import type { StudyReport } from '../../report/study.js';
-import type { Job } from '../parallel/processes.js';
+import type { StudyReport } from '../../../report/study.js';
+import type { Job } from '../../parallel/processes.js';
 
 export interface StudyContext {
   /** Asks for a smaller version, which takes seconds and says in its assumptions what it shrank. */

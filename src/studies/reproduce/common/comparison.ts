@@ -1,4 +1,4 @@
-import type { Cell, Table } from '../../report/study.js';
+import type { Cell, Table } from '../../../report/study.js';
 
 /** A published figure beside ours. Both are in `unit`. */
 export interface Figure {

@@ -1,10 +1,10 @@
-import type { TaskRegion } from '../../scheduling/arguments/reader.js';
-import type { Engine } from '../../scheduling/engine/engine.js';
-import { NO_TASK, type Task } from '../../scheduling/memory/task-table.js';
-import type { Storage } from '../../tasks/region.js';
-import type { ProgramObserver, WatchedArray, WatchedRegion, WatchedTask } from '../../traces/program.js';
-import type { RegionWatcher } from './capture/port.js';
-import { refOf, sizeOf } from './stream/access-code.js';
+import type { TaskRegion } from '../../../scheduling/arguments/reader.js';
+import type { Engine } from '../../../scheduling/engine/engine.js';
+import { NO_TASK, type Task } from '../../../scheduling/memory/task-table.js';
+import type { Storage } from '../../../tasks/region.js';
+import type { ProgramObserver, WatchedArray, WatchedRegion, WatchedTask } from '../../../traces/events/program.js';
+import type { RegionWatcher } from '../capture/port.js';
+import { refOf, sizeOf } from '../stream/access-code.js';
 
 /** Tells the program's observers what happens, in their own terms, and keeps the report's notes. */
 export class Watchers {
