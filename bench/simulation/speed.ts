@@ -1,10 +1,5 @@
-import { spawnSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { formatBytes } from '../../src/support/units.js';
-import { median, medians, output } from '../support/measure.js';
+import { median } from '../support/measure.js';
 import { figure, printTable, verdict } from '../support/table.js';
 import { missRatio, type Outcome, percent, type Run, simulate } from './simulate.js';
 
@@ -22,48 +17,6 @@ function inTurns(runs: readonly Run[]): Outcome[] {
     ...outcome,
     seconds: median(rounds.map((round) => round[index].seconds)),
   }));
-}
-
-/** Data accesses a second under cachegrind, with the caches of `raccd-16`. */
-function cachegrindRate(program: string, iterations: number): number {
-  const caches = ['--cache-sim=yes', '--D1=32768,2,64', '--LL=33554432,8,64', '--cachegrind-out-file=/dev/null'];
-  const start = performance.now();
-  const { stderr } = spawnSync('valgrind', ['--tool=cachegrind', ...caches, program, `${N}`, `${iterations}`], {
-    encoding: 'utf8',
-  });
-  const seconds = (performance.now() - start) / 1000;
-  return Number(/D\s+refs:\s+([\d,]+)/.exec(stderr)?.[1].replaceAll(',', '')) / seconds;
-}
-
-export async function againstCachegrind(): Promise<void> {
-  const missing = ['cc', 'valgrind'].find((command) => spawnSync(command, ['--version']).status !== 0);
-  if (missing) {
-    console.log(`\nSkipped the comparison with cachegrind: ${missing} is not installed.`);
-    return;
-  }
-  const folder = mkdtempSync(join(tmpdir(), 'homenode-bench-'));
-  try {
-    const program = join(folder, 'jacobi');
-    output('cc', ['-O2', '-o', program, fileURLToPath(new URL('jacobi.c', import.meta.url))]);
-    const iterations = 10;
-    const [theirs, ours] = await medians(ROUNDS, [
-      () => cachegrindRate(program, iterations),
-      () => {
-        const { report, seconds } = simulate(jacobi({ iterations }, { machine: 'raccd-16' }));
-        return report.accesses / seconds;
-      },
-    ]);
-    printTable(
-      `Exact simulation of a ${N}² Jacobi, ${iterations} iterations, each a whole process (target: 0.7 times)`,
-      ['simulator', 'million accesses/s', 'ratio', ''],
-      [
-        ['cachegrind', figure(theirs / 1e6), '', ''],
-        ['homenode, raccd-16', figure(ours / 1e6), figure(ours / theirs), verdict(ours >= 0.7 * theirs)],
-      ],
-    );
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
 }
 
 export async function manyCores(): Promise<void> {

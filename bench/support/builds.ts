@@ -1,6 +1,7 @@
 import { execFileSync, spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, renameSync, rmSync, symlinkSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, symlinkSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 export const ROOT = fileURLToPath(new URL('../../', import.meta.url));
@@ -29,5 +30,15 @@ export function buildOf(folderOrCommit: string): string {
   symlinkSync(join(ROOT, 'node_modules'), join(partial, 'node_modules'));
   execFileSync(join(ROOT, 'node_modules/.bin/tsc'), ['-p', partial], { stdio: 'inherit' });
   renameSync(partial, folder);
+  return folder;
+}
+
+/** A folder with copies of some programs, in which `homenode` is the given build. It lasts as long as this process. */
+export function folderWith(build: string, programs: readonly URL[]): string {
+  const folder = mkdtempSync(join(tmpdir(), 'homenode-build-'));
+  process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
+  mkdirSync(join(folder, 'node_modules'));
+  symlinkSync(build, join(folder, 'node_modules', 'homenode'));
+  for (const path of programs.map((url) => fileURLToPath(url))) cpSync(path, join(folder, basename(path)));
   return folder;
 }

@@ -2,30 +2,19 @@
 // Usage: npm run test:same -- <folder of the other build, or a commit> [expression that picks cases by name]
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, statSync, symlinkSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { existsSync, mkdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { buildOf, CACHE, ROOT } from '../../../bench/support/builds.js';
 
-const FILES = ['cases.mjs', 'programs.mjs', 'run.mjs'];
+import { buildOf, CACHE, folderWith, ROOT } from '../../../bench/support/builds.js';
+
+const FILES = ['cases.mjs', 'programs.mjs', 'run.mjs'].map((file) => new URL(file, import.meta.url));
 const MOST_SHOWN = 12;
-const here = (file: string): string => fileURLToPath(new URL(file, import.meta.url));
 
-/** The same files run in a folder of their own, in which `homenode` is the given build. */
 function runGrid(build: string, pattern: string, saveAs?: string): Record<string, object> {
-  const folder = mkdtempSync(join(tmpdir(), 'homenode-grid-'));
-  try {
-    mkdirSync(join(folder, 'node_modules'));
-    symlinkSync(build, join(folder, 'node_modules', 'homenode'));
-    for (const file of FILES) cpSync(here(file), join(folder, file));
-    const output = saveAs ?? join(folder, 'reports.json');
-    if (!existsSync(output))
-      execFileSync(process.execPath, ['run.mjs', pattern, output], { cwd: folder, stdio: 'inherit' });
-    return JSON.parse(readFileSync(output, 'utf8'));
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
+  const cwd = folderWith(build, FILES);
+  const output = saveAs ?? join(cwd, 'reports.json');
+  if (!existsSync(output)) execFileSync(process.execPath, ['run.mjs', pattern, output], { cwd, stdio: 'inherit' });
+  return JSON.parse(readFileSync(output, 'utf8'));
 }
 
 /** The order of keys counts, since it is the order of a saved report. */
@@ -47,11 +36,7 @@ if (other === undefined) {
   process.exit(2);
 }
 const build = buildOf(other);
-const identity = [
-  build,
-  statSync(join(build, 'dist/index.js')).mtimeMs,
-  ...FILES.map((file) => readFileSync(here(file))),
-];
+const identity = [build, statSync(join(build, 'dist/index.js')).mtimeMs, ...FILES.map((file) => readFileSync(file))];
 mkdirSync(CACHE, { recursive: true });
 const theirs = runGrid(build, '', join(CACHE, `grid-${createHash('sha1').update(identity.join()).digest('hex')}.json`));
 const ours = Object.entries(runGrid(ROOT, pattern));
