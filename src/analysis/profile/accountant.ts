@@ -11,6 +11,7 @@ import { type ProgramObserver, RUNTIME_REF, type WatchedArray, type WatchedTask 
 import type { RefSource } from '../../traces/recorded/recorder.js';
 import { Ledger, RUNTIME } from './ledger.js';
 import { ProgramMap } from './program-map.js';
+import { RefStream } from './ref-stream.js';
 import { ShadowCache } from './shadow-cache.js';
 import {
   COLUMN,
@@ -29,14 +30,17 @@ import {
 } from './tally.js';
 
 /** Accounts whose strides each core follows at a time. */
-const STREAMS = 256;
+const STRIDES = 256;
+/** Refs whose accounts each core remembers at a time. */
+const STREAMS = 32;
 
 class CoreShadow {
   readonly l1: ShadowCache;
   /** The second level, or the first if there is no other. */
   readonly outer: ShadowCache;
-  readonly lastAddress = new Float64Array(STREAMS);
-  readonly lastStride = new Float64Array(STREAMS);
+  readonly lastAddress = new Float64Array(STRIDES);
+  readonly lastStride = new Float64Array(STRIDES);
+  readonly streams = Array.from({ length: STREAMS }, () => new RefStream());
 
   constructor({ l1, l2, lineSize }: MachineConfig) {
     this.l1 = new ShadowCache(l1, lineSize);
@@ -45,8 +49,8 @@ class CoreShadow {
 }
 
 export class Accountant implements MachineObserver, ProgramObserver {
-  readonly ledger: Ledger;
   readonly program: ProgramMap;
+  protected readonly ledger: Ledger;
   private readonly shadows: (CoreShadow | undefined)[];
   private readonly nodeOfCore: Int32Array;
   private readonly lineSize: number;
@@ -74,16 +78,27 @@ export class Accountant implements MachineObserver, ProgramObserver {
     this.account = this.ledger.accountOf(RUNTIME, RUNTIME_REF, RUNTIME);
   }
 
+  /** Everything counted so far. */
+  settledLedger(): Ledger {
+    for (const [core, shadow] of this.shadows.entries()) {
+      for (const stream of shadow?.streams ?? []) stream.settle(this.ledger, core);
+    }
+    return this.ledger;
+  }
+
   arrayCreated(array: WatchedArray): void {
     this.program.addArray(array);
+    for (let core = 0; core < this.shadows.length; core++) this.forgetAccounts(core);
   }
 
   taskStarted(task: WatchedTask, core: number): void {
     this.program.tasks[core] = task;
+    this.forgetAccounts(core);
   }
 
   taskEnded(_task: WatchedTask, core: number): void {
     this.program.tasks[core] = undefined;
+    this.forgetAccounts(core);
   }
 
   /** Also stands for a barrier. */
@@ -97,21 +112,21 @@ export class Accountant implements MachineObserver, ProgramObserver {
   }
 
   issued(core: number, address: number): void {
-    const { program } = this;
     const ref = this.refs.currentRef();
+    const { streams, lastAddress, lastStride } = this.shadowOf(core);
+    const stream = streams[ref & (STREAMS - 1)];
+    if (!stream.serves(ref, address)) this.redirect(stream, core, ref, address);
+    const { account } = stream;
     this.core = core;
     this.ref = ref;
-    this.account = this.ledger.accountOf(program.kernelOf(core, ref), ref, program.arrayOf(core, ref, address));
+    this.account = account;
 
-    const { lastAddress, lastStride } = this.shadowOf(core);
-    const stream = this.account & (STREAMS - 1);
-    const stride = address - lastAddress[stream];
-    if (stride === lastStride[stream]) {
-      this.count(COLUMN.regular, 1);
-      if (Math.abs(stride) >= this.lineSize) this.count(COLUMN.longStride, 1);
-    }
-    lastAddress[stream] = address;
-    lastStride[stream] = stride;
+    const at = account & (STRIDES - 1);
+    const stride = address - lastAddress[at];
+    lastAddress[at] = address;
+    if (stride !== lastStride[at]) lastStride[at] = stride;
+    else if (Math.abs(stride) < this.lineSize) stream.shortStrides++;
+    else stream.longStrides++;
   }
 
   registered(core: number, _address: number, _size: number): void {
@@ -161,6 +176,32 @@ export class Accountant implements MachineObserver, ProgramObserver {
   }
 
   accessed(event: Readonly<AccessEvent>): void {
+    const isPlain = event.outcome === 'hit' && !event.tlbMiss && this.victims.length === 0;
+    if (!(isPlain && this.countHit(event))) this.countAny(event);
+  }
+
+  /** The common case, in which the shadow caches hold the line too. If it is not that, it counts nothing. */
+  private countHit(event: Readonly<AccessEvent>): boolean {
+    const { l1, outer, streams } = this.shadowOf(event.core);
+    const stream = streams[this.ref & (STREAMS - 1)];
+    const slot = l1.findNear(event.line, stream.slot);
+    const outerSlot = outer === l1 ? slot : outer.findNear(event.line, stream.outerSlot);
+    if (slot === NONE || outerSlot === NONE || stream.account !== this.account) return false;
+    stream.slot = slot;
+    stream.outerSlot = outerSlot;
+    const start = event.address & (this.lineSize - 1);
+    const end = (start + event.size) | 0;
+    if (l1.touched.mark(slot, start, end)) stream.temporalHits++;
+    else stream.spatialHits++;
+    if (outer !== l1) outer.touched.mark(outerSlot, start, end);
+    // Fractions of a cycle are added one by one, so that the sum does not depend on when a stream is settled.
+    this.count(COLUMN.cycles, event.cycles);
+    outer.regions[outerSlot] = this.region;
+    if (event.write && outer.falseVictims[outerSlot] > 0) this.noticeOverwrite(outer, outerSlot, start, end);
+    return true;
+  }
+
+  private countAny(event: Readonly<AccessEvent>): void {
     const { l1, outer } = this.shadowOf(event.core);
     const start = event.address & (this.lineSize - 1);
     const end = start + event.size;
@@ -173,14 +214,17 @@ export class Accountant implements MachineObserver, ProgramObserver {
     let slot = this.touch(l1, COLUMN.l1, event.line, start, end, missed);
     if (outer !== l1) slot = this.touch(outer, missed ? COLUMN.l2 : undefined, event.line, start, end, leftCore);
     outer.regions[slot] = this.region;
-    if (event.write && outer.falseVictims[slot] > 0 && outer.victimBytes.hasAny(slot, start, end)) {
-      this.ledger.add(outer.falseStores[slot], event.core, COLUMN.overwritten, outer.falseVictims[slot]);
-      outer.falseVictims[slot] = 0;
-    }
+    if (event.write && outer.falseVictims[slot] > 0) this.noticeOverwrite(outer, slot, start, end);
     if (event.outcome === 'hit' && this.victims.length === 0) return;
 
     const sharing = this.victims.length > 0 ? this.judgeVictims(event, outer, slot, start, end) : NONE;
     this.chargeDelay(event, leftCore ? outer.whyMissing : NONE, sharing);
+  }
+
+  private noticeOverwrite(outer: ShadowCache, slot: number, start: number, end: number): void {
+    if (!outer.victimBytes.hasAny(slot, start, end)) return;
+    this.ledger.add(outer.falseStores[slot], this.core, COLUMN.overwritten, outer.falseVictims[slot]);
+    outer.falseVictims[slot] = 0;
   }
 
   /** Without `columns`, the access never reached this level and only marks its bytes. Returns the line's slot. */
@@ -245,6 +289,18 @@ export class Accountant implements MachineObserver, ProgramObserver {
     this.count(COLUMN.delayed + cause, 1);
   }
 
+  private redirect(stream: RefStream, core: number, ref: number, address: number): void {
+    const { program, ledger } = this;
+    const { name, from, to } = program.stretchAt(core, ref, address);
+    const account = ledger.accountOf(program.kernelOf(core, ref), ref, name);
+    if (account !== stream.account) stream.settle(ledger, core);
+    stream.direct(ref, from, to, account);
+  }
+
+  private forgetAccounts(core: number): void {
+    for (const stream of this.shadows[core]?.streams ?? []) stream.forget();
+  }
+
   private chargeRuntime(core: number): void {
     this.core = core;
     this.ref = RUNTIME_REF;
@@ -256,7 +312,11 @@ export class Accountant implements MachineObserver, ProgramObserver {
   }
 
   private shadowOf(core: number): CoreShadow {
-    this.shadows[core] ??= new CoreShadow(this.config);
+    return this.shadows[core] ?? this.addShadow(core);
+  }
+
+  private addShadow(core: number): CoreShadow {
+    this.shadows[core] = new CoreShadow(this.config);
     return this.shadows[core];
   }
 }

@@ -4,7 +4,7 @@ export class ByteMasks {
   private readonly width: number;
 
   constructor(slots: number, lineSize: number) {
-    this.width = Math.ceil(lineSize / 32);
+    this.width = (lineSize + 31) >> 5;
     this.words = new Int32Array(slots * this.width);
   }
 
@@ -14,6 +14,16 @@ export class ByteMasks {
 
   /** Sets the bytes [start, end), and tells whether all were set already. */
   mark(slot: number, start: number, end: number): boolean {
+    if (start >> 5 !== (end - 1) >> 5) return this.markWords(slot, start, end);
+    const at = (Math.imul(slot, this.width) + (start >> 5)) | 0;
+    const before = this.words[at];
+    // A shift takes its count modulo 32.
+    const after = before | ((-1 >>> (start - end)) << start);
+    this.words[at] = after;
+    return after === before;
+  }
+
+  private markWords(slot: number, start: number, end: number): boolean {
     let fresh = 0;
     for (let word = start >> 5; word << 5 < end; word++) {
       const bits = bitsOf(word, start, end);

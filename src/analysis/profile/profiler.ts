@@ -59,8 +59,8 @@ export class Profiler extends Accountant {
     };
   }
 
-  private groupsOf({ ledger }: Accountant): Groups {
-    return new Groups(ledger, (id) => this.refs.siteOf(id));
+  private groupsOf(accountant: Accountant): Groups {
+    return new Groups(accountant.settledLedger(), (id) => this.refs.siteOf(id));
   }
 
   private judge(lossy: LossyTrace, full: Groups): LossyProfile {

@@ -7,8 +7,12 @@ import {
 } from '../../traces/events/program.js';
 import { NO_ARRAY, NO_TASK, RUNTIME } from './ledger.js';
 
-const HINTS = 1024;
-const NOWHERE: WatchedArray = { name: NO_ARRAY, address: 0, bytes: 0, elementSize: 1 };
+/** The addresses [from, to) go by one array's name. */
+export interface Stretch {
+  readonly name: string;
+  readonly from: number;
+  readonly to: number;
+}
 
 /** What keeps a store apart from the accesses of other cores. */
 export type Protection = 'dependence' | 'lock' | 'none';
@@ -22,8 +26,6 @@ export class ProgramMap {
   readonly bytesByName = new Map<string, number>();
   /** By rising address. */
   private readonly arrays: WatchedArray[] = [];
-  /** The array that each ref used last. */
-  private readonly hints = new Array<WatchedArray>(HINTS).fill(NOWHERE);
   private readonly atomicSites = new Map<number, boolean>();
 
   constructor(
@@ -44,18 +46,23 @@ export class ProgramMap {
     return ref === RUNTIME_REF ? RUNTIME : (this.tasks[core]?.kernel ?? NO_TASK);
   }
 
-  /** A reduction's private copy counts as its array. */
-  arrayOf(core: number, ref: number, address: number): string {
-    let array = this.hints[ref & (HINTS - 1)];
-    if (holds(array, address)) return array.name;
+  /** It holds until the core's task changes or an array is added. A reduction's private copy counts as its array. */
+  stretchAt(core: number, ref: number, address: number): Stretch {
+    const { arrays } = this;
     const count = this.countUpTo(address);
-    array = count === 0 ? NOWHERE : this.arrays[count - 1];
-    if (holds(array, address)) {
-      this.hints[ref & (HINTS - 1)] = array;
-      return array.name;
+    let from = count === 0 ? 0 : arrays[count - 1].address + arrays[count - 1].bytes;
+    if (address < from) return { name: arrays[count - 1].name, from: arrays[count - 1].address, to: from };
+    let to = count === arrays.length ? Number.POSITIVE_INFINITY : arrays[count].address;
+    if (ref === RUNTIME_REF) return { name: RUNTIME, from, to };
+    for (const region of this.tasks[core]?.regions ?? []) {
+      const end = endOf(region);
+      if (spans(region, address)) {
+        return { name: region.array.name, from: Math.max(from, region.address), to: Math.min(to, end) };
+      }
+      if (address < region.address) to = Math.min(to, region.address);
+      else from = Math.max(from, end);
     }
-    if (ref === RUNTIME_REF) return RUNTIME;
-    return this.tasks[core]?.regions.find((region) => spans(region, address))?.array.name ?? NO_ARRAY;
+    return { name: NO_ARRAY, from, to };
   }
 
   protectionOf(core: number, ref: number, address: number): Protection {
@@ -88,10 +95,10 @@ export class ProgramMap {
   }
 }
 
-function holds(array: WatchedArray, address: number): boolean {
-  return address >= array.address && address < array.address + array.bytes;
+function endOf({ address, rows, rowBytes, strideBytes }: WatchedRegion): number {
+  return address + (rows - 1) * strideBytes + rowBytes;
 }
 
-function spans({ address: start, rows, rowBytes, strideBytes }: WatchedRegion, address: number): boolean {
-  return address >= start && address < start + (rows - 1) * strideBytes + rowBytes;
+function spans(region: WatchedRegion, address: number): boolean {
+  return address >= region.address && address < endOf(region);
 }

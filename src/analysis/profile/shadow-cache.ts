@@ -48,6 +48,11 @@ export class ShadowCache {
     return slot !== NONE && this.fates[slot] === RESIDENT ? slot : NONE;
   }
 
+  /** As `find`, but it looks in one slot first. */
+  findNear(line: number, slot: number): number {
+    return this.tags.keyAt(slot) === line && this.fates[slot] === RESIDENT ? slot : this.find(line);
+  }
+
   fill(line: number, owner: number): number {
     const set = this.tags.setOf(line);
     let slot = this.tags.find(set, line);
