@@ -1,49 +1,18 @@
 import { basename } from 'node:path';
-import type { ProgramObserver, Site, WatchedRegion, WatchedTask } from '../../traces/events/program.js';
+import type { AccessListener, ProgramObserver, Site, WatchedRegion, WatchedTask } from '../../traces/events/program.js';
 import type { AccessPlace, DeclarationFinding } from './finding.js';
-import { RaceDetector, type RegionTrail, type Touch } from './races.js';
+import { RaceDetector, type Touch } from './races.js';
+import { type Lane, Use, type UseJudge } from './use.js';
 
 type Kind = DeclarationFinding['kind'];
 type Details = Pick<DeclarationFinding, 'message' | 'remedy' | 'other'>;
 
-/** One region of the running task. */
-class Use {
-  /** For `out`: a flag for each element, row after row without the gaps. */
-  private readonly written: Uint8Array | undefined;
-
-  constructor(
-    readonly region: WatchedRegion,
-    readonly trail: RegionTrail,
-  ) {
-    const { mode, rows, rowBytes, array } = region;
-    this.written = mode === 'out' ? new Uint8Array((rows * rowBytes) / array.elementSize) : undefined;
-  }
-
-  /** The number of an address's element within the region, or -1 outside it. */
-  elementAt(address: number): number {
-    const { address: start, rows, rowBytes, strideBytes, array } = this.region;
-    const offset = address - start;
-    const row = rows === 1 ? 0 : Math.floor(offset / strideBytes);
-    const inRow = offset - row * strideBytes;
-    if (offset < 0 || row >= rows || inRow >= rowBytes) return -1;
-    return Math.floor((row * rowBytes + inRow) / array.elementSize);
-  }
-
-  noteWrite(element: number, size: number): void {
-    if (this.written === undefined) return;
-    for (let i = 0; i * this.region.array.elementSize < size; i++) this.written[element + i] = 1;
-  }
-
-  mayRead(element: number): boolean {
-    return this.written === undefined || this.written[element] === 1;
-  }
-}
-
 /** Holds each kernel to what it has declared. */
-export class DeclarationChecker implements ProgramObserver {
+export class DeclarationChecker implements ProgramObserver, UseJudge {
   private readonly races = new RaceDetector((later, earlier, address) => this.race(later, earlier, address));
   private readonly found = new Map<string, { finding: DeclarationFinding; count: number }>();
   private readonly uses = new Map<WatchedRegion, Use>();
+  private lanes: Lane[] = [];
   private task!: WatchedTask;
 
   constructor(private readonly siteOf: (id: number) => Site | undefined) {}
@@ -51,8 +20,9 @@ export class DeclarationChecker implements ProgramObserver {
   taskStarted(task: WatchedTask): void {
     this.task = task;
     this.races.taskStarted(task);
+    for (const use of this.uses.values()) use.close();
     this.uses.clear();
-    for (const region of task.regions) this.uses.set(region, new Use(region, this.races.trailOf(region)));
+    for (const region of task.regions) this.uses.set(region, new Use(region, this.races.trailOf(region), this));
   }
 
   taskEnded(task: WatchedTask): void {
@@ -63,20 +33,49 @@ export class DeclarationChecker implements ProgramObserver {
     this.races.taskwait(whole);
   }
 
-  kernelAccess(
-    region: WatchedRegion,
-    address: number,
-    size: number,
-    ref: number,
-    inView: boolean,
-    atomic = false,
-  ): void {
-    const write = (ref & 1) === 1;
-    let use = this.uses.get(region);
-    if (!inView || use === undefined) {
-      this.report('outside-region', region, ref, () => outOfRange(region, address, write, use !== undefined));
+  listenTo(region: WatchedRegion): AccessListener {
+    return this.uses.get(region) as Use;
+  }
+
+  lane(lane: Lane): void {
+    this.lanes.push(lane);
+  }
+
+  /** A loop that keeps to its declarations is judged by its ends, and any other access by access. */
+  endLoop(iterations: number): void {
+    const { lanes } = this;
+    this.lanes = [];
+    if (lanes.every((lane) => lane.use.allowsAll(lane, iterations))) {
+      for (const lane of lanes) lane.use.noteAll(lane, iterations);
+      this.races.loop(lanes, iterations);
       return;
     }
+    for (let n = 0; n < iterations; n++) {
+      for (const { use, address, stride, size, ref } of lanes)
+        this.access(use, address + n * stride, size, ref, true, false);
+    }
+  }
+
+  access(through: Use, address: number, size: number, ref: number, inView: boolean, atomic: boolean): void {
+    const write = (ref & 1) === 1;
+    if (inView && through.allows(address, size, write)) this.races.access(through.trail, address, size, ref, atomic);
+    else this.suspect(through, address, size, ref, inView, atomic);
+  }
+
+  /** In the order in which they first happened. */
+  findings(): DeclarationFinding[] {
+    return [...this.found.values()].map(({ finding, count }) => ({ ...finding, count }));
+  }
+
+  /** An access that its own region does not allow. Another of the task's regions still may. */
+  private suspect(through: Use, address: number, size: number, ref: number, inView: boolean, atomic: boolean): void {
+    const { region, isOpen } = through;
+    const write = (ref & 1) === 1;
+    if (!inView || !isOpen) {
+      this.report('outside-region', region, ref, () => outOfRange(region, address, write, isOpen));
+      return;
+    }
+    let use: Use | undefined = through;
     let element = use.elementAt(address);
     if (element < 0) {
       // The gaps of one block may be another of the task's regions, and then the dependence is there.
@@ -94,11 +93,6 @@ export class DeclarationChecker implements ProgramObserver {
     } else if (use.region.mode === 'in') this.report('write-to-in', region, ref, () => writeToIn(region, address));
     else use.noteWrite(element, size);
     this.races.access(use.trail, address, size, ref, atomic);
-  }
-
-  /** In the order in which they first happened. */
-  findings(): DeclarationFinding[] {
-    return [...this.found.values()].map(({ finding, count }) => ({ ...finding, count }));
   }
 
   /** Regions may overlap, and what one of them allows is declared. */

@@ -8,6 +8,8 @@ import type { Step } from './step-graph.js';
 import { type TaskNode, TaskOrder } from './task-order.js';
 
 const PAGE = 1024;
+/** A trail finds this many of its touches without a search. */
+const RECENT = 16;
 /** Beyond these limits a race can be missed, but none is invented. */
 const MOST_TOUCHES = 8;
 const MOST_STEPS_PER_TASK = 64;
@@ -43,12 +45,45 @@ export type RaceListener = (later: Touch, earlier: Touch, address: number) => vo
 /** Follows the accesses through one region of the running task. */
 export class RegionTrail {
   readonly touches = new Map<number, Touch>();
+  readonly recent = new Array<Touch | undefined>(RECENT).fill(undefined);
 
   constructor(
     readonly region: WatchedRegion,
     /** Of the region's array. */
     readonly pages: (Past[] | undefined)[],
   ) {}
+}
+
+/** One access of each iteration of a loop: a whole element, within its region. */
+export interface TrailLane {
+  readonly trail: RegionTrail;
+  readonly address: number;
+  readonly size: number;
+  readonly ref: number;
+  readonly stride: number;
+}
+
+/** Where a lane stands in its array, in elements. */
+class Walk {
+  page: Past[] = [];
+  /** Within the page. */
+  at = 0;
+
+  constructor(
+    readonly lane: TrailLane,
+    readonly touch: Touch,
+    readonly first: number,
+    readonly step: number,
+  ) {}
+
+  /** Moves to an iteration, and returns for how many it stays in that page. */
+  seek(iteration: number): number {
+    const { step } = this;
+    const index = this.first + iteration * step;
+    this.page = pageOf(this.lane.trail, index);
+    this.at = index & (PAGE - 1);
+    return step === 0 ? Number.POSITIVE_INFINITY : 1 + Math.trunc((step > 0 ? PAGE - 1 - this.at : -this.at) / step);
+  }
 }
 
 export class RaceDetector {
@@ -100,15 +135,53 @@ export class RaceDetector {
 
     const offset = address - array.address;
     for (let index = Math.floor(offset / array.elementSize); index * array.elementSize < offset + size; index++) {
-      const number = Math.floor(index / PAGE);
-      trail.pages[number] ??= new Array<Past>(PAGE).fill(UNTOUCHED);
-      const page = trail.pages[number];
-      const past = page[index % PAGE];
-      page[index % PAGE] = past === touch.lastPast ? touch.lastOutcome : this.extend(past, touch, address);
+      const page = pageOf(trail, index);
+      const past = page[index & (PAGE - 1)];
+      const outcome = past === touch.lastPast ? touch.lastOutcome : this.extend(past, touch, address);
+      if (outcome !== past) page[index & (PAGE - 1)] = outcome;
+    }
+  }
+
+  /** As `access` for each lane of each iteration in turn, none of them atomic. */
+  loop(lanes: readonly TrailLane[], iterations: number): void {
+    // Only the first iteration can begin a new step.
+    for (const { trail, address, size, ref } of lanes) this.access(trail, address, size, ref, false);
+    const walks: Walk[] = [];
+    for (const lane of lanes) {
+      const { trail, address, size, ref, stride } = lane;
+      const { array } = trail.region;
+      if (!isInside(array, address)) continue;
+      walks.push(
+        new Walk(lane, this.touchOf(trail, ref, false), (address - array.address) / size, (stride / size) | 0),
+      );
+    }
+    for (let from = 1, to = 1; from < iterations; from = to) {
+      to = iterations;
+      for (const walk of walks) to = Math.min(to, from + walk.seek(from));
+      this.walk(walks, from, to | 0);
+    }
+  }
+
+  /** Iterations in which no lane leaves its page. */
+  private walk(walks: readonly Walk[], from: number, to: number): void {
+    for (let n = from; n < to; n++) {
+      for (let i = 0; i < walks.length; i++) {
+        const walk = walks[i];
+        const { page, at, touch } = walk;
+        const past = page[at];
+        const outcome =
+          past === touch.lastPast
+            ? touch.lastOutcome
+            : this.extend(past, touch, walk.lane.address + n * walk.lane.stride);
+        if (outcome !== past) page[at] = outcome;
+        walk.at = (at + walk.step) | 0;
+      }
     }
   }
 
   private touchOf(trail: RegionTrail, ref: number, atomic: boolean): Touch {
+    const recent = trail.recent[ref & (RECENT - 1)];
+    if (recent?.ref === ref && recent.atomic === atomic && recent.step === this.order.current) return recent;
     const key = 2 * ref + Number(atomic);
     let touch = trail.touches.get(key);
     if (touch?.step !== this.order.current) {
@@ -116,6 +189,7 @@ export class RaceDetector {
       trail.touches.set(key, touch);
       this.open.push(touch);
     }
+    trail.recent[ref & (RECENT - 1)] = touch;
     return touch;
   }
 
@@ -177,6 +251,13 @@ export class RaceDetector {
 /** Whether everything that conflicts with `other` conflicts with `touch` too. */
 function covers(touch: Touch, other: Touch): boolean {
   return (touch.write || !other.write) && (other.atomic || !touch.atomic);
+}
+
+/** The page of an element of the trail's array. */
+function pageOf({ pages }: RegionTrail, index: number): Past[] {
+  const number = Math.floor(index / PAGE);
+  pages[number] ??= new Array<Past>(PAGE).fill(UNTOUCHED);
+  return pages[number];
 }
 
 function isInside(array: WatchedArray, address: number): boolean {

@@ -50,22 +50,22 @@ export interface WatchedTask {
   readonly parent: number | undefined;
 }
 
+/** Hears of a kernel's accesses through one view, in program order, before any of them reaches the machine. */
+export interface AccessListener {
+  /** `inView` is false for an index that the view does not have; such an access touches no memory. */
+  access(address: number, size: number, ref: number, inView: boolean, atomic: boolean): void;
+  /** The next access of each iteration of a loop. It moves by `stride` bytes, and never leaves the view. */
+  lane(address: number, size: number, ref: number, stride: number): void;
+  /** Ends the loop whose lanes were just told, to this listener or to those of other views. */
+  endLoop(iterations: number): void;
+}
+
 export interface ProgramObserver {
   arrayCreated?(array: WatchedArray): void;
   /** Before the task's kernel runs. */
   taskStarted?(task: WatchedTask, core: number): void;
-  /**
-   * Each access of the task that started last, in program order, as its kernel makes it: before any of them reaches
-   * the machine. `inView` is false for an index that the view does not have; such an access touches no memory.
-   */
-  kernelAccess?(
-    region: WatchedRegion,
-    address: number,
-    size: number,
-    ref: number,
-    inView: boolean,
-    atomic: boolean,
-  ): void;
+  /** Who is to hear of the accesses through one region of the task that started last. Only one observer may ask. */
+  listenTo?(region: WatchedRegion): AccessListener;
   /** After the task's last access has reached the machine. Its children start later. */
   taskEnded?(task: WatchedTask, core: number): void;
   /** A `taskwait` has returned; `whole` unless it waited for some regions only. */

@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { accessCode, SITE_SHIFT, WRITE_BIT } from '../stream/access-code.js';
+import { SITE_SHIFT, WRITE_BIT } from '../stream/access-code.js';
 import { type Call, plain } from './model.js';
 import { type Port, portOf } from './port.js';
 import { countIfShared, portsOnBuffer, taskPorts } from './task-views.js';
@@ -65,11 +65,11 @@ function chargeStores(port: Port, site: number, before: Uint8Array): void {
   if (Buffer.compare(before, after) === 0) return;
   port.sweepUnwatched((site << SITE_SHIFT) | WRITE_BIT);
   // The checker hears only of what is certain.
-  const { access } = port.watcher;
+  const { listener } = port.watcher;
   const size = port.data.BYTES_PER_ELEMENT;
-  for (let at = 0; access && at < after.length; at++) {
+  for (let at = 0; listener && at < after.length; at++) {
     if (before[at] === after[at]) continue;
-    access(port.address + at - (at % size), accessCode(site, true, size), true, false);
+    listener.access(port.address + at - (at % size), size, 2 * site + 1, true, false);
     at += size - 1 - (at % size);
   }
 }

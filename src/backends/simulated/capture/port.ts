@@ -1,4 +1,5 @@
-import { accessCode, SITE_SHIFT, UNKNOWN_SITE, WRITE_BIT } from '../stream/access-code.js';
+import type { AccessListener } from '../../../traces/events/program.js';
+import { accessCode, refOf, SITE_SHIFT, UNKNOWN_SITE, WRITE_BIT } from '../stream/access-code.js';
 import { addLane, endLoop } from './loop-lanes.js';
 import { record } from './recorder.js';
 
@@ -7,8 +8,8 @@ export type Elements = Float64Array;
 
 /** Hears of what a kernel does with one of its regions, while it runs. */
 export interface RegionWatcher {
-  /** If set, every access takes the slow path. `inView` is false for an index that the view does not have. */
-  readonly access?: (address: number, code: number, inView: boolean, atomic: boolean) => void;
+  /** If set, every access outside an affine loop takes the slow path. */
+  readonly listener?: AccessListener;
   /** The call at `site` gave these bytes to code whose accesses cannot be counted. */
   estimated(site: number, address: number, bytes: number): void;
 }
@@ -23,7 +24,6 @@ export const PORT = Symbol('homenode.port');
 export class Port {
   /** The site of the iteration that is about to use the view. */
   site = UNKNOWN_SITE;
-  readonly isUnwatched: boolean;
   private readonly size: number;
   private readonly sizeBits: number;
   /** Indices below this take the fast path. */
@@ -37,8 +37,7 @@ export class Port {
   ) {
     this.size = data.BYTES_PER_ELEMENT;
     this.sizeBits = accessCode(0, false, this.size);
-    this.isUnwatched = watcher.access === undefined;
-    this.fastLength = this.isUnwatched ? data.length : 0;
+    this.fastLength = watcher.listener === undefined ? data.length : 0;
   }
 
   /** `code` is the access code without the size. Returns the key to index with. */
@@ -61,19 +60,18 @@ export class Port {
 
   /** One access of an affine loop, whose index began at `start` and moved by `slope`. */
   lane(code: number, start: number, slope: number): void {
-    const { address, size } = this;
-    addLane(code | this.sizeBits, address + start * size, slope * size, address, address + this.data.length * size);
+    this.addLane(code, start, slope, this.watcher.listener);
   }
 
   /** The same access to each element of [start, end). */
   sweep(code: number, start = 0, end = this.data.length): void {
-    if (this.isUnwatched) this.sweepUnwatched(code, start, end);
-    else for (let index = start; index < end; index++) this.access(index, code);
+    this.lane(code, start, 1);
+    endLoop(end - start);
   }
 
   /** A sweep of which the watcher does not hear. */
   sweepUnwatched(code: number, start = 0, end = this.data.length): void {
-    this.lane(code, start, 1);
+    this.addLane(code, start, 1, undefined);
     endLoop(end - start);
   }
 
@@ -92,7 +90,7 @@ export class Port {
   /** An access through a DataView or Atomics, by its offset in bytes, which is known to lie inside the view. */
   accessBytes(offset: number, size: number, isWrite: boolean, site: number, atomic: boolean): void {
     const code = accessCode(site, isWrite, size);
-    this.watcher.access?.(this.address + offset, code, true, atomic);
+    this.watcher.listener?.access(this.address + offset, size, refOf(code), true, atomic);
     record(code, this.address + offset);
   }
 
@@ -100,6 +98,12 @@ export class Port {
     const { site } = this;
     this.site = UNKNOWN_SITE;
     return site;
+  }
+
+  private addLane(code: number, start: number, slope: number, listener: AccessListener | undefined): void {
+    const { address, size } = this;
+    const end = address + this.data.length * size;
+    addLane(code | this.sizeBits, address + start * size, slope * size, address, end, listener);
   }
 
   /** Every key that a typed array takes for an index, valid or not, is the spelling of a number. */
@@ -112,7 +116,7 @@ export class Port {
   private slowAccess(key: number, code: number): void {
     const inView = Number.isInteger(key) && key >= 0 && key < this.data.length;
     const address = this.address + key * this.size;
-    this.watcher.access?.(address, code | this.sizeBits, inView, false);
+    this.watcher.listener?.access(address, this.size, refOf(code), inView, false);
     // JavaScript ignores an index out of range, so it touches no memory.
     if (inView) record(code | this.sizeBits, address);
   }

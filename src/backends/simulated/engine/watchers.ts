@@ -2,9 +2,13 @@ import type { TaskRegion } from '../../../scheduling/arguments/reader.js';
 import type { Engine } from '../../../scheduling/engine/engine.js';
 import { NO_TASK, type Task } from '../../../scheduling/memory/task-table.js';
 import type { Storage } from '../../../tasks/region.js';
-import type { ProgramObserver, WatchedArray, WatchedRegion, WatchedTask } from '../../../traces/events/program.js';
-import type { RegionWatcher } from '../capture/port.js';
-import { refOf, sizeOf } from '../stream/access-code.js';
+import type {
+  AccessListener,
+  ProgramObserver,
+  WatchedArray,
+  WatchedRegion,
+  WatchedTask,
+} from '../../../traces/events/program.js';
 
 /** Tells the program's observers what happens, in their own terms, and keeps the report's notes. */
 export class Watchers {
@@ -50,13 +54,8 @@ export class Watchers {
   }
 
   /** Undefined if nobody wants to hear of each access while the kernel runs. */
-  accessHook(region: WatchedRegion): RegionWatcher['access'] {
-    const listeners = this.observers.filter((observer) => observer.kernelAccess);
-    if (listeners.length === 0) return undefined;
-    return (address, code, inView, atomic) => {
-      for (const listener of listeners)
-        listener.kernelAccess?.(region, address, sizeOf(code), refOf(code), inView, atomic);
-    };
+  listenTo(region: WatchedRegion): AccessListener | undefined {
+    return this.observers.find((observer) => observer.listenTo)?.listenTo?.(region);
   }
 
   taskEnded(task: WatchedTask, core: number): void {

@@ -8,8 +8,8 @@ export function portText(variable: string): string {
 
 /**
  * The statement that stands between an affine loop's initialiser and its rewritten remainder. If the indices are whole
- * numbers and nothing watches the views, it runs the loop as written, at its full speed, and then records all of its
- * accesses at once. It ends in `else`.
+ * numbers, it runs the loop as written, at its full speed, and then records all of its accesses at once. It ends in
+ * `else`.
  */
 export function fastLoop(
   { test, update, body }: ForStatement,
@@ -27,10 +27,7 @@ export function fastLoop(
   const conditions = [
     `(${text(test)})`,
     ...[...integers].filter((value) => !/^\d{1,9}$/.test(value)).map((value) => `__hn.isSmallInteger(${value})`),
-    ...arrays.map(
-      (array) =>
-        `((${port(array)}=${portText(array)})===void 0${isRegular(array) ? `||${port(array)}.isUnwatched` : ''})`,
-    ),
+    ...arrays.map((array) => `(${port(array)}=${portText(array)},${isRegular(array) || `${port(array)}===void 0`})`),
   ];
   const starts = regular.map(({ index }, i) => `__hnStart${i}=${index?.start}`);
   const lanes = regular.map(

@@ -1,3 +1,4 @@
+import type { AccessListener } from '../../../traces/events/program.js';
 import type { RegionWatcher } from '../capture/port.js';
 import { type AccessSink, record, recordLoop } from '../capture/recorder.js';
 import { MAX_PERIOD } from '../stream/format.js';
@@ -7,10 +8,16 @@ import { MAX_PERIOD } from '../stream/format.js';
  *
  *     code, address
  *     LOOP, period, iterations, then for each access of one iteration: code, address, stride
- *     WATCHED, region, address, code, in view, atomic
+ *     WATCHED, region, address, size, ref, flags
+ *     WATCHED_LANE, region, address, size, ref, stride
+ *     WATCHED_LOOP, region, 0, 0, 0, iterations
  */
 const LOOP = -1;
 const WATCHED = -2;
+const WATCHED_LANE = -3;
+const WATCHED_LOOP = -4;
+const IN_VIEW = 1;
+const ATOMIC = 2;
 const LOG_WORDS = 1 << 17;
 
 export function createLog(): Float64Array {
@@ -49,8 +56,15 @@ export class LogWriter implements AccessSink {
     }
   }
 
-  watched(region: number, address: number, code: number, inView: boolean, atomic: boolean): void {
-    this.log.set([WATCHED, region, address, code, Number(inView), Number(atomic)], this.reserve(6));
+  watched(kind: number, region: number, address: number, size: number, ref: number, last: number): void {
+    const { log } = this;
+    const at = this.reserve(6);
+    log[at] = kind;
+    log[at + 1] = region;
+    log[at + 2] = address;
+    log[at + 3] = size;
+    log[at + 4] = ref;
+    log[at + 5] = last;
   }
 
   /** How much has been written since the last delivery. */
@@ -67,6 +81,36 @@ export class LogWriter implements AccessSink {
   }
 }
 
+/** Stands on the kernel's thread for the listener of one region. */
+export class LoggingListener implements AccessListener {
+  constructor(
+    private readonly writer: LogWriter,
+    private readonly region: number,
+  ) {}
+
+  access(address: number, size: number, ref: number, inView: boolean, atomic: boolean): void {
+    this.writer.watched(WATCHED, this.region, address, size, ref, (inView ? IN_VIEW : 0) | (atomic ? ATOMIC : 0));
+  }
+
+  lane(address: number, size: number, ref: number, stride: number): void {
+    this.writer.watched(WATCHED_LANE, this.region, address, size, ref, stride);
+  }
+
+  endLoop(iterations: number): void {
+    this.writer.watched(WATCHED_LOOP, this.region, 0, 0, 0, iterations);
+  }
+}
+
+function tell(listener: AccessListener, kind: number, log: Float64Array, at: number): void {
+  const address = log[at];
+  const size = log[at + 1] | 0;
+  const ref = log[at + 2] | 0;
+  const last = log[at + 3] | 0;
+  if (kind === WATCHED) listener.access(address, size, ref, (last & IN_VIEW) !== 0, (last & ATOMIC) !== 0);
+  else if (kind === WATCHED_LANE) listener.lane(address, size, ref, last);
+  else listener.endLoop(last);
+}
+
 const codes = new Int32Array(MAX_PERIOD);
 const starts = new Float64Array(MAX_PERIOD);
 const strides = new Float64Array(MAX_PERIOD);
@@ -76,8 +120,9 @@ export function readLog(log: Float64Array, used: number, watchers: readonly Regi
   for (let at = 0; at < used; ) {
     const first = log[at++] | 0;
     if (first >= 0) record(first, log[at++]);
-    else if (first === WATCHED) {
-      watchers[log[at]].access?.(log[at + 1], log[at + 2] | 0, log[at + 3] === 1, log[at + 4] === 1);
+    else if (first !== LOOP) {
+      const { listener } = watchers[log[at] | 0];
+      if (listener !== undefined) tell(listener, first, log, at + 1);
       at += 5;
     } else {
       const period = log[at++] | 0;

@@ -4,6 +4,7 @@ import type { Executor } from '../../../scheduling/engine/executor.js';
 import type { Signature } from '../../../scheduling/memory/kernel-table.js';
 import { UsageError } from '../../../support/errors.js';
 import type { AnyKernel } from '../../../tasks/kernel.js';
+import type { AccessListener } from '../../../traces/events/program.js';
 import { callKernel } from '../capture/kernel-call.js';
 import { addLane, endLoop } from '../capture/loop-lanes.js';
 import type { RegionWatcher } from '../capture/port.js';
@@ -62,7 +63,7 @@ export class KernelRunner {
     engine.reader.clearCopies(task, signature);
     const args = engine.reader.views(task, signature);
     const watchers = regions.map((_, index) => this.watcherOf(job, kernel, index));
-    const isWatched = watchers[0]?.access !== undefined;
+    const isWatched = watchers[0]?.listener !== undefined;
     const views = viewsIn(args, signature);
     const remote = { args, views, addresses: regions.map(addressOf), isWatched, worker, node: context.node };
     const run = new RemoteRun(library.thread, kernel, remote, context, watchers);
@@ -88,12 +89,12 @@ export class KernelRunner {
 
   private watcherOf({ regions, watched }: Job, { name }: AnyKernel, index: number): RegionWatcher {
     const region = regions[index];
-    const access = watched && this.watchers.accessHook(watched.regions[index]);
+    const listener = watched && this.watchers.listenTo(watched.regions[index]);
     return {
-      access,
+      listener,
       estimated: (site, address, bytes) => {
         this.watchers.note(this.estimateNote(name, region.name, site));
-        if (access && region.mode === 'out') assumeWritten(region, access, site, address, address + bytes);
+        if (listener && region.mode === 'out') assumeWritten(region, listener, site, address, address + bytes);
       },
     };
   }
@@ -125,7 +126,7 @@ function viewsIn(args: Record<string, unknown>, { parameters }: Signature): Arra
 /** A store that changes nothing cannot be seen, and the checker must not report a later load as premature. */
 function assumeWritten(
   { address, rows, cols, stride, elementSize }: TaskRegion,
-  access: NonNullable<RegionWatcher['access']>,
+  listener: AccessListener,
   site: number,
   from: number,
   to: number,
@@ -133,7 +134,7 @@ function assumeWritten(
   for (let row = 0; row < rows; row++) {
     for (let col = 0; col < cols; col++) {
       const at = address + (row * stride + col) * elementSize;
-      if (at >= from && at < to) access(at, accessCode(site, true, elementSize), true, false);
+      if (at >= from && at < to) listener.access(at, elementSize, 2 * site + 1, true, false);
     }
   }
 }

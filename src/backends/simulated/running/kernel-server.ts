@@ -12,7 +12,7 @@ import { startRecording, stopRecording } from '../capture/recorder.js';
 import { countView } from '../capture/view.js';
 import { countingModule } from '../loading/counting-module.js';
 import { injectedValues } from '../loading/injection.js';
-import { LogWriter } from './access-log.js';
+import { LoggingListener, LogWriter } from './access-log.js';
 import { Channel } from './channel.js';
 import type { Answer, Question, RemoteKernel, RemoteTask, Request, ServerStart } from './messages.js';
 
@@ -96,7 +96,7 @@ class KernelServer {
     const { writer } = this;
     const ports = task.views.map((view, region) =>
       countView(view, task.addresses[region], {
-        access: task.isWatched ? (...access) => writer.watched(region, ...access) : undefined,
+        listener: task.isWatched ? new LoggingListener(writer, region) : undefined,
         estimated: (site, address, bytes) => {
           // The checker must hear of things in their order.
           this.ask({ logged: writer.finish() });
