@@ -10,7 +10,7 @@ import { figure, printTable, verdict } from '../support/table.js';
 import { writeTrace } from './generate.js';
 
 const ROUNDS = 3;
-const LEAST_RATIO = 1 / 3;
+const LEAST_RATIO = 1;
 
 const { values } = parseArgs({ options: { full: { type: 'boolean' } } });
 const lines = values.full ? 100e6 : 20e6;

@@ -1,6 +1,4 @@
 import { setImmediate } from 'node:timers/promises';
-import { parseLossy } from '../analysis/profile/lossy.js';
-import { Profiler } from '../analysis/profile/profiler.js';
 import type { Profile } from '../analysis/profile/result.js';
 import type { Counters } from '../machine/build/counters.js';
 import { loadMachine } from '../machine/build/files/load.js';
@@ -77,6 +75,7 @@ export interface ReplayReport extends Counters {
 export async function replay(trace: Input | readonly Input[], options: ReplayOptions = {}): Promise<ReplayReport> {
   const started = performance.now();
   const inputs = checkArguments(trace, options);
+  if (options.lossy !== undefined) (await import('../analysis/profile/lossy.js')).parseLossy(options.lossy);
   const loaded = await loadMachine(options.machine ?? 'flat', options.set);
   if (needsProfilingRun(loaded.config, options.policies) && !(await anyPipe(inputs))) {
     const report = await profileAndRun(options.policies, (policies, isProfiling) =>
@@ -103,7 +102,6 @@ export async function replay(trace: Input | readonly Input[], options: ReplayOpt
 function checkArguments(trace: unknown, options: ReplayOptions): Input[] {
   checkOptions('replay', options, OPTION_NAMES);
   if (options.seed !== undefined) checkWhole('seed', options.seed, 0);
-  if (options.lossy !== undefined) parseLossy(options.lossy);
   const inputs = [trace].flat();
   for (const input of inputs) {
     if (typeof input === 'string' || Symbol.asyncIterator in Object(input)) continue;
@@ -146,7 +144,8 @@ async function attempt(
     const coherence = coherenceOf(options, recorded?.run, notes);
     const interleave = policies?.placement ? undefined : interleaveOf(recorded?.run, config, notes);
     const refs = { currentRef: (): number => machine.site, siteOf: trace.siteOf };
-    const profilers = profiles ? [new Profiler(config, refs, { lossy, coherence, seed })] : [];
+    const profiling = profiles ? await import('../analysis/profile/profiler.js') : undefined;
+    const profilers = profiling ? [new profiling.Profiler(config, refs, { lossy, coherence, seed })] : [];
     const observers = [...(options.observers ?? []), ...profilers];
     const machine: Machine = new Machine(config, {
       coherence,

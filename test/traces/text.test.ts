@@ -191,6 +191,24 @@ test('the quick loop for plain lines agrees with the grammar, on damaged text to
   );
 });
 
+test('long files that are read in turns keep their own lines, in either case and at every length', async () => {
+  const files = [0, 1, 2].map((core) =>
+    Array.from({ length: 6000 }, (_, i) => [
+      i % 3 === core ? 1 : 0,
+      core,
+      ((i + core) * 0xabcdef123) % 16 ** (1 + (i % 12)),
+    ]),
+  );
+  const print = ([kind, , address], i) =>
+    `${'rw'[kind]} ${i % 5 ? '' : '0x'}${i % 7 ? address.toString(16) : address.toString(16).toUpperCase()}${i % 997 ? '' : ' '}`;
+  const folder = scratchFolder(
+    Object.fromEntries(files.map((lines, core) => [`p${core}`, lines.map(print).join('\n')])),
+  );
+  const { events } = await readAll(folder);
+  const found = files.map((_, core) => events.filter((event) => event[1] === core).map((event) => event.slice(0, 3)));
+  expect(found).toEqual(files);
+});
+
 test('64-bit addresses stay distinct, and in the same set', async () => {
   const high = fc.oneof(
     fc.bigInt(0n, 2n ** 32n - 1n),

@@ -11,7 +11,7 @@ export const LOCK = 6;
 export const UNLOCK = 7;
 
 /** Small enough to stay in the host's cache between the reader and the machine. */
-const CAPACITY = 2048;
+export const CAPACITY = 2048;
 
 /** A stretch of a trace, in columns. A reader fills the same batch again and again. */
 export class EventBatch {

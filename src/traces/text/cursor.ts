@@ -7,7 +7,7 @@ const ZERO = 48;
 /** Of the numbers that have no `0x`. */
 export type Radix = 10 | 16;
 
-export const HEX_VALUE = Int8Array.from({ length: 256 }, (_, byte) => {
+const HEX_VALUE = Int8Array.from({ length: 256 }, (_, byte) => {
   const value = Number.parseInt(String.fromCharCode(byte), 16);
   return Number.isNaN(value) ? -1 : value;
 });

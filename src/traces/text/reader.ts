@@ -78,7 +78,7 @@ export class TextReader implements EventReader {
     const { dialect, instructions } = context;
     const needsCode = grammar?.hasInstructions && instructions !== undefined;
     const layout = dialect.radix === 16 && !needsCode ? grammar?.plain?.(dialect) : undefined;
-    this.plain = layout && new PlainLines(layout, Boolean(grammar?.hasCores));
+    this.plain = layout && PlainLines.open(layout, Boolean(grammar?.hasCores));
   }
 
   /** Makes a line that names a core from `limit` up an error, which ends with `wayOut`. */
