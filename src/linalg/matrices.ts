@@ -3,7 +3,7 @@
 import type { Floats } from '../blas/engine.js';
 import type { Region, Runtime, TiledMatrix } from '../index.js';
 import { UsageError } from '../support/errors.js';
-import { checkOptions, show } from '../support/options.js';
+import { checkFlag, checkOptions, show } from '../support/options.js';
 import { DOUBLE, type KernelSet, SINGLE } from './kernels.js';
 
 export interface FactorOptions {
@@ -46,9 +46,7 @@ function kernelsFor(operation: string, rt: Runtime, matrices: readonly Tiles[]):
 function factor(operation: string, rt: Runtime, { tiles }: KernelSet, a: Tiles, options: FactorOptions): void {
   checkOptions(operation, options, ['factored']);
   const { factored = false } = options;
-  if (typeof factored !== 'boolean') {
-    throw new UsageError(`${operation}: factored must be true or false; got ${show(factored)}`);
-  }
+  checkFlag(`${operation}: factored`, factored);
   if (a.rows !== a.cols) throw new UsageError(`${operation}: the matrix must be square, but ${shapeOf(a)}`);
   if (factored) return;
   for (let step = 0; step < a.tileRows; step++) {

@@ -1,7 +1,7 @@
 import { fastEngine } from '../blas/choose.js';
 import type { Engine, Floats, Side, Transposes } from '../blas/engine.js';
-import { UsageError, unknownName } from '../support/errors.js';
-import { checkWhole, show } from '../support/options.js';
+import { UsageError } from '../support/errors.js';
+import { checkChoice, checkWhole, show } from '../support/options.js';
 import type { ReadonlyView } from '../tasks/elements.js';
 import { JS_ENGINE } from './js-engine.js';
 
@@ -92,7 +92,7 @@ class Checks {
   }
 
   choice<T extends string>(name: string, value: T, choices: readonly T[]): T {
-    if (!choices.includes(value)) throw unknownName(`${this.operation} ${name}`, value, choices);
+    checkChoice(`${this.operation} ${name}`, value, choices);
     return value;
   }
 }

@@ -1,4 +1,4 @@
-import { unknownName } from '../support/errors.js';
+import { checkKeys, checkOptions } from '../support/options.js';
 import type { MachineOptions } from './build/options.js';
 import { resolveMachine } from './build/resolve.js';
 import type { MachineDescription } from './config/schema.js';
@@ -43,12 +43,8 @@ const POLICY_NAMES = ['sharers', 'placement', 'network'];
 
 /** Builds a simulated machine with no runtime on it. */
 export function createMachine(options: CreateMachineOptions = {}): Machine {
-  refuseUnknown('createMachine option', options, OPTION_NAMES);
-  refuseUnknown('kind of policy', options.policies ?? {}, POLICY_NAMES);
+  checkOptions('createMachine', options, OPTION_NAMES);
+  checkKeys('kind of policy', options.policies ?? {}, POLICY_NAMES);
   const { machine, set, ...rest } = options;
   return new Machine(resolveMachine(machine, set), { ...rest, given: set });
-}
-
-function refuseUnknown(what: string, given: object, known: string[]): void {
-  for (const name of Object.keys(given)) if (!known.includes(name)) throw unknownName(what, name, known);
 }

@@ -1,5 +1,6 @@
 import { type Expression, type Node, type Pattern, parseExpressionAt } from 'acorn';
-import { UsageError, unknownName } from '../support/errors.js';
+import { UsageError } from '../support/errors.js';
+import { checkChoice } from '../support/options.js';
 
 export type Params = Record<string, unknown>;
 
@@ -58,7 +59,7 @@ export function checkParams(program: (...args: never[]) => unknown, params: Para
   if (!declared) return [];
   return Object.entries(params).flatMap(([name, value]) => {
     if (declared.size === 0) throw new UsageError(`parameter "${name}" was given, but the program takes none`);
-    if (!declared.has(name)) throw unknownName('parameter', name, declared.keys());
+    checkChoice('parameter', name, [...declared.keys()]);
     const kind = declared.get(name);
     if (!kind || typeof value !== 'string') return [];
     return [`Parameter "${name}" was passed as the text ${JSON.stringify(value)}, though its default is a ${kind}.`];

@@ -13,7 +13,22 @@ export function checkOptions(owner: string, options: unknown, known: readonly st
   if (typeof options !== 'object' || options === null || Array.isArray(options)) {
     throw new UsageError(`${owner}: expected an object with ${known.join(', ')}; got ${show(options)}`);
   }
-  for (const key in options) if (!known.includes(key)) throw unknownName(`${owner} option`, key, known);
+  checkKeys(`${owner} option`, options, known);
+}
+
+/** `what` says what a key stands for, as in `kind of policy`. */
+export function checkKeys(what: string, given: object, known: readonly string[]): void {
+  for (const key in given) if (!known.includes(key) && Object.hasOwn(given, key)) throw unknownName(what, key, known);
+}
+
+export function checkChoice<Choice>(what: string, value: unknown, choices: readonly Choice[]): asserts value is Choice {
+  if (!choices.includes(value as Choice)) throw unknownName(what, value, choices.map(String));
+}
+
+/** A flag may be left out. */
+export function checkFlag(what: string, value: unknown): void {
+  if (value === undefined || typeof value === 'boolean') return;
+  throw new UsageError(`${what} must be true or false; got ${show(value)}`);
 }
 
 export function checkWhole(what: string, value: unknown, least: number, most = Number.MAX_SAFE_INTEGER): void {

@@ -1,4 +1,4 @@
-import { unknownName } from '../support/errors.js';
+import { checkChoice } from '../support/options.js';
 import type { Workload } from './common/workload.js';
 
 /** One line per workload. A module loads only when its workload is asked for. */
@@ -26,6 +26,6 @@ const WORKLOADS: Record<string, () => Promise<{ default: Workload }>> = {
 export const workloadNames: readonly string[] = Object.keys(WORKLOADS);
 
 export async function loadWorkload(name: string): Promise<Workload> {
-  if (!workloadNames.includes(name)) throw unknownName('workload', name, workloadNames);
+  checkChoice('workload', name, workloadNames);
   return (await WORKLOADS[name]()).default;
 }

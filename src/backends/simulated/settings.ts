@@ -2,8 +2,8 @@ import { loadMachine } from '../../machine/build/files/load.js';
 import { assertFitsRun } from '../../machine/build/limits.js';
 import type { MachineConfig } from '../../machine/config/schema.js';
 import { COHERENCE_MODES } from '../../machine/policies/coherence/registry.js';
-import { UsageError, unknownName } from '../../support/errors.js';
-import { show } from '../../support/options.js';
+import { UsageError } from '../../support/errors.js';
+import { checkChoice, show } from '../../support/options.js';
 import type { CommonSettings } from '../backend.js';
 import { FIDELITIES, type SimulationOptions } from './options.js';
 import type { SimulatedConfig } from './report.js';
@@ -42,8 +42,8 @@ export async function settingsFor(options: SimulatedOptions): Promise<Settings> 
     policies,
     observers,
   } = options;
-  if (!COHERENCE_MODES.includes(coherence)) throw unknownName('coherence mode', coherence, COHERENCE_MODES);
-  if (!FIDELITIES.includes(fidelity)) throw unknownName('fidelity', fidelity, FIDELITIES);
+  checkChoice('coherence mode', coherence, COHERENCE_MODES);
+  checkChoice('fidelity', fidelity, FIDELITIES);
   for (const [name, expected, fits] of SHAPES) {
     const value = options[name];
     if (value !== undefined && !fits(value)) throw new UsageError(`${name} must be ${expected}; got ${show(value)}`);

@@ -1,5 +1,5 @@
 import type { StudyReport } from '../../report/study.js';
-import { unknownName } from '../../support/errors.js';
+import { checkChoice } from '../../support/options.js';
 import { type Job, type Progress, runInProcesses, unwrap } from '../parallel/processes.js';
 import { STUDIES } from './registry.js';
 
@@ -17,7 +17,7 @@ export const studyNames: readonly string[] = Object.keys(STUDIES);
 
 /** Regenerates a paper's results and sets them beside the published values. */
 export async function reproduce(name: string, options: ReproduceOptions = {}): Promise<StudyReport> {
-  if (!studyNames.includes(name)) throw unknownName('study', name, studyNames);
+  checkChoice('study', name, studyNames);
   const { quick = false, jobs, signal, onProgress } = options;
   let earlierRuns = 0;
 

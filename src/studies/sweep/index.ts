@@ -1,7 +1,7 @@
 import { count } from '../../report/format.js';
 import type { RunResult } from '../../report/types.js';
-import { UsageError, unknownName } from '../../support/errors.js';
-import { checkOptions, checkWhole } from '../../support/options.js';
+import { UsageError } from '../../support/errors.js';
+import { checkChoice, checkOptions, checkWhole } from '../../support/options.js';
 import { writeAtomically } from '../../support/output-files.js';
 import { type Outcome, type Progress, runInProcesses } from '../parallel/processes.js';
 import { type Grid, readGrid, type SweepDefinition } from './definition.js';
@@ -33,7 +33,7 @@ function checkSweepOptions(options: SweepOptions): void {
   checkOptions('sweep', options, ['out', 'on', 'jobs', 'signal', 'onProgress', 'onMessage', ...SLURM_OPTIONS]);
   const { out, on = 'local', jobs } = options;
   if (typeof out !== 'string' || out === '') throw new UsageError('a sweep needs an output folder; give --out DIR');
-  if (!PLACES.includes(on)) throw unknownName('place to run', on, PLACES);
+  checkChoice('place to run', on, PLACES);
   if (jobs !== undefined) checkWhole('jobs', jobs, 1);
   const idle = on === 'local' && SLURM_OPTIONS.find((name) => options[name] !== undefined);
   if (idle) throw new UsageError(`--${idle} only applies to Slurm; add --on slurm, or leave it out`);

@@ -1,4 +1,5 @@
-import { UsageError, unknownName } from '../../support/errors.js';
+import { UsageError } from '../../support/errors.js';
+import { checkKeys } from '../../support/options.js';
 import { parseBytes } from '../../support/units.js';
 
 export interface Parameter<Value = unknown> {
@@ -68,8 +69,8 @@ export function resolveParameters<Declared extends Parameters>(
   given: Record<string, unknown>,
 ): Values<Declared> {
   const values = Object.fromEntries(Object.entries(declared).map(([name, parameter]) => [name, parameter.default]));
+  checkKeys(`${workload} parameter`, given, Object.keys(declared));
   for (const [name, value] of Object.entries(given)) {
-    if (!Object.hasOwn(declared, name)) throw unknownName(`${workload} parameter`, name, Object.keys(declared));
     if (value === undefined) continue;
     values[name] = declared[name].parse(value);
     if (values[name] === undefined) {

@@ -1,7 +1,7 @@
 import type { Executor } from '../../../scheduling/engine/executor.js';
 import type { Task } from '../../../scheduling/memory/task-table.js';
-import { UsageError, unknownName } from '../../../support/errors.js';
-import { checkOptions, show } from '../../../support/options.js';
+import { UsageError } from '../../../support/errors.js';
+import { checkChoice, checkFlag, checkOptions, show } from '../../../support/options.js';
 import type { KernelCost } from '../../../tasks/kernel.js';
 
 export type Cost = Required<KernelCost>;
@@ -21,14 +21,13 @@ export function costOf(executor: Executor, task: Task): Cost {
   checkOptions('cost', given, Object.keys(NO_COST));
   const { flops = 0, passes = {}, dependent = false } = given;
   checkAmount('flops', flops);
-  if (typeof dependent !== 'boolean')
-    throw new UsageError(`cost: dependent must be true or false; got ${show(dependent)}`);
+  checkFlag('cost: dependent', dependent);
   if (typeof passes !== 'object' || passes === null) {
     throw new UsageError(`cost: passes must give a number for each argument, such as { x: 2 }; got ${show(passes)}`);
   }
   for (const name in passes) {
     const regions = parameters.filter(({ mode }) => mode !== 'value').map((parameter) => parameter.name);
-    if (!regions.includes(name)) throw unknownName('region argument in cost.passes', name, regions);
+    checkChoice('region argument in cost.passes', name, regions);
     checkAmount(`passes.${name}`, passes[name]);
   }
   return { flops, passes, dependent };
