@@ -13,10 +13,10 @@ import { type ByteReader, ByteWriter, Malformed } from './bytes.js';
 const MOST_EVENTS = 2 ** 22;
 const MOST_STREAMS = 2 ** 16;
 
-class StreamEncoder {
+class RefEncoder {
   readonly out = new ByteWriter();
   readonly addresses = new PrsdCompressor((descriptor) => this.write(descriptor));
-  successor: StreamEncoder | undefined = undefined;
+  successor: RefEncoder | undefined = undefined;
   private previousStart = 0;
 
   constructor(
@@ -38,11 +38,11 @@ class StreamEncoder {
 }
 
 class CoreEncoder {
-  readonly streams: StreamEncoder[] = [];
+  readonly streams: RefEncoder[] = [];
   /** By ref and kind, then by size. */
-  private readonly index = new Map<number, Map<number, StreamEncoder>>();
+  private readonly index = new Map<number, Map<number, RefEncoder>>();
   private readonly order = new ByteWriter();
-  private last: StreamEncoder | undefined = undefined;
+  private last: RefEncoder | undefined = undefined;
   private guessed = 0;
 
   add(kind: number, address: number, size: number, ref: number): void {
@@ -72,12 +72,12 @@ class CoreEncoder {
     }
   }
 
-  private streamOf(kind: number, size: number, ref: number): StreamEncoder {
+  private streamOf(kind: number, size: number, ref: number): RefEncoder {
     const key = ref * (MARK + 1) + kind;
-    const bySize = this.index.get(key) ?? new Map<number, StreamEncoder>();
+    const bySize = this.index.get(key) ?? new Map<number, RefEncoder>();
     let stream = bySize.get(size);
     if (!stream) {
-      stream = new StreamEncoder(this.streams.length, kind, size, ref);
+      stream = new RefEncoder(this.streams.length, kind, size, ref);
       this.streams.push(stream);
       this.index.set(key, bySize.set(size, stream));
     }
@@ -135,12 +135,12 @@ export class BlockEncoder {
   }
 }
 
-class StreamDecoder {
+class RefDecoder {
   readonly kind: number;
   readonly size: number;
   readonly ref: number;
   readonly addresses = new PrsdExpander(() => this.read());
-  successor: StreamDecoder | undefined = undefined;
+  successor: RefDecoder | undefined = undefined;
   private readonly input: ByteReader;
   private previousStart = 0;
 
@@ -162,17 +162,17 @@ class StreamDecoder {
 
 class CoreDecoder {
   private readonly order: ByteReader;
-  private readonly streams: StreamDecoder[];
-  private last: StreamDecoder | undefined = undefined;
+  private readonly streams: RefDecoder[];
+  private last: RefDecoder | undefined = undefined;
   private guessed: number;
 
   constructor(block: ByteReader) {
     this.order = block.section();
-    this.streams = Array.from({ length: block.unsigned(MOST_STREAMS + 1) }, () => new StreamDecoder(block));
+    this.streams = Array.from({ length: block.unsigned(MOST_STREAMS + 1) }, () => new RefDecoder(block));
     this.guessed = this.order.unsigned();
   }
 
-  next(): StreamDecoder {
+  next(): RefDecoder {
     let stream = this.last?.successor;
     if (this.guessed > 0 && stream !== undefined) this.guessed--;
     else {
