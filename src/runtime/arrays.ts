@@ -9,6 +9,7 @@ import { formatBytes } from '../support/units.js';
 import { TaskArray } from '../tasks/array.js';
 import { asElementType, type ElementType, elementTypeOf, type TypedArray } from '../tasks/elements.js';
 import type { Storage } from '../tasks/region.js';
+import { FreedArrays } from './freed-arrays.js';
 
 const LEAST_PAGE = 4096;
 /** Addresses stay exact, with room to spare for sums. */
@@ -19,14 +20,15 @@ export interface ArrayHost {
   readonly homes: Homes | undefined;
   /** Looks for tasks that have ended, and calls `releaseFreed`. */
   sweep(): void;
+  /** `isCrowded` has become true. */
+  crowded(): void;
 }
 
 /** A runtime's arrays. It is also the token that marks them as that runtime's. */
 export class Arrays {
   private readonly byId = new Map<number, Storage>();
   private readonly byBuffer = new WeakMap<ArrayBufferLike, Set<Storage>>();
-  /** Freed arrays, each with the number of the first task that cannot have named it. */
-  private readonly freed: { storage: Storage; before: number }[] = [];
+  private readonly freed: FreedArrays;
   private nextId = 1;
   private nextAddress = HEAP_ADDRESS + HEAP_BYTES;
   private closed = false;
@@ -34,7 +36,14 @@ export class Arrays {
   constructor(
     private readonly backend: Backend,
     private readonly host: ArrayHost,
-  ) {}
+  ) {
+    this.freed = new FreedArrays(host.inFlight);
+  }
+
+  /** Whether freed arrays hold so much that their tasks should run now. */
+  get isCrowded(): boolean {
+    return this.freed.isCrowded;
+  }
 
   storage(id: number): Storage {
     return this.byId.get(id) as Storage;
@@ -69,6 +78,7 @@ export class Arrays {
         'rt.adopt: workers can only see a typed array over a SharedArrayBuffer; copy this one into an rt.array with .data.set()',
       );
     }
+    if ([...(this.byBuffer.get(buffer) ?? [])].some(({ owner }) => !owner)) this.host.sweep();
     // Two names for the same bytes would hide the dependences between their tasks.
     for (const other of this.byBuffer.get(buffer) ?? []) {
       const end = Math.min(byteOffset + byteLength, other.byteOffset + other.length * other.Type.BYTES_PER_ELEMENT);
@@ -87,20 +97,19 @@ export class Arrays {
       storage.buffer = undefined;
       return;
     }
-    this.freed.push({ storage, before: this.host.inFlight.next });
+    if (!this.freed.add(storage)) return;
     this.host.sweep();
+    if (this.freed.isCrowded) this.host.crowded();
   }
 
   /** Call after a sweep. */
   releaseFreed(): void {
     const { freed } = this;
-    const { inFlight, homes } = this.host;
-    while (freed.length > 0 && (inFlight.count === 0 || inFlight.numberAt(0) >= freed[0].before)) {
-      const [{ storage }] = freed.splice(0, 1);
+    for (let storage = freed.takeUnused(); storage; storage = freed.takeUnused()) {
       this.byId.delete(storage.id);
       if (storage.buffer) this.byBuffer.get(storage.buffer)?.delete(storage);
       storage.buffer = undefined;
-      homes?.forget(storage);
+      this.host.homes?.forget(storage);
       this.backend.removeArray?.(storage);
     }
   }
@@ -109,7 +118,7 @@ export class Arrays {
   close(): void {
     this.closed = true;
     this.byId.clear();
-    this.freed.length = 0;
+    this.freed.clear();
   }
 
   private checkName(method: string, name: unknown): string {

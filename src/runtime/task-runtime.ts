@@ -71,9 +71,9 @@ export class TaskRuntime implements Runtime {
     this.#spawner = new Spawner(engine, { resolve: (given) => resolveRegion(given, this.#arrays) }, homes);
     const { inFlight } = this.#spawner;
     this.#inFlight = inFlight;
-    this.#arrays = new Arrays(backend, { inFlight, homes, sweep });
+    this.#arrays = new Arrays(backend, { inFlight, homes, sweep, crowded: () => this.#window.lookSoon() });
     this.#feed = new EventFeed(engine, timeline, () => backend.flush?.());
-    this.#window = new Window(engine, backend, inFlight, () => {
+    this.#window = new Window(engine, backend, inFlight, this.#arrays, () => {
       this.#feed.deliver();
       this.#checkOpen();
       sweep();

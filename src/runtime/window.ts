@@ -17,6 +17,7 @@ export class Window {
     private readonly engine: Engine,
     private readonly backend: Backend,
     private readonly inFlight: InFlight,
+    private readonly freed: { readonly isCrowded: boolean },
     private readonly sweep: () => void,
   ) {
     this.reset();
@@ -26,6 +27,11 @@ export class Window {
   admit(): void {
     const { inFlight, sweepAt } = this;
     if (inFlight.count >= sweepAt || inFlight.words >= sweepAt * WORDS_PER_TASK) this.makeRoom();
+  }
+
+  /** The next spawn makes room if there is none, however few tasks there are. */
+  lookSoon(): void {
+    this.sweepAt = 0;
   }
 
   /** No task is left. */
@@ -41,6 +47,8 @@ export class Window {
   private get isFull(): boolean {
     const { inFlight } = this;
     if (inFlight.words >= this.engine.heap.words.length / 2) return true;
+    // Where tasks run only while the program waits, nothing else would ever release the arrays that it frees.
+    if (this.backend.holdsTasks && this.freed.isCrowded) return true;
     // However large the tasks are, every worker should have one.
     const enough = Math.min(this.size / 2, TASKS_PER_WORKER * this.backend.workerNodes.length);
     return this.load >= 0.75 * this.size && inFlight.count >= enough;

@@ -13,6 +13,7 @@ import { assertNotLoadingKernels } from '../../source/kernels.js';
 import type { Storage } from '../../tasks/region.js';
 import type { Topology } from '../../topology/topology.js';
 import type { Backend } from '../backend.js';
+import { collectGarbage } from '../threads/garbage.js';
 import { Colocation } from './colocation.js';
 import { Simulation } from './engine/simulation.js';
 import { Watchers } from './engine/watchers.js';
@@ -28,6 +29,9 @@ import { type Settings, type SimulatedOptions, settingsFor } from './settings.js
 /** Milliseconds of the host's time between turns of its event loop. */
 const SLICE = 40;
 const LONGEST_STALL = 10_000;
+/** Garbage is collected whenever this much has been freed; V8 does not count shared memory. */
+const GARBAGE_BYTES = 2 ** 27;
+const LEAST_GARBAGE = 2 ** 14;
 
 export async function createSimulatedBackend(
   options: SimulatedOptions & { readonly signal?: AbortSignal },
@@ -62,6 +66,7 @@ class SimulatedBackend implements Backend {
   private colocation: Colocation | undefined;
   private footprint: FootprintSource | undefined;
   private arrayBytes = 0;
+  private garbage = 0;
   private sliceEnd = 0;
   private isClosed = false;
 
@@ -117,6 +122,15 @@ class SimulatedBackend implements Backend {
     this.machine.addArray(storage.name, storage.address, bytes - this.arrayBytes);
     this.arrayBytes = bytes;
     this.watchers.arrayCreated(storage);
+  }
+
+  removeArray({ length, Type }: Storage): void {
+    if (!this.hasValues) return;
+    this.garbage += Math.max(length * Type.BYTES_PER_ELEMENT, LEAST_GARBAGE);
+    if (this.garbage < GARBAGE_BYTES) return;
+    this.garbage = 0;
+    collectGarbage();
+    this.kernels?.library.thread.collectGarbage();
   }
 
   chooseNode(task: TaskArguments, hint: number | undefined): number | undefined {

@@ -57,7 +57,7 @@ export class Connection {
       this.worker.ref();
       await this.worker.terminate();
     } else {
-      this.channel.send({ forget: true });
+      this.channel.send({ collect: 'everything' });
       spare = this;
     }
   }

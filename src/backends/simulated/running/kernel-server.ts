@@ -60,8 +60,9 @@ class KernelServer {
   async serve(): Promise<never> {
     for (;;) {
       const request = this.channel.receive(Number.POSITIVE_INFINITY) as Request;
-      if ('forget' in request) {
-        this.forget();
+      if ('collect' in request) {
+        if (request.collect === 'everything') this.forget();
+        collectGarbage();
         continue;
       }
       try {
@@ -74,7 +75,7 @@ class KernelServer {
     }
   }
 
-  private async load(request: Exclude<Request, { run: number } | { forget: true }>): Promise<unknown> {
+  private async load(request: Exclude<Request, { run: number } | { collect: string }>): Promise<unknown> {
     if ('cost' in request) return this.kernels[request.cost].cost?.(request.args);
     if ('choose' in request) {
       return this.describe((this.copies.get(request.filename) as CopiedKernels).choose(request.choose, signatureText));
@@ -123,8 +124,6 @@ class KernelServer {
     this.copies.clear();
     this.handles.clear();
     this.kernels.length = 0;
-    // An idle thread would otherwise keep the runtime's arrays alive.
-    collectGarbage();
   }
 
   private describe(kernel: AnyKernel): RemoteKernel {

@@ -107,6 +107,10 @@ export class KernelThread {
     }
   }
 
+  collectGarbage(): void {
+    if (!this.isBusy) this.connection?.channel.send({ collect: 'arrays' });
+  }
+
   /** Ends the thread if it is in the middle of something. */
   async close(): Promise<void> {
     this.death ??= new UsageError('the runtime is closed');

@@ -30,9 +30,9 @@ export interface RemoteTask {
   readonly node: number;
 }
 
-/** From the simulation. Each is answered before the next is sent, apart from `forget`, which ends a runtime. */
+/** From the simulation. Each is answered before the next is sent, apart from `collect`. */
 export type Request =
-  | { readonly forget: true }
+  | { readonly collect: 'arrays' | 'everything' }
   | { readonly rewrite: string; readonly packages: boolean }
   | { readonly evaluate: CountingCode; readonly filename: string; readonly firstSite: number }
   | { readonly choose: WantedKernel; readonly filename: string }
