@@ -40,9 +40,12 @@ export function ownFolderOf(file: string): string | undefined {
   return top === 'src' || top === 'dist' ? folder : undefined;
 }
 
+/** These work only as the one instance that started the tests. */
+const TEST_RUNNER = /^(vitest|@jest\/globals|mocha|ava|tap|@playwright\/test)(\/|$)/;
+
 /** True for the modules of the runtime itself, of which a thread must have only one instance. */
 function isRuntime({ specifier, importer, file }: Edge): boolean {
-  if (specifier === 'homenode') return true;
+  if (specifier === 'homenode' || TEST_RUNNER.test(specifier)) return true;
   const folder = ownFolderOf(file);
   if (folder !== undefined) return !KERNEL_FOLDERS.includes(folder);
   return ownFolderOf(importer) !== undefined || (/^homenode\//.test(specifier) && specifier !== 'homenode/linalg');

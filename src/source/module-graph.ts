@@ -36,6 +36,14 @@ async function tagged(file: string, kind: ImportKind): Promise<{ path: string; p
   return { path: `${file}.hn.${isCommonJs ? 'cjs' : 'mjs'}`, pluginData: code };
 }
 
+function found(...request: Parameters<typeof resolveModule>): string | undefined {
+  try {
+    return resolveModule(...request);
+  } catch {
+    return undefined;
+  }
+}
+
 /** Options with which esbuild follows imports as the program does. */
 export function graphOptions(entry: string, { staysOut, expands }: Boundary): BuildOptions & { write: false } {
   const typescript = needsTypeScript(pathToFileURL(entry)) || loadingSettings().tsxScript !== undefined;
@@ -55,12 +63,13 @@ export function graphOptions(entry: string, { staysOut, expands }: Boundary): Bu
         if (kind === 'entry-point') return take(entry, kind);
         const importer = withoutFormatTag(taggedImporter);
         const isRequired = kind === 'require-call' || kind === 'require-resolve';
-        let file: string;
-        try {
-          file = resolveModule(specifier, importer, isRequired ? 'require' : 'import', typescript);
-        } catch {
-          // What cannot be found is left to fail, or be caught, when the module asks for it.
-          return { path: specifier, external: true };
+        const request = isRequired ? 'require' : 'import';
+        // The program has loaded its JavaScript somehow, and a test runner's loader has TypeScript's habits too.
+        const file = found(specifier, importer, request, typescript) ?? found(specifier, importer, request, true);
+        if (file === undefined) {
+          // It is left to fail, or be caught, when the module asks for it.
+          const isPlaced = kind === 'import-statement' && specifier.startsWith('.');
+          return { path: isPlaced ? new URL(specifier, pathToFileURL(importer)).href : specifier, external: true };
         }
         if (!isAbsolute(file)) return { path: file, external: true };
         const isOut = staysOut({ specifier, importer, file, isLazy: kind === 'dynamic-import' });

@@ -2,10 +2,12 @@ import type { AnyNode } from 'acorn';
 
 /** Calls `visit` with each node directly below `node`. */
 export function forEachChild(node: AnyNode, visit: (child: AnyNode) => void): void {
-  for (const value of Object.values(node)) {
-    for (const child of Array.isArray(value) ? value : [value]) {
-      if (typeof child?.type === 'string') visit(child);
-    }
+  for (const key in node) {
+    const value = (node as unknown as Record<string, AnyNode | (AnyNode | null)[] | null>)[key];
+    if (typeof value !== 'object' || value === null || key === 'range') continue;
+    if (Array.isArray(value)) {
+      for (const child of value) if (typeof child?.type === 'string') visit(child);
+    } else if (typeof value.type === 'string') visit(value);
   }
 }
 

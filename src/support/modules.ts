@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { freeAddressSpace } from './address-space.js';
 import { loadingSettings, shareLoadingSettings } from './resolution/settings.js';
 
 const INSTALLED = Symbol.for('homenode.typescript');
@@ -9,6 +10,8 @@ const PACKAGE_ROOT = new URL('../../', import.meta.url).href;
 function enableTypeScript(): Promise<void> {
   const holder = globalThis as { [INSTALLED]?: Promise<void> };
   shareLoadingSettings({ typescript: true });
+  // esbuild reads this when it is loaded. Its own thread is faster, but reserves over 500 MiB.
+  if (Number.isFinite(freeAddressSpace())) process.env.ESBUILD_WORKER_THREADS ??= '0';
   holder[INSTALLED] ??= import('./resolution/install.js').then(({ installLoader }) => installLoader());
   return holder[INSTALLED];
 }

@@ -28,7 +28,9 @@ import { type Settings, type SimulatedOptions, settingsFor } from './settings.js
 
 /** Milliseconds of the host's time between turns of its event loop. */
 const SLICE = 40;
-const LONGEST_STALL = 10_000;
+/** Milliseconds for which `spawn` waits for a task to end. */
+const STALL = 600_000;
+const STALL_WITH_SIGNAL = 10_000;
 /** Garbage is collected whenever this much has been freed; V8 does not count shared memory. */
 const GARBAGE_BYTES = 2 ** 27;
 const LEAST_GARBAGE = 2 ** 14;
@@ -169,16 +171,16 @@ class SimulatedBackend implements Backend {
   throttle(): boolean {
     if (this.kernels?.library.loadNow() === false) return false;
     const simulation = this.started();
-    if (!this.mustBeStoppable) return simulation.run(Number.POSITIVE_INFINITY);
-    // No abort can arrive inside `spawn`, so a kernel that may never return must not keep the program there.
+    // Inside `spawn`, neither an abort nor the news of a thread's death can arrive.
+    const patience = this.mustBeStoppable ? STALL_WITH_SIGNAL : STALL;
     const finished = (): number => this.engine.status.total(COUNTERS.finished);
     for (let before = -1; before !== finished(); ) {
       before = finished();
-      if (simulation.run(performance.now() + LONGEST_STALL)) return true;
+      if (simulation.run(performance.now() + patience)) return true;
     }
     this.watchers.note(
-      `No task ended for ${LONGEST_STALL / 1000} s while spawn waited for room, so the program went on; ` +
-        'the schedule may differ from run to run. Without a signal it would have waited.',
+      `No task ended for ${patience / 1000} s while spawn waited for room, so the program went on; ` +
+        'the schedule may differ from run to run.',
     );
     return false;
   }

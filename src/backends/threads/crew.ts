@@ -1,6 +1,6 @@
 import { MessageChannel, type MessagePort, receiveMessageOnPort, type Worker } from 'node:worker_threads';
 import { Piscina } from 'piscina';
-import { threadOptions } from '../../support/thread-options.js';
+import { checkThreadsFit, threadOptions } from '../../support/thread-options.js';
 import type { Assignment, Started, ToHost, ToWorker } from './messages.js';
 
 const ENTRY = new URL(
@@ -28,6 +28,7 @@ export class Crew {
     size: number,
     private readonly listener: CrewListener,
   ) {
+    checkThreadsFit(size);
     this.pool = new Piscina({
       filename: ENTRY.href,
       minThreads: size,

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { createReadStream, existsSync, readdirSync, statSync } from 'node:fs';
 import { dirname, extname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { userConditions } from '../../support/resolution/settings.js';
 
 /** The SHA-256 of each file that a result depends on, by path. */
 export type Digests = Record<string, string>;
@@ -27,14 +28,17 @@ export function filesUnder(path: string): string[] {
     .sort();
 }
 
-/** Stands for this package's version, and also tells apart two builds that bear the same number. */
+/**
+ * Stands for this package's version, and also tells apart two builds that bear the same number. Node's conditions are
+ * part of it, since they may bind the same files to other imports.
+ */
 export async function packageDigest(): Promise<string> {
   const self = fileURLToPath(import.meta.url);
   const root = resolve(dirname(self), '../..');
   const files = [join(root, '../package.json'), ...filesUnder(root).filter((f) => extname(f) === extname(self))];
   const digests: string[] = [];
   for (const file of files) digests.push(await digestFile(file));
-  return digestText(digests.join());
+  return digestText([...digests, ...userConditions()].join());
 }
 
 /** A result computed from an edited file must not be stored under the old content's key. */

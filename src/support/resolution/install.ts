@@ -2,24 +2,18 @@ import Module, { createRequire } from 'node:module';
 import { compileNow } from './compile.js';
 import { synchronousHooks } from './hooks.js';
 import { redirect } from './resolve.js';
+import { hasSynchronousHooks } from './settings.js';
 
 interface CommonJsLoader {
   _resolveFilename(specifier: string, parent: { filename?: string | null } | undefined, ...rest: unknown[]): string;
-  registerHooks?(hooks: object): unknown;
-}
-
-/** Earlier versions of `registerHooks` give an imported CommonJS module a `require` that lacks parts. */
-function hasSoundHooks(): boolean {
-  const [major, minor, patch] = process.versions.node.split('.').map(Number);
-  const release = 100 * minor + patch;
-  return major > 25 || release >= ({ 22: 2203, 24: 1101, 25: 100 }[major] ?? Number.POSITIVE_INFINITY);
+  registerHooks(hooks: object): unknown;
 }
 
 /** Makes `import` and `require` on this thread load TypeScript. */
 export async function installLoader(): Promise<void> {
   const loader = Module as unknown as CommonJsLoader;
   process.setSourceMapsEnabled(true);
-  if (loader.registerHooks && hasSoundHooks()) loader.registerHooks(synchronousHooks);
+  if (hasSynchronousHooks()) loader.registerHooks(synchronousHooks);
   else if (import.meta.url.endsWith('.ts')) {
     // From the package's own sources, the hooks themselves need a loader.
     (await import('tsx/esm/api')).register();

@@ -43,3 +43,10 @@ export function importConditions(): Set<string> {
   if ((process.features as { require_module?: boolean }).require_module) conditions.add('module-sync');
   return conditions;
 }
+
+/** Whether to use `module.registerHooks`. Its first versions give an imported CommonJS module a `require` that lacks parts. */
+export function hasSynchronousHooks(): boolean {
+  const [major, minor, patch] = process.versions.node.split('.').map(Number);
+  const release = 100 * minor + patch;
+  return major > 25 || release >= ({ 22: 2203, 24: 1101, 25: 100 }[major] ?? Number.POSITIVE_INFINITY);
+}

@@ -13,14 +13,23 @@ export interface Project extends TsConfigResult {
 
 const projects = new Map<string, Project>();
 
+/** As under tsx, a file that cannot be read in full sets nothing: it may extend a package that only developers install. */
+function read(path: string, cache: Map<string, string>): TsConfigResult['config'] {
+  try {
+    return parseTsconfig(path, cache);
+  } catch {
+    return {};
+  }
+}
+
 function projectAt(path: string): Project {
   let project = projects.get(path);
   if (!project) {
     // get-tsconfig keeps each file that it reads here.
     const cache = new Map<string, string>();
-    const config = parseTsconfig(path, cache);
-    const read = [...cache.keys()].flatMap((key) => /^readFileSync:(.*):utf8$/s.exec(key)?.[1] ?? []);
-    const result = { path, config, files: [path, ...read.map((file) => resolve(file))] };
+    const config = read(path, cache);
+    const others = [...cache.keys()].flatMap((key) => /^readFileSync:(.*):utf8$/s.exec(key)?.[1] ?? []);
+    const result = { path, config, files: [path, ...others.map((file) => resolve(file))] };
     // get-tsconfig looks for the file system's rule by writing a file, unless it is told.
     const matches = createFilesMatcher(result, process.platform === 'linux');
     project = { ...result, includes: (file) => !!matches(file), aliases: createPathsMatcher(result) ?? (() => []) };

@@ -1,5 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { type Signature, signatureText } from '../../../scheduling/memory/kernel-table.js';
+import { ownFolderOf } from '../../../source/bundle.js';
 import { ModuleCopy, mendStack } from '../../../source/copy.js';
 import { copyKernels, copyKernelsNow } from '../../../source/kernels.js';
 import type { Origins } from '../../../source/origins.js';
@@ -141,7 +142,9 @@ export class KernelLibrary {
     const { firstSite, origins } = this.sites.add(module);
     const copy = new ModuleCopy(module.file, module.code);
     this.copies.push({ filename: copy.filename, origins });
-    if (!this.mustBeStoppable && !module.mayRecurse) {
+    // This package's own kernels always return.
+    const mayNotReturn = this.mustBeStoppable && ownFolderOf(module.file) === undefined;
+    if (!mayNotReturn && !module.mayRecurse) {
       const injected = injectedValues(module, firstSite, (site) => this.subjectOf(site));
       const work = { later: () => copyKernels(copy, injected), now: () => copyKernelsNow(copy, injected) };
       const kernels = yield* waitFor(work);
