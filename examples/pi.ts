@@ -6,7 +6,12 @@ const integrate = defineKernel({
   module: import.meta.url,
   name: 'integrate',
   native: true,
-  args: { n: arg.value(), start: arg.value(), end: arg.value(), area: arg.reduction(Float64Array, 'sum') },
+  args: {
+    n: arg.value<number>(),
+    start: arg.value<number>(),
+    end: arg.value<number>(),
+    area: arg.reduction(Float64Array, 'sum'),
+  },
   run({ n, start, end, area }) {
     let sum = 0;
     for (let i = start; i < end; i++) sum += 4 / (1 + ((i + 0.5) / n) ** 2);

@@ -5,13 +5,13 @@ export { createRuntime } from './runtime/create.js';
 export type { RuntimeEvents, TaskEndEvent, TaskSpawnEvent, TaskStartEvent } from './runtime/events.js';
 export type { RuntimeOptions } from './runtime/options.js';
 export type { Report, Timeline } from './runtime/report.js';
-export type { ArrayOptions, Runtime } from './runtime/runtime.js';
+export type { ArrayOptions, CapturedTasks, Runtime } from './runtime/runtime.js';
 export { TaskError } from './runtime/task-error.js';
 export type { Regime } from './scheduling/policy/scheduling-policy.js';
 export { UsageError } from './support/errors.js';
 export { arg } from './tasks/arg.js';
 export type { RegionLike, TaskArray, TiledMatrix } from './tasks/array.js';
-export type { ElementType, ReadonlyView, TypedArray } from './tasks/elements.js';
+export { asTypedArray, type ElementType, type ReadonlyView, type TypedArray, type WeakView } from './tasks/elements.js';
 export {
   defineKernel,
   type Kernel,

@@ -74,6 +74,36 @@ export class Dependences {
     }
   }
 
+  /**
+   * Tells, for each part of [start, end), the run of tasks that a read or a write there would wait for. Equal numbers are
+   * equal runs, until the next collection.
+   */
+  conflicts(kind: number, start: number, end: number, visit: (run: number, from: number, to: number) => void): void {
+    const { segments } = this;
+    for (let segment = segments.find(start); segments.start(segment) < end; segment = segments.next(segment)) {
+      const at = segment * FIELDS;
+      const run = segments.fields[at + (kind === READ && segments.fields[at + KIND] === READ ? PREVIOUS : CURRENT)];
+      const [from, to] = [segments.start(segment), segments.start(segments.next(segment))];
+      if (run !== EMPTY) visit(run, Math.max(start, from), Math.min(end, to));
+    }
+  }
+
+  /** Adds a run's tasks to the set, apart from the present one. */
+  addRun(set: TaskSet, run: number): void {
+    this.lists.addTo(set, run, this.task);
+  }
+
+  /** Makes any access to [start, end) wait for the present task, beside other such tasks. It must come before them all. */
+  guard(start: number, end: number): void {
+    const { segments } = this;
+    const first = segments.cut(start);
+    const stop = segments.cutAfter(first, end);
+    for (let segment = first; segment !== stop; segment = segments.next(segment)) {
+      const at = segment * FIELDS + CURRENT;
+      segments.fields[at] = this.lists.prepend(this.task, segments.fields[at]);
+    }
+  }
+
   end(): void {
     this.predecessors.seal();
     this.combinedAfter.seal();

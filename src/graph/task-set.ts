@@ -27,6 +27,13 @@ export class TaskSet {
     this.items[this.size++] = task;
   }
 
+  /** Keeps the tasks before this one. Nothing may be added afterwards. */
+  keepBefore(task: number): void {
+    let kept = 0;
+    for (let i = 0; i < this.size; i++) if (this.items[i] < task) this.items[kept++] = this.items[i];
+    this.size = kept;
+  }
+
   /** Call after the last `add`: removes the repeats that the filter let through. */
   seal(): void {
     if (this.mayRepeat) this.removeRepeats();

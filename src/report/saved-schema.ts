@@ -128,6 +128,7 @@ const anyRun = z.looseObject({
   steals: amount.optional(),
   failed: amount.optional(),
   skipped: amount.optional(),
+  cancelled: amount.optional(),
   timeline: timeline.optional(),
   host: z
     .looseObject({

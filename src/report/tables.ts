@@ -63,6 +63,7 @@ export function summaryTable(reports: readonly RunResult[]): Table {
     { name: 'Dependences', value: ({ edges, trace }) => (trace ? undefined : edges) },
     { name: 'Steals', value: ({ steals, trace }) => (trace ? undefined : steals) },
     { name: 'Failed tasks', value: ({ failed }) => failed || undefined },
+    { name: 'Cancelled tasks', value: ({ cancelled }) => cancelled },
     { name: 'Skipped tasks', value: ({ skipped }) => skipped || undefined },
     { name: 'Accesses', value: ({ accesses }) => accesses },
     { name: 'First-level miss rate', format: 'percent', value: missRate },
@@ -141,7 +142,7 @@ export function trafficTable(reports: readonly RunResult[]): Table | undefined {
 }
 
 const SHOWN_ELSEWHERE =
-  /^(seconds|cycles|accesses|tasks|edges|steals|failed|skipped|sampling\..*|traffic\.(total|interNode|interModule)\..*)$/;
+  /^(seconds|cycles|accesses|tasks|edges|steals|failed|skipped|cancelled|sampling\..*|traffic\.(total|interNode|interModule)\..*)$/;
 
 /** Whatever else the machine counted, under its name in the JSON report. */
 export function counterTable(reports: readonly RunResult[]): Table | undefined {

@@ -10,7 +10,10 @@ import type { StudyReport } from './study.js';
 
 export type Finding = SimulatedReport['findings'][number];
 
-type TaskCounters = Pick<RunReport, 'tasks' | 'edges' | 'steals' | 'failed' | 'skipped' | 'timeline' | 'host'>;
+type TaskCounters = Pick<
+  RunReport,
+  'tasks' | 'edges' | 'steals' | 'failed' | 'skipped' | 'cancelled' | 'timeline' | 'host'
+>;
 
 /** The report of one run or replay. A replay has no tasks, and a run on threads has no machine. */
 export interface RunResult extends Partial<TaskCounters>, Partial<Counters> {

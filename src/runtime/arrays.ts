@@ -69,6 +69,22 @@ export class Arrays {
     return new TaskArray(this.add(checkedName, Type, length, buffer, 0, false), this);
   }
 
+  /** An array that starts with these values. At footprint fidelity it has only their number. */
+  holding<T extends TypedArray>(given: ElementType, source: object, name: unknown): TaskArray<T> {
+    if (!('length' in source || Symbol.iterator in source)) {
+      throw new UsageError(`rt.array: expected a length, or a list of values; got ${show(source)}`);
+    }
+    const values = ('length' in source ? source : Array.from(source as Iterable<unknown>)) as ArrayLike<never>;
+    const wanted = given?.name?.startsWith('Big') ? 'bigint' : 'number';
+    for (let i = 0; i < (ArrayBuffer.isView(values) ? Math.min(1, values.length) : values.length); i++) {
+      if (typeof values[i] !== wanted)
+        throw new UsageError(`rt.array: value ${i} must be a ${wanted}; got ${show(values[i])}`);
+    }
+    const array = this.allocate<T>('rt.array', given, values.length, name);
+    if (this.backend.hasValues) array.data.set(values);
+    return array;
+  }
+
   adopt<T extends TypedArray>(view: T, name: unknown): TaskArray<T> {
     const Type = elementTypeOf(view);
     if (!Type) throw new UsageError(`rt.adopt: expected a typed array; got ${show(view)}`);

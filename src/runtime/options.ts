@@ -10,6 +10,7 @@ import {
 } from '../scheduling/policy/scheduling-policy.js';
 import { UsageError, unknownName } from '../support/errors.js';
 import { checkOptions, checkWhole, show } from '../support/options.js';
+import { checkSignal } from './signals.js';
 
 const BACKENDS = ['threads', 'sim'] as const;
 
@@ -58,9 +59,7 @@ export function checkRuntimeOptions(options: RuntimeOptions): CheckedOptions {
     if (options[flag] === undefined || typeof options[flag] === 'boolean') continue;
     throw new UsageError(`${flag} must be true or false; got ${show(options[flag])}`);
   }
-  if (signal !== undefined && typeof signal?.throwIfAborted !== 'function') {
-    throw new UsageError(`signal must be an AbortSignal; got ${show(signal)}`);
-  }
+  checkSignal(signal);
   checkFastPaths(options, backend === 'sim');
   const [foreign, other] = backend === 'threads' ? [SIMULATED_ONLY, 'sim'] : [THREAD_OPTIONS, 'threads'];
   for (const name of foreign) {

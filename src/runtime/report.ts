@@ -50,6 +50,8 @@ export interface RunReport {
   /** Tasks whose kernel threw or whose worker died, and tasks that did not run because of those. */
   readonly failed: number;
   readonly skipped: number;
+  /** Tasks that did not start because their signal was aborted, if there were any. Other dependents count as skipped. */
+  readonly cancelled?: number;
   /** Wall time from the runtime's creation to the report, or to `close`. */
   readonly seconds: number;
   readonly timeline?: Timeline;

@@ -1,7 +1,8 @@
 import { type Failure, unpackThrown } from '../scheduling/engine/failure.js';
+import { MOST_DESCRIBED } from '../scheduling/engine/failure-marks.js';
 import { show } from '../support/options.js';
 
-/** Why a `taskwait` rejects. `cause` is what the kernel threw, with its name, code and stack. */
+/** Why a `taskwait` or a `submit` rejects. `cause` is what the kernel threw, with its name, code and stack. */
 export class TaskError extends Error {
   override readonly name: string = 'TaskError';
   readonly kernel: string;
@@ -10,17 +11,18 @@ export class TaskError extends Error {
   /** The first few of the other failures that the same `taskwait` reports. */
   readonly others: readonly TaskError[];
 
-  /** @internal `total` counts all the failures reported, described or not. */
-  constructor([first, ...others]: readonly Failure[], total: number) {
+  /** @internal `total` counts all the failures reported, described or not. `skipped` is the kernel of a task that the failure stopped. */
+  constructor([first, ...others]: readonly Failure[], total: number, skipped?: string) {
     const cause = unpackThrown(first.thrown);
     const why =
       cause instanceof Error
         ? cause.message
         : `it threw ${typeof cause === 'string' ? JSON.stringify(cause) : show(cause)}`;
     const more = total > 1 ? ` (and ${total - 1} more ${total === 2 ? 'task' : 'tasks'} failed)` : '';
-    super(`task "${first.kernel}" failed: ${why}${more}`, { cause });
+    const effect = skipped === undefined ? '' : `task "${skipped}" was skipped, because `;
+    super(`${effect}task "${first.kernel}" failed: ${why}${more}`, { cause });
     this.kernel = first.kernel;
     this.task = first.task;
-    this.others = others.map((other) => new TaskError([other], 1));
+    this.others = others.slice(0, MOST_DESCRIBED - 1).map((other) => new TaskError([other], 1));
   }
 }

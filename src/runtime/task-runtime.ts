@@ -3,23 +3,28 @@ import type { TaskGraph } from '../graph/task-graph.js';
 import type { Note } from '../scheduling/engine/driver.js';
 import { Engine } from '../scheduling/engine/engine.js';
 import type { InFlight } from '../scheduling/engine/in-flight.js';
+import { Replayer, type Round } from '../scheduling/engine/replayer.js';
 import { Spawner } from '../scheduling/engine/spawner.js';
 import { createHeapBuffer } from '../scheduling/memory/heap.js';
 import type { Signature } from '../scheduling/memory/kernel-table.js';
 import { COUNTERS } from '../scheduling/memory/status.js';
-import { NO_TASK } from '../scheduling/memory/task-table.js';
+import { NO_TASK, SUBMITTED } from '../scheduling/memory/task-table.js';
 import { Homes } from '../scheduling/policy/homes.js';
 import { UsageError } from '../support/errors.js';
-import { checkOptions, checkWhole } from '../support/options.js';
+import { checkOptions, checkWhole, show } from '../support/options.js';
 import { type RegionLike, resolveRegion, type TaskArray, TiledMatrix } from '../tasks/array.js';
 import type { ElementType, TypedArray } from '../tasks/elements.js';
 import { isKernel, type SpawnOptions } from '../tasks/kernel.js';
 import { Arrays } from './arrays.js';
+import { Capture } from './capture.js';
 import { EventFeed } from './event-feed.js';
 import type { RuntimeEvents } from './events.js';
+import { FailureLog } from './failure-log.js';
 import type { CheckedOptions } from './options.js';
 import type { Report } from './report.js';
-import type { ArrayOptions, Runtime } from './runtime.js';
+import type { ArrayOptions, CapturedTasks, Runtime } from './runtime.js';
+import { checkSignal, Signals } from './signals.js';
+import { Submissions } from './submissions.js';
 import { Waits } from './waits.js';
 import { Window } from './window.js';
 
@@ -39,6 +44,12 @@ export class TaskRuntime implements Runtime {
   readonly #window: Window;
   readonly #waits: Waits;
   readonly #feed: EventFeed;
+  readonly #log: FailureLog;
+  readonly #submissions: Submissions;
+  readonly #signals: Signals;
+  readonly #replayer: Replayer;
+  /** While `capture` calls its function. */
+  #capture: Capture | undefined;
   readonly #kernels = new Map<unknown, Signature>();
   readonly #kernelNames = new Set<string>();
   readonly #createdAt = performance.now();
@@ -78,7 +89,11 @@ export class TaskRuntime implements Runtime {
       this.#checkOpen();
       sweep();
     });
-    this.#waits = new Waits(engine, backend, {
+    this.#log = new FailureLog(engine);
+    this.#submissions = new Submissions(this.#log);
+    this.#signals = new Signals(engine.extras, inFlight, this.#log);
+    this.#replayer = new Replayer(engine, this.#spawner);
+    this.#waits = new Waits(engine, backend, this.#log, this.#submissions, {
       inFlight,
       sweep,
       returning: (drained) => this.#returning(drained),
@@ -99,9 +114,14 @@ export class TaskRuntime implements Runtime {
     }
   }
 
-  array<E extends ElementType>(Type: E, length: number, options: ArrayOptions = {}): TaskArray<E['prototype']> {
+  array<E extends ElementType>(
+    Type: E,
+    length: number | object,
+    options: ArrayOptions = {},
+  ): TaskArray<E['prototype']> {
     this.#checkOpen();
     checkOptions('rt.array', options, ['name']);
+    if (typeof length === 'object' && length !== null) return this.#arrays.holding(Type, length, options.name);
     return this.#arrays.allocate('rt.array', Type, length, options.name);
   }
 
@@ -130,17 +150,39 @@ export class TaskRuntime implements Runtime {
   spawn(kernel: unknown, args: unknown, options?: SpawnOptions): number {
     this.#checkOpen();
     const signature = this.#kernels.get(kernel) ?? this.#register(kernel);
-    this.#window.admit();
-    this.#spawner.spawn(signature, args, options, NO_TASK, this.workers);
-    return this.#spawner.lastId;
+    return this.#spawn(signature, args, options, 0);
   }
 
-  async taskwait(regions?: RegionLike | readonly RegionLike[]): Promise<void> {
-    if (this.#end) {
-      await this.#end.done.catch(() => {});
-      throw this.#end.reason;
-    }
-    await this.#waits.add(regions === undefined ? undefined : this.#tasksOn([regions].flat()));
+  submit(kernel: unknown, args: unknown, options?: SpawnOptions): Promise<never> {
+    this.#checkOpen();
+    this.#refuseInCapture('rt.submit', 'a replayed task has no one result; use rt.spawn, and let it write to an array');
+    const signature = this.#kernels.get(kernel) ?? this.#register(kernel);
+    const id = this.#spawn(signature, args, options, SUBMITTED);
+    this.#waits.expectResult();
+    return this.#submissions.add(id, signature.name, options?.signal) as Promise<never>;
+  }
+
+  capture(spawns: () => void): CapturedTasks {
+    this.#checkOpen();
+    this.#refuseInCapture('rt.capture', 'capture that part first, and replay it here');
+    if (typeof spawns !== 'function') throw new UsageError(`rt.capture: expected a function; got ${show(spawns)}`);
+    const capture = new Capture({
+      workers: this.workers,
+      isRecording: () => this.#capture !== undefined,
+      checkOpen: () => this.#checkOpen(),
+      spawn: ({ signature, args, options }) => this.#spawn(signature, args, options, 0),
+      repeat: (round, count) => this.#repeat(round, count),
+    });
+    capture.fill(spawns, (recording) => {
+      this.#capture = recording ? capture : undefined;
+    });
+    return capture;
+  }
+
+  taskwait(regions?: RegionLike | readonly RegionLike[]): Promise<void> {
+    // Thrown at once, since the function being captured cannot await a rejection.
+    this.#refuseInCapture('rt.taskwait', 'the tasks are recorded and not run, so wait after replay');
+    return this.#taskwait(regions);
   }
 
   on<E extends keyof RuntimeEvents>(event: E, listener: RuntimeEvents[E]): this {
@@ -176,6 +218,7 @@ export class TaskRuntime implements Runtime {
   report(): Report {
     const { status, failures } = this.#engine;
     const { regime, steal, timeline } = this.#options;
+    const cancelled = status.total(COUNTERS.cancelled);
     const { config, ...own } = this.#backend.report();
     this.#feed.deliver();
     return {
@@ -185,8 +228,9 @@ export class TaskRuntime implements Runtime {
       tasks: status.total(COUNTERS.tasks),
       edges: status.total(COUNTERS.edges),
       steals: status.total(COUNTERS.steals),
-      failed: failures.count,
+      failed: failures.count - this.#log.cancellations,
       skipped: status.total(COUNTERS.skipped),
+      ...(cancelled > 0 && { cancelled }),
       seconds: ((this.#closedAt ?? performance.now()) - this.#createdAt) / 1000,
       ...own,
       ...(timeline && { timeline: this.#feed.history?.timeline(this.#backend.timeUnit) }),
@@ -205,6 +249,35 @@ export class TaskRuntime implements Runtime {
 
   #checkOpen(): void {
     if (this.#end) throw this.#end.reason;
+  }
+
+  #refuseInCapture(method: string, wayOut: string): void {
+    if (this.#capture) throw new UsageError(`${method} cannot be called inside rt.capture: ${wayOut}`);
+  }
+
+  #spawn(signature: Signature, args: unknown, options: SpawnOptions | undefined, flags: number): number {
+    const signal = options?.signal;
+    if (signal !== undefined) checkSignal(signal);
+    if (this.#capture) return this.#capture.record(this.#spawner, signature, args, options);
+    this.#window.admit();
+    const special =
+      signal !== undefined || flags !== 0 ? { token: this.#signals.tokenFor(signal, 1), flags } : undefined;
+    this.#spawner.spawn(signature, args, options, NO_TASK, this.workers, special);
+    return this.#spawner.lastId;
+  }
+
+  #repeat(round: Round, count: number): void {
+    this.#window.admit();
+    const tokens = round.tasks.map(({ options }) => this.#signals.tokenFor(options?.signal, round.nodes.length));
+    this.#replayer.replay(round, count, tokens);
+  }
+
+  async #taskwait(regions: RegionLike | readonly RegionLike[] | undefined): Promise<void> {
+    if (this.#end) {
+      await this.#end.done.catch(() => {});
+      throw this.#end.reason;
+    }
+    await this.#waits.add(regions === undefined ? undefined : this.#tasksOn([regions].flat()));
   }
 
   #register(kernel: unknown): Signature {
@@ -241,13 +314,18 @@ export class TaskRuntime implements Runtime {
   }
 
   #receive(note: Note): void {
-    if ('failure' in note) this.#waits.describe(note.failure);
+    if ('failure' in note) {
+      this.#log.describe(note.failure);
+      this.#submissions.failed(note.failure);
+    } else if ('returned' in note) this.#submissions.returned(note.returned, note.value);
+    else if ('ended' in note) this.#submissions.hasEnded(note.ended, note.mark);
     else this.#feed.journal.open(note.journal);
   }
 
   #sweep(): void {
     this.#inFlight.sweep(this.#waits.forgiven);
     this.#arrays.releaseFreed();
+    this.#signals.releaseUnused();
   }
 
   #returning(drained: boolean): void {
@@ -273,6 +351,7 @@ export class TaskRuntime implements Runtime {
       const done = this.#backend.close().finally(() => {
         this.#feed.stop();
         this.#arrays.close();
+        this.#signals.close();
         this.#spawner.forget();
         this.#waits.rejectAll(reason);
         this.#feed.emit('close');

@@ -1,20 +1,17 @@
 import type { Backend } from '../backends/backend.js';
 import type { Engine } from '../scheduling/engine/engine.js';
-import type { Failure } from '../scheduling/engine/failure.js';
-import { highestMark, markOf, onlyFailureIn } from '../scheduling/engine/failure-marks.js';
+import { highestMark } from '../scheduling/engine/failure-marks.js';
 import type { InFlight } from '../scheduling/engine/in-flight.js';
 import { UNFINISHED } from '../scheduling/memory/task-table.js';
-import { TaskError } from './task-error.js';
+import type { FailureLog, Moment } from './failure-log.js';
+import type { Submissions } from './submissions.js';
 
-interface Waiter {
+interface Waiter extends Moment {
   /** The numbers of the tasks awaited, rising; or undefined for every task before `before`. */
   readonly tasks: Float64Array | undefined;
   readonly before: number;
   /** How many of `tasks` are not yet known to have ended. */
   left: number;
-  /** The moment of the call, for telling which failures had been reported by then. */
-  readonly reported: number;
-  readonly nextTaskId: number;
   resolve(): void;
   reject(error: unknown): void;
 }
@@ -22,23 +19,27 @@ interface Waiter {
 export interface WaitHost {
   readonly inFlight: InFlight;
   sweep(): void;
-  /** A `taskwait` is about to settle. `drained`: it waited for all tasks, and none is left. */
+  /** A `taskwait` or some `submit` is about to settle. `drained`: it waited for all tasks, and none is left. */
   returning(drained: boolean): void;
   /** The back end cannot go on. */
   broke(error: unknown): void;
 }
 
-/** The pending calls of `taskwait`. Each watches one unfinished task at a time, the youngest, and moves on when it ends. */
+/**
+ * The pending calls of `taskwait`. Each watches one unfinished task at a time, the youngest, and moves on when it ends.
+ * The back end is kept going for as long as there are any, or any submitted tasks.
+ */
 export class Waits {
   /** Oldest first. */
   private readonly waiters = new Set<Waiter>();
-  private described: Failure[] = [];
   private pumping = false;
   private suspended = false;
 
   constructor(
     private readonly engine: Engine,
     private readonly backend: Backend,
+    private readonly log: FailureLog,
+    private readonly submissions: Submissions,
     private readonly host: WaitHost,
   ) {}
 
@@ -47,14 +48,16 @@ export class Waits {
     return highestMark(this.reportedToAll);
   }
 
-  describe(failure: Failure): void {
-    this.described.push(failure);
+  /** A task has been submitted. The program may spawn more before simulated time moves on. */
+  expectResult(): void {
+    if (this.pumping) return;
+    this.pumping = true;
+    queueMicrotask(() => void this.pump());
   }
 
   add(tasks: Float64Array | undefined): Promise<void> {
     return new Promise((resolve, reject) => {
-      const { failures, status } = this.engine;
-      const moment = { reported: failures.reported, nextTaskId: status.nextTaskId };
+      const moment = this.log.now;
       const waiter = { tasks, before: this.host.inFlight.next, left: tasks?.length ?? 0, ...moment, resolve, reject };
       this.waiters.add(waiter);
       this.trySettle(waiter);
@@ -68,6 +71,7 @@ export class Waits {
   }
 
   rejectAll(reason: unknown): void {
+    this.submissions.rejectAll(reason, this.waiters.size > 0);
     for (const waiter of this.waiters) waiter.reject(reason);
     this.waiters.clear();
   }
@@ -79,19 +83,34 @@ export class Waits {
 
   /** Settles the waiters whose tasks have ended; true if there were any. */
   private settle(): boolean {
-    let settled = false;
+    let settled = this.settleSubmissions();
     for (const waiter of this.waiters) if (this.trySettle(waiter)) settled = true;
     return settled;
+  }
+
+  private settleSubmissions(): boolean {
+    const { submissions, host } = this;
+    if (this.suspended || !submissions.settle(() => this.backend.flush?.(), this.waiters.size > 0)) return false;
+    // A sweep for each result would take quadratic time.
+    if (submissions.size === 0) host.sweep();
+    this.log.forgetUpTo(this.reportedToAll);
+    host.returning(false);
+    return true;
+  }
+
+  private get isPending(): boolean {
+    return this.waiters.size > 0 || this.submissions.size > 0;
   }
 
   private trySettle(waiter: Waiter): boolean {
     if (this.suspended || this.watch(waiter)) return false;
     this.host.sweep();
     this.backend.flush?.();
-    const error = this.errorFor(waiter);
+    const drained = !waiter.tasks && this.host.inFlight.count === 0;
+    const error = this.errorFor(waiter, drained);
     this.waiters.delete(waiter);
-    if (this.described.length > 0) this.described = this.described.filter(({ number }) => number > this.reportedToAll);
-    this.host.returning(!waiter.tasks && this.host.inFlight.count === 0);
+    this.log.forgetUpTo(this.reportedToAll);
+    this.host.returning(drained);
     if (error) waiter.reject(error);
     else waiter.resolve();
     return true;
@@ -100,10 +119,12 @@ export class Waits {
   private async pump(): Promise<void> {
     this.pumping = true;
     try {
-      while (this.waiters.size > 0 && !this.suspended) {
-        await this.backend.wait();
+      while (this.isPending && !this.suspended) {
+        // A task may have ended while `spawn` waited for room, and taken its wake-up with it.
+        this.backend.flush?.();
+        if (!this.submissions.isBehind) await this.backend.wait();
         // The part of the program that has just been resumed gets to spawn before simulated time moves on.
-        if (this.settle() && this.waiters.size > 0) {
+        if (this.settle() && this.isPending) {
           await new Promise(setImmediate);
           this.settle();
         }
@@ -135,31 +156,14 @@ export class Waits {
     return false;
   }
 
-  /** Also marks the failures in the error as reported. Call after a sweep. */
-  private errorFor({ tasks, before, reported, nextTaskId }: Waiter): Error | undefined {
-    const { failures, status } = this.engine;
+  /** Call after a sweep. */
+  private errorFor(waiter: Waiter, drained: boolean): Error | undefined {
+    const { tasks, before, reported } = waiter;
     const { inFlight } = this.host;
-    const { count } = failures;
-    if (count === reported) return undefined;
-    const concerns = (mark: number): boolean => failures.concerns(mark, reported, nextTaskId);
+    if (this.engine.failures.count === reported) return undefined;
     const marks = new Set<number>();
     if (tasks) for (const number of tasks) marks.add(-inFlight.entry(number));
     else for (let number = inFlight.oldest; number < before; number++) marks.add(-inFlight.entry(number));
-    const numbers = [...marks].filter(concerns).map(onlyFailureIn);
-    if (numbers.length === 0) return undefined;
-
-    const described = this.described
-      .filter(({ number }) => concerns(markOf(number)))
-      .sort((a, b) => a.number - b.number);
-    const own = described.filter(({ number }) => numbers.includes(number));
-    if (own.length === numbers.length) {
-      for (const { number } of own) failures.reportOne(number, status.nextTaskId);
-      return new TaskError(own, own.length);
-    }
-    // Some task was hit by several failures, and does not say which: report all there are.
-    let total = 0;
-    for (let number = reported + 1; number <= count; number++) if (concerns(markOf(number))) total++;
-    failures.reportUpTo(count);
-    return described.length > 0 ? new TaskError(described, total) : new Error(`${total} tasks failed`);
+    return this.log.errorOfWait(marks, waiter, drained);
   }
 }

@@ -11,6 +11,7 @@ export type Declared = ElementType | readonly [ElementType];
 
 export interface ValueArg<T = unknown> {
   readonly mode: 'value';
+  readonly optional?: true;
   /** Never set: it carries the value's type. */
   readonly sample?: T;
 }
@@ -19,7 +20,11 @@ export interface RegionArg<M extends AccessMode = AccessMode, D extends Declared
   readonly mode: M;
   readonly type: D;
   readonly operator?: ReductionOperator;
+  readonly weak?: true;
 }
+
+export type OptionalArg<T = unknown> = ValueArg<T | undefined> & { readonly optional: true };
+export type WeakArg<M extends AccessMode, D extends Declared> = RegionArg<M, D> & { readonly weak: true };
 
 export type Arg = ValueArg | RegionArg;
 
@@ -34,10 +39,16 @@ function region<M extends AccessMode>(mode: M): <const D extends Declared>(type:
   };
 }
 
+function weak<M extends AccessMode>(mode: M): <const D extends Declared>(type: D) => WeakArg<M, D> {
+  return (type) => ({ ...region(mode)(type), weak: true });
+}
+
 /** Declares how a kernel uses each of its arguments. */
 export const arg = {
   /** Copied at spawn: anything that `structuredClone` can copy. */
   value: <T = number>(): ValueArg<T> => ({ mode: 'value' }),
+  /** A value that `spawn` may leave out; the kernel then gets `undefined`. */
+  optional: <T = number>(): OptionalArg<T> => ({ mode: 'value', optional: true }),
   /** Read only. */
   in: region('in'),
   /** Written, and not read before that. */
@@ -55,4 +66,6 @@ export const arg = {
   },
   /** Data that orders no tasks. On the simulated machine it is always coherent. */
   untracked: region('untracked'),
+  /** Regions that only the task's children touch. The task starts without waiting for them, and the children wait. */
+  weak: { in: weak('in'), out: weak('out'), inout: weak('inout') },
 } as const;

@@ -37,8 +37,8 @@ export class TaskArray<T extends TypedArray = TypedArray> {
     return this.view;
   }
 
-  /** Elements [start, end). */
-  range(start: number, end: number): Region<T> {
+  /** Elements [start, end). By default they go on to the array's end. */
+  range(start: number, end: number = this.length): Region<T> {
     return rangeOf(this.storage, start, end);
   }
 

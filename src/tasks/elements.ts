@@ -24,6 +24,24 @@ export type ReadonlyView<T extends TypedArray> = Omit<T, Mutator | 'subarray' | 
   subarray(begin?: number, end?: number): ReadonlyView<T>;
 };
 
+/** What a kernel gets for a weak argument: something to cut up for its children, without the elements. */
+export interface WeakView<T extends TypedArray, Writes extends boolean = boolean> {
+  readonly length: number;
+  readonly [Symbol.toStringTag]: T[typeof Symbol.toStringTag];
+  /** Never set: it says whether children may write. */
+  readonly writes: Writes;
+  subarray(begin?: number, end?: number): WeakView<T, Writes>;
+}
+
+/** An `in` view under the type of a plain typed array, for a function that asks for one and only reads it. */
+export function asTypedArray<T extends TypedArray>(view: ReadonlyView<T>): T {
+  return view as unknown as T;
+}
+
+/** Tells the simulator that a function of this package, of whichever copy, reads no element of the views that it gets. */
+export const TOUCHES_NOTHING = Symbol.for('homenode.touchesNothing');
+Object.defineProperty(asTypedArray, TOUCHES_NOTHING, {});
+
 export function elementTypeNamed(name: unknown): ElementType | undefined {
   return typeof name === 'string' && Object.hasOwn(ELEMENT_TYPES, name)
     ? ELEMENT_TYPES[name as keyof typeof ELEMENT_TYPES]

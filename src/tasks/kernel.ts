@@ -4,7 +4,7 @@ import { UsageError } from '../support/errors.js';
 import { checkOptions, show } from '../support/options.js';
 import { ACCESS_MODES, type Arg, type Declared, type RegionArg, type ValueArg } from './arg.js';
 import type { RegionLike } from './array.js';
-import type { ElementType, ReadonlyView, TypedArray } from './elements.js';
+import type { ElementType, ReadonlyView, TypedArray, WeakView } from './elements.js';
 import type { BlockShape, Region } from './region.js';
 
 export type Args = Readonly<Record<string, Arg>>;
@@ -14,26 +14,38 @@ type ArrayOf<D extends Declared> = (D extends readonly [infer E extends ElementT
   : D & ElementType)['prototype'];
 type OneOrList<D extends Declared, T> = D extends readonly unknown[] ? readonly T[] : T;
 type ViewOf<M, D extends Declared> = M extends 'in' ? ReadonlyView<ArrayOf<D>> : ArrayOf<D>;
+type WeakOf<M, D extends Declared> = WeakView<ArrayOf<D>, M extends 'in' ? boolean : true>;
+/** Lets the optional values be left out. */
+type WithOptional<A extends Args, T> = [OptionalNames<A>] extends [never] ? T : Omit<T, OptionalNames<A>> & Partial<T>;
+type OptionalNames<A extends Args> = { [K in keyof A]: A[K] extends { readonly optional: true } ? K : never }[keyof A];
 type ValueOf<A> = A extends ValueArg<infer T> ? T : never;
 
 /** What `run` receives. */
 export type KernelArgs<A extends Args> = {
-  [K in keyof A]: A[K] extends RegionArg<infer M, infer D> ? OneOrList<D, ViewOf<M, D>> : ValueOf<A[K]>;
+  [K in keyof A]: A[K] extends RegionArg<infer M, infer D>
+    ? OneOrList<D, A[K] extends { readonly weak: true } ? WeakOf<M, D> : ViewOf<M, D>>
+    : ValueOf<A[K]>;
 };
 
 /** What `rt.spawn` takes. */
-export type SpawnArgs<A extends Args> = {
-  readonly [K in keyof A]: A[K] extends RegionArg<infer _, infer D>
-    ? OneOrList<D, RegionLike<ArrayOf<D>>>
-    : ValueOf<A[K]>;
-};
+export type SpawnArgs<A extends Args> = WithOptional<
+  A,
+  {
+    readonly [K in keyof A]: A[K] extends RegionArg<infer _, infer D>
+      ? OneOrList<D, RegionLike<ArrayOf<D>>>
+      : ValueOf<A[K]>;
+  }
+>;
 
 /** What `task.spawn` takes: the kernel's own views, or parts of them. */
-export type ChildArgs<A extends Args> = {
-  readonly [K in keyof A]: A[K] extends RegionArg<infer M, infer D>
-    ? OneOrList<D, ViewOf<M, D> | Region<ArrayOf<D>>>
-    : ValueOf<A[K]>;
-};
+export type ChildArgs<A extends Args> = WithOptional<
+  A,
+  {
+    readonly [K in keyof A]: A[K] extends RegionArg<infer M, infer D>
+      ? OneOrList<D, ViewOf<M, D> | WeakOf<M, D> | Region<ArrayOf<D>>>
+      : ValueOf<A[K]>;
+  }
+>;
 
 /** What `cost` receives: the values, and the length of each view. */
 export type CostArgs<A extends Args> = {
@@ -54,6 +66,8 @@ export interface SpawnOptions {
   readonly priority?: number;
   /** The index of the NUMA node whose queue should take the task. Only `naft` has a queue per node. */
   readonly node?: number;
+  /** Aborting cancels the task and its children, unless they have started. Only the program can give one. */
+  readonly signal?: AbortSignal;
 }
 
 /** A running task, as its kernel sees it. */
@@ -62,10 +76,14 @@ export interface TaskContext {
   readonly worker: number;
   /** The index of that worker's NUMA node. */
   readonly node: number;
+  /** Whether the task's signal has been aborted. A task that has found this true counts as cancelled. */
+  readonly cancelled: boolean;
+  /** Zeroed storage for the kernel and its children, which is freed when they have all ended. */
+  scratch<E extends ElementType>(Type: E, length: number): E['prototype'];
   /** Spawns a child, which starts after this kernel returns. This task's successors wait for it. */
   spawn<A extends Args>(kernel: Kernel<A>, args: NoInfer<ChildArgs<A>>, options?: SpawnOptions): void;
   /** A rectangle of one of the kernel's views, to give to a child. */
-  block<T extends TypedArray>(view: T | ReadonlyView<T>, shape: BlockShape): Region<T>;
+  block<T extends TypedArray>(view: T | ReadonlyView<T> | WeakView<T>, shape: BlockShape): Region<T>;
 }
 
 export interface Kernel<A extends Args = Args> {
@@ -79,6 +97,12 @@ export interface Kernel<A extends Args = Args> {
   run(args: KernelArgs<A>, task: TaskContext): void;
   cost?(args: CostArgs<A>): KernelCost;
 }
+
+/** A kernel with the type of its `run`, which says what `rt.submit` resolves to. */
+export type KernelWith<A extends Args, Run> = Kernel<A> & { readonly [RUN]?: Run };
+/** What a kernel returns. */
+export type ResultOf<Run> = Run extends (...args: never[]) => infer Result ? Result : unknown;
+declare const RUN: unique symbol;
 
 /** A kernel whose arguments are not known to the compiler. */
 export interface AnyKernel {
@@ -116,7 +140,9 @@ export function isKernel(value: unknown): value is AnyKernel {
 }
 
 /** Declares a kernel. Call it at the top level of a module; the kernel need not be exported. */
-export function defineKernel<const A extends Args>(definition: Kernel<A>): Kernel<A> {
+export function defineKernel<const A extends Args, Run extends Kernel<A>['run'] = Kernel<A>['run']>(
+  definition: Kernel<A> & { readonly run: Run },
+): KernelWith<A, Run> {
   checkOptions('defineKernel', definition, ['module', 'name', 'args', 'run', 'cost', 'native']);
   const { name, args, run, cost, native } = definition;
   if (typeof name !== 'string' || name === '') {

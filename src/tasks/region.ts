@@ -48,6 +48,18 @@ export class Region<T extends TypedArray = TypedArray> {
     return (this.rows - 1) * this.stride + this.cols;
   }
 
+  /** Elements [start, end) of a range, counted from its own first element. */
+  range(start: number, end: number = this.length): Region<T> {
+    const { storage, fault, length } = this;
+    if (fault !== undefined) return this;
+    if (this.rows > 1)
+      return faultyRegion(storage, `a block of array "${storage.name}" has no ranges; take them from the array`);
+    if (!isRange(start, end, length)) {
+      return faultyRegion(storage, rangeFault(`a range of array "${storage.name}"`, 'that range', length, start, end));
+    }
+    return new Region(storage, this.start + start, 1, end - start, 0, undefined);
+  }
+
   /** @internal The part that a task is expected to use. */
   footprint(): Region {
     return this;
@@ -59,17 +71,19 @@ export function faultyRegion<T extends TypedArray>(storage: Storage, fault: stri
 }
 
 export function rangeOf<T extends TypedArray>(storage: Storage, start: number, end: number): Region<T> {
-  if (Number.isInteger(start) && Number.isInteger(end) && start >= 0 && start <= end && end <= storage.length) {
-    return new Region(storage, start, 1, end - start, 0, undefined);
-  }
-  return faultyRegion(storage, rangeFault(storage, start, end));
+  if (isRange(start, end, storage.length)) return new Region(storage, start, 1, end - start, 0, undefined);
+  return faultyRegion(storage, rangeFault(`array "${storage.name}"`, 'the array', storage.length, start, end));
 }
 
-function rangeFault({ name, length }: Storage, start: number, end: number): string {
-  const range = `range [${show(start)}, ${show(end)}) of array "${name}"`;
+function isRange(start: number, end: number, length: number): boolean {
+  return Number.isInteger(start) && Number.isInteger(end) && start >= 0 && start <= end && end <= length;
+}
+
+function rangeFault(whole: string, again: string, length: number, start: number, end: number): string {
+  const range = `range [${show(start)}, ${show(end)}) of ${whole}`;
   if (!Number.isInteger(start) || !Number.isInteger(end)) return `${range} needs whole numbers`;
-  if (start > end) return `${range} is reversed; the start comes first`;
-  return `${range} is out of bounds; the array has ${length} elements`;
+  if (start > end && start <= length) return `${range} is reversed; the start comes first`;
+  return `${range} is out of bounds; ${again} has ${length} elements`;
 }
 
 /** A block of the matrix that fills `length` elements of the storage from `origin`. */

@@ -26,13 +26,13 @@ export function taskloop<A extends Args>(
   range: LoopRange,
   argsOf: (start: number, end: number) => NoInfer<SpawnArgs<A>>,
 ): void {
-  checkOptions('taskloop', range, ['start', 'end', 'grain', 'priority', 'node']);
-  const { start = 0, end, priority, node } = range;
+  checkOptions('taskloop', range, ['start', 'end', 'grain', 'priority', 'node', 'signal']);
+  const { start = 0, end, priority, node, signal } = range;
   checkWhole('taskloop: start', start, -Number.MAX_SAFE_INTEGER);
   checkWhole('taskloop: end', end, -Number.MAX_SAFE_INTEGER);
   const { grain = Math.max(1, Math.ceil((end - start) / (TASKS_PER_WORKER * rt.workers))) } = range;
   checkWhole('taskloop: grain', grain, 1);
-  const options = priority === undefined && node === undefined ? undefined : { priority, node };
+  const options = (priority ?? node ?? signal) === undefined ? undefined : { priority, node, signal };
   for (let from = start; from < end; from += grain)
     rt.spawn(kernel, argsOf(from, Math.min(end, from + grain)), options);
 }

@@ -1,5 +1,5 @@
 // Checked by the compiler only. Each marked line must be a type error, and no other.
-import { arg, defineKernel, type ReadonlyView, type Runtime, taskloop } from 'homenode';
+import { arg, asTypedArray, defineKernel, type Kernel, type ReadonlyView, type Runtime, taskloop } from 'homenode';
 
 const first = (view: ReadonlyView<Float64Array>): number => view[0];
 const clear = (view: Float64Array): unknown => view.fill(0);
@@ -66,4 +66,43 @@ export function program(rt: Runtime): void {
   arg.reduction(Float64Array, 'mean');
   // @ts-expect-error
   rt.on('finished', () => {});
+}
+
+const count = defineKernel({
+  module: import.meta.url,
+  name: 'count',
+  args: { x: arg.in(Float64Array), from: arg.optional<number>() },
+  run: ({ x, from = 0 }) => ({ count: from + Math.max(...asTypedArray(x)), cleared: clear(asTypedArray(x)) }),
+});
+
+const delegate = defineKernel({
+  module: import.meta.url,
+  name: 'delegate',
+  args: { x: arg.weak.in(Float64Array), y: arg.weak.inout(Float64Array) },
+  run({ x, y }, task) {
+    task.spawn(scale, { a: x.length, x: x.subarray(1), y });
+    task.spawn(count, { x: task.scratch(Float64Array, 2) });
+    // @ts-expect-error
+    y[0] = x[0];
+    // @ts-expect-error
+    task.spawn(scale, { a: 1, x, y: x });
+    // @ts-expect-error
+    task.spawn(count, { x: task.scratch(Int32Array, 2) });
+    return task.spawn(delegate, { x, y });
+  },
+});
+
+export async function results(rt: Runtime): Promise<number> {
+  const x = rt.array(Float64Array, [1, 2]);
+  const stored: Kernel<typeof count.args> = count;
+  rt.spawn(stored, { x: x.range(1).range(0), from: 1 });
+  // @ts-expect-error
+  rt.spawn(count, { x, from: '1' });
+  // @ts-expect-error
+  rt.spawn(count, { from: 1 });
+  // @ts-expect-error
+  rt.array(BigInt64Array, [1, 2]);
+  // @ts-expect-error
+  const text: string = (await rt.submit(count, { x })).count;
+  return (await rt.submit(count, { x })).count + text.length;
 }

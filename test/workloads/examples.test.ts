@@ -23,3 +23,15 @@ test('jacobi warms the second row to 1/4 and then 3/8, and its declarations pass
   const size = ['--param', 'n=40', '--param', 'iterations=2'];
   expect(await resultOf('jacobi', '--machine', 'flat', '--check', ...size)).toBe(3 / 8);
 });
+
+test('fibonacci, merge sort and conjugate gradients', async () => {
+  const [fibonacci, sorted, solved] = await Promise.all([
+    resultOf('fibonacci', '--workers', '2', '--param', 'n=25'),
+    resultOf('merge-sort', '--machine', 'raccd-16', '--coherence', 'raccd', '--check', '--param', 'n=20000'),
+    resultOf('conjugate-gradient', '--workers', '2', '--param', 'n=5000'),
+  ]);
+  expect(fibonacci).toBe(75025);
+  // The golden ratio's multiples wrap round in 62% of the steps.
+  expect([Math.round(sorted.descentsBefore / 200), sorted.descents]).toEqual([62, 0]);
+  expect(solved.middle).toBeCloseTo(10, 8);
+});

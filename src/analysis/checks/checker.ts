@@ -75,6 +75,15 @@ export class DeclarationChecker implements ProgramObserver, UseJudge {
       this.report('outside-region', region, ref, () => outOfRange(region, address, write, isOpen));
       return;
     }
+    if (
+      region.isWeak &&
+      !this.useThat(
+        (other) => !other.region.isWeak && other.elementAt(address) >= 0 && (!write || other.region.mode !== 'in'),
+      )
+    ) {
+      this.report('weak-access', region, ref, () => weakAccess(region, address, write));
+      return;
+    }
     let use: Use | undefined = through;
     let element = use.elementAt(address);
     if (element < 0) {
@@ -151,6 +160,13 @@ function writeToIn(region: WatchedRegion, address: number): Details {
   return {
     message: `It writes ${indexIn(region, address)}, but the argument is declared arg.in.`,
     remedy: 'Declare it arg.inout, so that other tasks wait for the write.',
+  };
+}
+
+function weakAccess(region: WatchedRegion, address: number, write: boolean): Details {
+  return {
+    message: `It ${verb(write)} ${indexIn(region, address)}, but the argument is weak, so earlier tasks may still be using it.`,
+    remedy: `Leave the access to a child, or declare the argument arg.${region.mode}.`,
   };
 }
 

@@ -11,7 +11,7 @@ export interface AccessPlace {
 
 /** A kernel does something that its declarations do not allow. Each place is reported once. */
 export interface DeclarationFinding extends AccessPlace {
-  readonly kind: 'write-to-in' | 'read-before-write' | 'outside-region' | 'race';
+  readonly kind: 'write-to-in' | 'read-before-write' | 'outside-region' | 'race' | 'weak-access';
   readonly array: string;
   /** How many accesses did it. */
   readonly count: number;

@@ -123,7 +123,7 @@ export class RaceDetector {
   access(trail: RegionTrail, address: number, size: number, ref: number, atomic: boolean): void {
     const { array } = trail.region;
     // A reduction's private copy lies outside its array.
-    if (!isInside(array, address)) return;
+    if (!isTracked(array, address)) return;
     let touch = this.touchOf(trail, ref, atomic);
     if (this.hasSignalled && touch.isLoose && !atomic && this.steps < MOST_STEPS_PER_TASK) {
       this.closeStep();
@@ -150,7 +150,7 @@ export class RaceDetector {
     for (const lane of lanes) {
       const { trail, address, size, ref, stride } = lane;
       const { array } = trail.region;
-      if (!isInside(array, address)) continue;
+      if (!isTracked(array, address)) continue;
       walks.push(
         new Walk(lane, this.touchOf(trail, ref, false), (address - array.address) / size, (stride / size) | 0),
       );
@@ -260,6 +260,6 @@ function pageOf({ pages }: RegionTrail, index: number): Past[] {
   return pages[number];
 }
 
-function isInside(array: WatchedArray, address: number): boolean {
-  return address >= array.address && address < array.address + array.bytes;
+function isTracked(array: WatchedArray, address: number): boolean {
+  return !array.isReused && address >= array.address && address < array.address + array.bytes;
 }

@@ -36,6 +36,7 @@ export class TaskOrder {
   private readonly scratch = new Dependences();
   private readonly graph = new StepGraph<TaskNode>();
   private waits = 0;
+  private hasSeenWeak = false;
   /** The step that runs now. */
   get current(): Step<TaskNode> {
     return this.graph.current;
@@ -43,6 +44,9 @@ export class TaskOrder {
 
   start(task: WatchedTask): void {
     const parent = (task.parent === undefined ? undefined : this.tasks.get(task.parent)) ?? this.program;
+    // Tasks with weak regions start out of order. From then on each start is taken for a wait, which invents no race.
+    this.hasSeenWeak ||= task.regions.some(({ isWeak }) => isWeak);
+    if (this.hasSeenWeak) this.waited();
     const loose = task.regions.filter(({ mode }) => mode === 'untracked' || mode === 'concurrent');
     const node = new TaskNode(task.id, task.kernel, parent.looseArrays.concat(loose.map(({ array }) => array.address)));
     this.tasks.set(task.id, node);
@@ -62,6 +66,7 @@ export class TaskOrder {
   clear(): void {
     this.program = new TaskNode(-1, '', []);
     this.tasks.clear();
+    this.hasSeenWeak = false;
   }
 
   /** A wait for some regions is taken to order every task that has ended, which can hide a race but never invent one. */
@@ -123,9 +128,9 @@ export class TaskOrder {
 function declare(dependences: Dependences, number: number, regions: readonly WatchedRegion[]): void {
   if (dependences.needsCollection) dependences.collect(0);
   dependences.begin(number);
-  for (const { mode, address, declaredAt = address, rows, rowBytes, strideBytes } of regions) {
+  for (const { mode, isWeak, address, declaredAt = address, rows, rowBytes, strideBytes } of regions) {
     const kind = ACCESS_KINDS[mode];
-    if (kind === UNTRACKED || rowBytes === 0) continue;
+    if (kind === UNTRACKED || isWeak || rowBytes === 0) continue;
     for (let row = 0, from = declaredAt; row < rows; row++, from += strideBytes) {
       // Commutative tasks hold a lock, which orders them as they came.
       dependences.access(kind === COMMUTATIVE ? WRITE : kind, from, from + rowBytes);

@@ -17,6 +17,7 @@ export interface UseJudge {
 export class Use implements AccessListener {
   /** False once another task has started. */
   isOpen = true;
+  private readonly isWeak: boolean;
   /** For `out`: a flag for each element, row after row without the gaps. */
   private written: Uint8Array | undefined;
   private readonly isReadOnly: boolean;
@@ -34,6 +35,7 @@ export class Use implements AccessListener {
     const { mode, address, rows, rowBytes, strideBytes, array } = region;
     this.written = mode === 'out' ? new Uint8Array((rows * rowBytes) / array.elementSize) : undefined;
     this.isReadOnly = mode === 'in';
+    this.isWeak = region.isWeak === true;
     this.start = address;
     this.rows = rows;
     this.rowBytes = rowBytes;
@@ -79,7 +81,7 @@ export class Use implements AccessListener {
   /** Whether this region alone allows an access. A store that it allows is noted. */
   allows(address: number, size: number, write: boolean): boolean {
     const element = this.elementAt(address);
-    if (element < 0 || !this.isOpen || (write ? this.isReadOnly : !this.mayRead(element))) return false;
+    if (element < 0 || !this.isOpen || this.isWeak || (write ? this.isReadOnly : !this.mayRead(element))) return false;
     if (write) this.noteWrite(element, size);
     return true;
   }
@@ -89,7 +91,7 @@ export class Use implements AccessListener {
     const write = (ref & 1) === 1;
     const last = address + (iterations - 1) * stride;
     const first = this.elementAt(address);
-    if (!this.isOpen || size !== this.elementSize || (write && this.isReadOnly)) return false;
+    if (!this.isOpen || this.isWeak || size !== this.elementSize || (write && this.isReadOnly)) return false;
     if (first < 0 || this.elementAt(last) < 0) return false;
     const keepsColumn = stride % this.strideBytes === 0;
     const hasGaps = this.rowBytes !== this.strideBytes;

@@ -51,6 +51,7 @@ class SimulatedBackend implements Backend {
   readonly timeUnit = 'cycles';
   readonly window = 2 ** 19;
   readonly holdsTasks = true;
+  readonly marksViews = true;
   private readonly cores: readonly number[];
   private readonly plan: SamplingPlan | undefined;
   private readonly watchers = new Watchers();

@@ -14,6 +14,9 @@ import { Pacer } from './pacer.js';
 import { Sleep } from './sleep.js';
 import { WorkerKernels } from './worker-kernels.js';
 
+/** After this many tasks a worker goes back to the queue, so that a long chain keeps no other task waiting for ever. */
+const LONGEST_STREAK = 64;
+
 /** One worker thread's scheduling loop. It leaves the thread's event loop alone, except to import a kernel's module. */
 class Worker {
   readonly now: () => number;
@@ -26,6 +29,9 @@ class Worker {
   private readonly kernels: WorkerKernels;
   private readonly arrays = new Map<number, Storage>();
   private mailSeen = -1;
+  /** A successor of the last task, which runs without having been queued. */
+  private next = NO_TASK;
+  private streak = 0;
   /** Set by the kernel's call of `process.exit`, in case it catches what that throws. */
   private exit: Error | undefined;
 
@@ -104,7 +110,8 @@ class Worker {
   private runLoadedKernels(): Task {
     const { executor, control, index } = this;
     while (this.readMail()) {
-      const task = executor.take(index) || this.idler.nextTask();
+      const task = this.next || executor.take(index) || this.idler.nextTask();
+      this.next = NO_TASK;
       if (task === NO_TASK) break;
       control.setCurrent(index, task);
       if (!this.kernels.isReady(executor.signature(task)) && executor.engine.table.failure(task) === 0) return task;
@@ -128,7 +135,8 @@ class Worker {
 
   private finish(task: Task): void {
     this.control.setCurrent(this.index, NO_TASK);
-    this.executor.finish(task, this.index);
+    if (++this.streak % LONGEST_STREAK === 0) this.executor.finish(task, this.index);
+    else this.next = this.executor.finishAndKeep(task, this.index);
   }
 
   /** False if the worker must stop. */
@@ -160,6 +168,7 @@ class Worker {
         this.executor.engine.parcels.accept(message.parcel);
       } else if ('drop' in message) {
         this.arrays.delete(message.drop);
+        this.executor.repeated.forget();
       } else {
         collect = true;
       }

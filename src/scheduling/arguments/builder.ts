@@ -11,6 +11,19 @@ export interface SlotReader {
   list(slot: number, parameter: Parameter): unknown;
 }
 
+/** Makes the argument object again from an earlier one of the same task, whose views it shares. */
+export type ArgumentCopier = (earlier: Record<string, unknown>, at: number) => Record<string, unknown>;
+
+/** A kernel may change the object, its lists and its values, so those are new each time. */
+export function argumentCopier(parameters: readonly Parameter[], reader: SlotReader): ArgumentCopier {
+  const properties = parameters.map(({ name, index, isValue, isList }) => {
+    const earlier = `earlier[${JSON.stringify(name)}]`;
+    const value = `typeof ${earlier} === 'object' ? reader.value(at + ${index * SLOT_WORDS}) : ${earlier}`;
+    return `${JSON.stringify(name)}: ${isValue ? value : isList ? `${earlier}.slice()` : earlier}`;
+  });
+  return compileFunction(`return (earlier, at) => ({ ${properties.join(', ')} });`, ['reader'])(reader);
+}
+
 /** Compiles an object literal for the kernel: adding the properties by name would cost more than the rest of a task. */
 export function argumentBuilder(parameters: readonly Parameter[], reader: SlotReader): ArgumentBuilder {
   const properties = parameters.map(({ name, index, isValue, isList }) => {

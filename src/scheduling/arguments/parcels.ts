@@ -1,4 +1,5 @@
-import { type Task, type TaskTable, UNFINISHED } from '../memory/task-table.js';
+import { REPEATS, type Task, type TaskTable, UNFINISHED } from '../memory/task-table.js';
+import { PARCEL_ID } from './layout.js';
 
 /** A value that cannot be written into a descriptor, and so travels between threads as a message. */
 export interface Parcel {
@@ -27,6 +28,7 @@ export class Parcels {
   private sweepAt = 0;
 
   constructor(
+    private readonly words: Int32Array,
     private readonly table: TaskTable,
     private readonly courier: Courier,
   ) {}
@@ -62,7 +64,10 @@ export class Parcels {
     return kept.values();
   }
 
-  private isWanted({ task, id }: Parcel): boolean {
-    return this.table.id(task) === id && this.table.outcome(task) === UNFINISHED;
+  private isWanted({ task, id, slot }: Parcel): boolean {
+    const { table } = this;
+    // A replayed task has a new id in each round, but its slot keeps the first.
+    const present = table.flags(task) & REPEATS ? this.words[slot + PARCEL_ID] >>> 0 : table.id(task);
+    return present === id && table.outcome(task) === UNFINISHED;
   }
 }

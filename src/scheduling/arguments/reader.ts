@@ -1,5 +1,5 @@
 import type { AccessMode } from '../../tasks/arg.js';
-import { makeView, type TypedArray } from '../../tasks/elements.js';
+import { type ElementType, makeView, type TypedArray } from '../../tasks/elements.js';
 import { combine, identityOf } from '../../tasks/reduction.js';
 import type { Storage } from '../../tasks/region.js';
 import { HEAP_ADDRESS, type Heap } from '../memory/heap.js';
@@ -12,7 +12,7 @@ import { unpackValue } from './values.js';
 
 const { SLOT_WORDS, TAG, TAG_NUMBER, NUMBER, ARRAY, LENGTH, START } = layout;
 
-/** The array id of the heap itself, where the private copies of reductions lie. */
+/** The array id of the heap itself, where the private copies of reductions and scratch storage lie. */
 export const HEAP_ARRAY = 0;
 
 /** One region of a task: `rows` runs of `cols` elements, `stride` elements apart. */
@@ -20,6 +20,7 @@ export interface TaskRegion {
   /** The argument's name. */
   readonly name: string;
   readonly mode: AccessMode;
+  readonly isWeak: boolean;
   readonly storage: Storage;
   readonly elementSize: number;
   /** The first element's index in the array, and its address. */
@@ -42,6 +43,7 @@ export function viewOf({ storage, start, length, elementSize }: TaskRegion): Typ
 export class ArgumentReader {
   /** By kernel. */
   private readonly builders: ArgumentBuilder[] = [];
+  private readonly heapArrays = new Map<ElementType, Storage>();
 
   constructor(
     private readonly heap: Heap,
@@ -146,18 +148,19 @@ export class ArgumentReader {
   view(slot: number, parameter: Parameter): TypedArray {
     const { words, doubles } = this.heap;
     const length = words[slot + LENGTH];
-    if (length < 0 || words[slot + ARRAY] === HEAP_ARRAY) {
+    if (length < 0) {
       const region = this.region(slot, parameter);
       return viewOf(region.copy ?? region);
     }
-    const { buffer, byteOffset } = this.arrays.storage(words[slot + ARRAY]);
+    const id = words[slot + ARRAY];
+    const { buffer, byteOffset } = id === HEAP_ARRAY ? this.heapAs(parameter.Type) : this.arrays.storage(id);
     const offset = byteOffset + doubles[(slot + START) >> 1] * parameter.elementSize;
     return makeView(parameter.Type, buffer as ArrayBufferLike, offset, length);
   }
 
   private region(slot: number, parameter: Parameter): TaskRegion {
     const { words, doubles } = this.heap;
-    const { name, elementSize } = parameter;
+    const { name, elementSize, isWeak, Type } = parameter;
     const mode = parameter.mode as AccessMode;
     const shape = -words[slot + LENGTH];
     const rows = shape > 0 ? doubles[(shape + layout.ROWS) >> 1] : 1;
@@ -166,18 +169,21 @@ export class ArgumentReader {
     const length = (rows - 1) * stride + cols;
     const at = (storage: Storage, start: number, copy?: TaskRegion): TaskRegion => {
       const address = storage.address + start * elementSize;
-      return { name, mode, storage, elementSize, start, address, rows, cols, stride, length, copy };
+      return { name, mode, isWeak, storage, elementSize, start, address, rows, cols, stride, length, copy };
     };
     const copyAt = shape > 0 ? words[shape + layout.COPY_AT] : 0;
-    const copy = copyAt === 0 ? undefined : at(this.heapAs(parameter), (4 * copyAt) / elementSize);
+    const copy = copyAt === 0 ? undefined : at(this.heapAs(Type), (4 * copyAt) / elementSize);
     const id = words[slot + ARRAY];
-    return at(id === HEAP_ARRAY ? this.heapAs(parameter) : this.arrays.storage(id), doubles[(slot + START) >> 1], copy);
+    return at(id === HEAP_ARRAY ? this.heapAs(Type) : this.arrays.storage(id), doubles[(slot + START) >> 1], copy);
   }
 
-  private heapAs({ Type, elementSize }: Parameter): Storage {
+  /** The heap as an array of this type. */
+  heapAs(Type: ElementType): Storage {
+    const known = this.heapArrays.get(Type);
+    if (known) return known;
     const { buffer, words } = this.heap;
-    const length = (4 * words.length) / elementSize;
-    return {
+    const length = (4 * words.length) / Type.BYTES_PER_ELEMENT;
+    const storage = {
       id: HEAP_ARRAY,
       name: '(private copy)',
       Type,
@@ -187,5 +193,7 @@ export class ArgumentReader {
       byteOffset: 0,
       owner: this,
     };
+    this.heapArrays.set(Type, storage);
+    return storage;
   }
 }

@@ -22,6 +22,11 @@ export function packValue(value: unknown): PackedValue {
   return isPlain ? serialise(clone) : new PackedValue(size, undefined, clone);
 }
 
+/** The shared memory that a clone holds. */
+export function sharedBuffersIn(clone: unknown): SharedArrayBuffer[] {
+  return [...survey(clone).seen].filter((object) => types.isSharedArrayBuffer(object));
+}
+
 export function unpackValue(bytes: Uint8Array): unknown {
   const deserializer = new Deserializer(bytes);
   deserializer.readHeader();
@@ -41,7 +46,7 @@ function serialise(value: unknown): PackedValue {
  * Whether the value is made only of what V8 serialises by itself. Asking V8 will not do: from Node 22 on it takes a
  * Blob for an empty object.
  */
-function survey(root: unknown): { isPlain: boolean; size: number } {
+function survey(root: unknown): { isPlain: boolean; size: number; seen: ReadonlySet<object> } {
   const seen = new Set<object>();
   let isPlain = true;
   let size = 0;
@@ -70,7 +75,7 @@ function survey(root: unknown): { isPlain: boolean; size: number } {
       }
     } else if (!types.isDate(object) && !types.isRegExp(object)) isPlain = false;
   }
-  return { isPlain, size };
+  return { isPlain, size, seen };
 }
 
 function isRecord(object: object): boolean {

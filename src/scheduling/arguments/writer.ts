@@ -68,7 +68,8 @@ export class ArgumentWriter implements ArgumentSteps {
       throw new UsageError(`kernel "${name}": ${unknownName('argument', key, names).message}`);
     }
     for (const parameter of parameters) {
-      if (!(parameter.name in args)) throw new UsageError(`kernel "${name}": argument "${parameter.name}" is missing`);
+      if (!parameter.isOptional && !(parameter.name in args))
+        throw new UsageError(`kernel "${name}": argument "${parameter.name}" is missing`);
     }
   }
 

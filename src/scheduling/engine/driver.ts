@@ -5,7 +5,12 @@ import type { Task } from '../memory/task-table.js';
 import type { Failure } from './failure.js';
 
 /** What an engine has to tell the host. It is plain data, so that it can cross threads. */
-export type Note = { readonly failure: Failure } | { readonly journal: SharedArrayBuffer };
+export type Note =
+  | { readonly failure: Failure }
+  | { readonly journal: SharedArrayBuffer }
+  /** Of a submitted task, by its id: what its kernel returned, and the mark that it and its children ended with. */
+  | { readonly returned: number; readonly value: unknown }
+  | { readonly ended: number; readonly mark: number };
 
 /** The regions of a task that is being spawned, and the parameter of each, in the first `count` places. */
 export type TaskArguments = Pick<ArgumentWriter, 'regions' | 'parameters' | 'count'>;
@@ -14,6 +19,8 @@ export type TaskArguments = Pick<ArgumentWriter, 'regions' | 'parameters' | 'cou
 export interface Driver extends Courier {
   /** If true, the program's tasks keep one extra pending count, which the driver drops with `table.satisfy`. */
   readonly holdsTasks?: boolean;
+  /** If true, each view is marked as one task's own, so a replayed task needs new ones in each round. */
+  readonly marksViews?: boolean;
   /**
    * The task has joined a queue: wake one of that queue's workers, or if it is `stealable` one of `policy.thieves`.
    * On threads the task may already have been taken.

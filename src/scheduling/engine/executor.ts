@@ -1,21 +1,14 @@
-import { UsageError } from '../../support/errors.js';
 import type { AnyKernel } from '../../tasks/kernel.js';
 import type { TaskRegion } from '../arguments/reader.js';
 import type { Signature } from '../memory/kernel-table.js';
 import { laneOf, queueOfLane } from '../memory/ready-queues.js';
 import { COUNTERS } from '../memory/status.js';
-import { NO_TASK, type Task } from '../memory/task-table.js';
+import { NO_TASK, REPEATS, SUBMITTED, type Task } from '../memory/task-table.js';
 import { RunningTask } from './children.js';
 import type { Engine } from './engine.js';
 import { ENDED, FAILED, SKIPPED, STARTED, STOLEN } from './journal.js';
-
-/** Lets a back end give kernels something else than plain typed arrays. */
-export interface ViewAdapter {
-  /** What the kernel gets for a region. `viewOf(region.copy ?? region)` is the plain view. */
-  wrap(region: TaskRegion): unknown;
-  /** The plain typed array behind a wrapped view, or behind a subarray of one; anything else is returned as it is. */
-  unwrap(view: unknown): unknown;
-}
+import { RepeatedArguments } from './repeated-arguments.js';
+import { refusePromise, resultOf } from './results.js';
 
 /**
  * What a worker does, real or simulated:
@@ -28,11 +21,13 @@ export interface ViewAdapter {
  */
 export class Executor {
   private readonly running: RunningTask;
+  readonly repeated: RepeatedArguments;
   /** By worker: whether the task that it has started is being skipped. */
   private readonly skipping: Uint8Array;
 
   constructor(readonly engine: Engine) {
     this.running = new RunningTask(engine);
+    this.repeated = new RepeatedArguments(engine);
     this.skipping = new Uint8Array(engine.settings.workerNodes.length);
   }
 
@@ -53,13 +48,16 @@ export class Executor {
     return NO_TASK;
   }
 
-  /** False if the task depends on a failed one: it must not run, but must still be finished. */
+  /** False if the task is cancelled, or depends on one that failed or was cancelled: it must not run, but must still be finished. */
   start(task: Task, worker: number): boolean {
     const { table, status, policy } = this.engine;
+    const isCancelled = this.engine.cancel(task);
     const skip = table.failure(task) !== 0;
     this.skipping[worker] = skip ? 1 : 0;
-    if (skip) status.count(worker, COUNTERS.skipped, 1);
-    else if (status.tracing) {
+    if (skip) {
+      status.count(worker, isCancelled ? COUNTERS.cancelled : COUNTERS.skipped, 1);
+      if (table.flags(task) & REPEATS) this.engine.rounds.failForGood(task);
+    } else if (status.tracing) {
       const queue = queueOfLane(table.lane(task));
       this.trace(queue === policy.queueOfWorker[worker] ? STARTED : STOLEN + queue, task, worker);
     }
@@ -81,34 +79,50 @@ export class Executor {
   }
 
   /** Calls the kernel. If it throws, the task has failed; its children wait for `finish` either way. */
-  run(task: Task, worker: number, kernel: AnyKernel, adapter?: ViewAdapter): void {
+  run(task: Task, worker: number, kernel: AnyKernel): void {
     const { engine, running } = this;
     const signature = this.signature(task);
-    running.enter(task, worker, adapter && ((view) => adapter.unwrap(view)));
+    const flags = engine.table.flags(task);
+    running.enter(task, worker);
     try {
       if (signature.reduces) engine.reader.clearCopies(task, signature);
-      const args = adapter
-        ? engine.reader.present(task, signature, (region) => adapter.wrap(region))
-        : engine.reader.views(task, signature);
-      const result = kernel.run(args, running);
-      if (result instanceof Promise) {
-        result.catch(() => {});
-        throw new UsageError('it returned a promise, but a task ends when its kernel returns; make it synchronous');
-      }
+      const isKept = flags & REPEATS && !engine.driver.marksViews;
+      const result = kernel.run(
+        isKept ? this.repeated.views(task, signature) : engine.reader.views(task, signature),
+        running,
+      );
+      if (result !== undefined) refusePromise(result);
+      if (flags & SUBMITTED) this.deliver(task, result);
     } catch (error) {
       engine.fail(task, error);
     }
     running.leave();
   }
 
+  /** Sends what a submitted task's kernel has returned to the program. Throws if that cannot be done. */
+  deliver(task: Task, result: unknown): void {
+    const { host, table, heap } = this.engine;
+    if (result !== undefined) host.send({ returned: table.id(task), value: resultOf(result, heap) });
+  }
+
   /** Releases the task's children or successors. Its handle means nothing afterwards. */
   finish(task: Task, worker: number): void {
+    this.noteEnd(task, worker);
+    this.engine.finish(task);
+  }
+
+  private noteEnd(task: Task, worker: number): void {
     const { engine } = this;
     engine.status.count(worker, COUNTERS.finished, 1);
     if (engine.status.tracing) {
       this.trace(this.skipping[worker] ? SKIPPED : engine.table.failure(task) === 0 ? ENDED : FAILED, task, worker);
     }
-    engine.finish(task);
+  }
+
+  /** As `finish`, but gives the worker a task that this one has made ready, if there is one for it. */
+  finishAndKeep(task: Task, worker: number): Task {
+    this.noteEnd(task, worker);
+    return this.engine.finishAndKeep(task, this.engine.policy.queueOfWorker[worker]);
   }
 
   private trace(what: number, task: Task, worker: number): void {

@@ -1,8 +1,8 @@
 import type { Heap } from '../memory/heap.js';
 import type { Task, TaskTable } from '../memory/task-table.js';
 
-/** Of the failures that no `taskwait` has reported yet, only this many are described; the rest are counted. */
-const MOST_DESCRIBED = 32;
+/** Between two reports by `taskwait`, only this many failures are described; the rest are counted. */
+export const MOST_DESCRIBED = 32;
 const PARDONS = 1024;
 const SEVERAL = 1;
 
@@ -21,11 +21,21 @@ export function onlyFailureIn(mark: number): number | undefined {
   return mark & SEVERAL ? undefined : mark >> 1;
 }
 
-/** Numbers the failures from 1, and knows which of them a `taskwait` has reported, and when. */
+/** The number of the latest failure that the mark stands for. */
+export function latestIn(mark: number): number {
+  return mark >> 1;
+}
+
+export function combined(one: number, other: number): number {
+  return one === 0 || other === 0 || one === other ? one | other : Math.max(one, other) | SEVERAL;
+}
+
+/** Numbers the failures from 1, and knows which have been reported, and when. An aborted signal counts as one. */
 export class FailureMarks {
   private readonly words: Int32Array;
   private readonly countAt: number;
   private readonly reportedAt: number;
+  private readonly describedAt: number;
   /** For failures reported out of turn: pairs of the failure's number and the id of the next task at that moment. */
   private readonly pardonsAt: number;
 
@@ -34,8 +44,9 @@ export class FailureMarks {
     private readonly table: TaskTable,
   ) {
     this.words = heap.words;
-    this.countAt = heap.reserve(2);
+    this.countAt = heap.reserve(3);
     this.reportedAt = this.countAt + 1;
+    this.describedAt = this.countAt + 2;
     this.pardonsAt = heap.reserve(2 * PARDONS);
   }
 
@@ -52,8 +63,15 @@ export class FailureMarks {
     return Atomics.add(this.words, this.countAt, 1) + 1;
   }
 
-  isDescribed(number: number): boolean {
-    return number - this.reported <= MOST_DESCRIBED;
+  /** Whether one more failure may be described. */
+  takeDescription(): boolean {
+    const { words, describedAt } = this;
+    return words[describedAt] < MOST_DESCRIBED && Atomics.add(words, describedAt, 1) < MOST_DESCRIBED;
+  }
+
+  /** `kept` descriptions are still waiting to be reported. */
+  renewDescriptions(kept: number): void {
+    Atomics.store(this.words, this.describedAt, kept);
   }
 
   reportUpTo(number: number): void {
@@ -63,9 +81,11 @@ export class FailureMarks {
   reportOne(number: number, nextTaskId: number): void {
     const { words } = this;
     const at = this.pardonAt(number);
-    if (words[at] === number) return;
-    Atomics.store(words, at + 1, nextTaskId);
-    Atomics.store(words, at, number);
+    if (number <= this.reported) return;
+    if (words[at] !== number) {
+      Atomics.store(words, at + 1, nextTaskId);
+      Atomics.store(words, at, number);
+    }
     while (words[this.pardonAt(this.reported + 1)] === this.reported + 1) this.reportUpTo(this.reported + 1);
   }
 
@@ -78,19 +98,20 @@ export class FailureMarks {
     return Atomics.load(this.words, at) !== number || ((taskId - this.words[at + 1]) | 0) < 0;
   }
 
-  /** Passes failures on to the task, unless they were reported before it was spawned. */
+  /** Passes failures on to the task, unless they were reported before it was spawned, or for a child its first ancestor. */
   inherit(task: Task, mark: number): void {
     const { table } = this;
-    if (!this.concerns(mark, table.forgiven(task), table.id(task))) return;
+    if (!this.concerns(mark, table.forgiven(task), table.id(this.rootOf(task, mark)))) return;
     for (let seen = 0; ; ) {
-      const found = table.replaceFailure(
-        task,
-        seen,
-        seen === 0 || seen === mark ? mark : Math.max(seen, mark) | SEVERAL,
-      );
+      const found = table.replaceFailure(task, seen, combined(seen, mark));
       if (found === seen) return;
       seen = found;
     }
+  }
+
+  /** Only a failure that was reported out of turn makes the id matter, and a family may be very deep. */
+  private rootOf(task: Task, mark: number): Task {
+    return this.words[this.pardonAt(latestIn(mark))] === latestIn(mark) ? this.table.root(task) : task;
   }
 
   private pardonAt(number: number): number {

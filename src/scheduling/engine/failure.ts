@@ -18,6 +18,8 @@ export interface Failure {
   readonly task: number;
   readonly kernel: string;
   readonly thrown: Thrown;
+  /** The id of the submitted task that this one is, or descends from. */
+  readonly submission?: number | undefined;
 }
 
 const DEEPEST_CAUSE = 8;

@@ -19,6 +19,8 @@ export class InFlight {
   private ring = new Int32Array(1024);
   /** The numbers of the `count` tasks, rising. */
   private numbers = new Float64Array(1024);
+  /** Tasks that no later one can depend on, and blocks of scratch storage. Only their memory is still of concern. */
+  private readonly orphans: Task[] = [];
 
   constructor(
     private readonly heap: Heap,
@@ -32,6 +34,34 @@ export class InFlight {
     this.ring[this.next & (this.ring.length - 1)] = task;
     this.numbers[this.count++] = this.next++;
     this.words += words;
+  }
+
+  /** Gives a number to a task of another spawner's, which stays in memory until the next `orphanAll`. */
+  borrow(task: Task): void {
+    this.add(task, 0);
+    this.count--;
+  }
+
+  addOrphan(task: Task): void {
+    this.orphans.push(task);
+    this.words += wordsIn(this.table.sizeClass(task));
+  }
+
+  /** Frees the numbers so far, so that one long task does not keep an entry for each of millions after it. */
+  orphanAll(): void {
+    for (let i = 0; i < this.count; i++) this.orphans.push(this.entry(this.numbers[i]));
+    this.count = 0;
+    this.oldest = this.next;
+  }
+
+  sweepOrphans(): void {
+    const { orphans, table } = this;
+    let kept = 0;
+    for (const task of orphans) {
+      if (table.outcome(task) === UNFINISHED) orphans[kept++] = task;
+      else this.recycle(task);
+    }
+    orphans.length = kept;
   }
 
   /** Positive: the task, which may have ended since the last sweep. Otherwise the negated failure that it ended with. */
@@ -72,11 +102,16 @@ export class InFlight {
     const annex = table.annex(task);
     if (annex !== 0) {
       if (table.locks(task) !== 0) this.locks.dropList(table.locks(task));
-      this.words -= wordsIn(heap.words[annex]);
-      heap.release(annex, heap.words[annex]);
+      this.release(annex, heap.words[annex]);
     }
-    this.words -= wordsIn(table.sizeClass(task));
-    heap.release(task, table.sizeClass(task));
+    const extra = table.extra(task);
+    if (extra !== 0) this.release(extra, heap.words[extra]);
+    this.release(task, table.sizeClass(task));
+  }
+
+  private release(block: number, sizeClass: number): void {
+    this.words -= wordsIn(sizeClass);
+    this.heap.release(block, sizeClass);
   }
 
   private widenRing(): void {

@@ -1,13 +1,16 @@
-import { Dependences, UNTRACKED } from '../../graph/dependences.js';
+import { Dependences } from '../../graph/dependences.js';
 import { checkOptions, checkWhole } from '../../support/options.js';
 import type { SpawnOptions } from '../../tasks/kernel.js';
 import { ArgumentWriter, type RegionSource } from '../arguments/writer.js';
+import { NO_TOKEN, type Token } from '../memory/extras.js';
+import { type GatePlan, GateTable } from '../memory/gate-table.js';
 import { sizeClassOf, wordsIn } from '../memory/heap.js';
 import type { Signature } from '../memory/kernel-table.js';
 import { laneOf, queueOfLane } from '../memory/ready-queues.js';
 import { COUNTERS } from '../memory/status.js';
 import { CELL_WORDS, HEADER_WORDS, type Task, UNFINISHED } from '../memory/task-table.js';
 import type { Homes } from '../policy/homes.js';
+import { declareTask, declareWeakTask } from './accesses.js';
 import type { Engine } from './engine.js';
 import { GroupLocks } from './exclusion.js';
 import { InFlight } from './in-flight.js';
@@ -17,21 +20,46 @@ import { DEPENDS, SPAWNED } from './journal.js';
 const REMEMBERED_TASKS = 2 ** 20;
 /** Every descriptor has room for this many edges. */
 const INLINE_EDGES = 4;
-const SPAWN_OPTIONS = ['priority', 'node'];
+const SPAWN_OPTIONS = ['priority', 'node', 'signal'];
 const HIGHEST_PRIORITY = 1e9;
+
+/** The first round of a task that repeats. Its edges within the replay are not discovered, but given. */
+export interface FirstRound {
+  readonly id: number;
+  /** The id of its last round, which is the one that later tasks depend on. */
+  readonly lastId: number;
+  /** The number of the replay's first task. */
+  readonly firstNumber: number;
+  /** What it waits for within the replay, to start and to combine. */
+  readonly pending: number;
+  readonly combining: number;
+  /** Commutative groups that it joins in any round. */
+  readonly groups: readonly number[];
+  /** Of its extra block. */
+  readonly words: number;
+}
+
+/** What sets a task apart from a plain one. */
+export interface Special {
+  readonly token: Token;
+  readonly flags?: number;
+  readonly round?: FirstRound;
+}
 
 /** Turns a kernel and its arguments into a task with its edges. The host has one, and so has each worker, for children. */
 export class Spawner {
   readonly dependences = new Dependences();
   readonly inFlight: InFlight;
+  readonly writer: ArgumentWriter;
   /** The id of the task spawned last. */
   lastId = 0;
   phase = 0;
-  private readonly writer: ArgumentWriter;
   private readonly locks: GroupLocks;
   /** When the graph is recorded: the id of each task since the last `forget`, and the number of the first. */
   private ids: number[] = [];
   private firstNumber = 0;
+  /** The numbers before this one that can still be predecessors are gates, to which no edge is counted. */
+  private firstSibling = 0;
 
   constructor(
     private readonly engine: Engine,
@@ -46,42 +74,77 @@ export class Spawner {
   /** Later tasks will not depend on those so far. */
   forget(): void {
     this.dependences.clear();
-    this.ids = [];
+    if (this.ids.length > 0) this.ids = [];
     this.firstNumber = this.inFlight.next;
+    this.firstSibling = 0;
+  }
+
+  /** Before a parent's first child: makes the children wait for the parent's gates, wherever they use those addresses. */
+  openGates(parent: Task): void {
+    const { dependences, inFlight } = this;
+    const { gates } = this.engine;
+    for (const gate of gates.of(parent)) {
+      const bounds = gates.bounds(gate);
+      dependences.begin(inFlight.next);
+      for (let i = 0; i < bounds.length; i += 2) dependences.guard(bounds[i], bounds[i + 1]);
+      inFlight.borrow(gate);
+    }
+    this.firstSibling = inFlight.next;
+    this.firstNumber = inFlight.next;
+  }
+
+  /** Throws for bad arguments or options. Otherwise `writer` holds the regions, and this is the descriptor's size class. */
+  check(signature: Signature, args: unknown, options: SpawnOptions | undefined): number {
+    if (options !== undefined) this.checkSpawnOptions(signature, options);
+    this.writer.check(signature, args as Record<string, unknown>);
+    return sizeClassOf(HEADER_WORDS + this.writer.size + INLINE_EDGES * CELL_WORDS);
   }
 
   /**
    * Spawns a task, and counts it in `row`. A child (`parent` is not NO_TASK) keeps one extra pending count, which
    * holds it back until its parent's kernel has returned. Bad arguments throw before anything has changed.
    */
-  spawn(signature: Signature, args: unknown, options: SpawnOptions | undefined, parent: Task, row: number): Task {
-    const { engine, writer, dependences } = this;
+  spawn(
+    signature: Signature,
+    args: unknown,
+    options: SpawnOptions | undefined,
+    parent: Task,
+    row: number,
+    special?: Special,
+  ): Task {
+    const { engine, writer, dependences, inFlight } = this;
     const { table, status } = engine;
-    if (options !== undefined) this.checkSpawnOptions(signature, options);
-    writer.check(signature, args as Record<string, unknown>);
-    const sizeClass = sizeClassOf(HEADER_WORDS + writer.size + INLINE_EDGES * CELL_WORDS);
+    const sizeClass = this.check(signature, args, options);
     const task = engine.heap.allocate(sizeClass, false);
 
-    const id = status.newTaskId();
+    const round = special?.round;
+    const id = round ? round.id : status.newTaskIds(1);
     this.lastId = id >>> 0;
-    table.initialise(
-      task,
-      sizeClass,
-      id,
-      signature.id,
-      parent,
-      parent ? table.forgiven(parent) : engine.failures.reported,
-    );
+    const forgiven = parent ? table.forgiven(parent) : engine.failures.reported;
+    table.initialise(task, sizeClass, id, signature.id, parent, forgiven);
     table.place(task, this.laneFor(options?.node, parent), options?.priority ?? (parent ? table.priority(parent) : 0));
+    if (options?.priority) status.notePriority();
     writer.write(signature, task);
-    this.discover();
-    const edges = dependences.predecessors.size;
+    if (dependences.needsCollection) {
+      dependences.collect(engine.settings.graph ? 0 : Math.min(inFlight.oldest, inFlight.next - REMEMBERED_TASKS));
+    }
+    let plans: GatePlan[] | undefined;
+    if (signature.startsEarly && !round) plans = declareWeakTask(dependences, inFlight.next, writer);
+    else declareTask(dependences, inFlight.next, writer);
+    const edges = this.firstSibling === 0 ? dependences.predecessors.size : this.edgesToSiblings();
     status.count(row, COUNTERS.tasks, 1);
     status.count(row, COUNTERS.edges, edges);
-    if (engine.settings.records || status.tracing) this.record(signature, parent);
+    if (engine.settings.records || status.tracing) this.record(signature, parent, round?.lastId ?? this.lastId);
     engine.driver.spawned?.(task, parent, edges);
-    this.link(task, signature, sizeClass, parent || engine.driver.holdsTasks ? 1 : 0);
+    const extraWords = special || plans ? this.addExtras(task, special, plans) : 0;
+    this.link(task, signature, extraWords, (parent || engine.driver.holdsTasks ? 1 : 0) + (round?.pending ?? 0), round);
     return task;
+  }
+
+  /** Takes on a descriptor that is no task of the program's, so that it is awaited and taken back like one. */
+  addSilent(task: Task, words: number): void {
+    this.inFlight.add(task, words);
+    if (this.engine.settings.graph) this.ids.push(-1);
   }
 
   private checkSpawnOptions({ name }: Signature, options: SpawnOptions): void {
@@ -103,54 +166,78 @@ export class Spawner {
     return laneOf(parent ? queueOfLane(this.engine.table.lane(parent)) : 0, false);
   }
 
-  private discover(): void {
-    const { dependences, inFlight } = this;
-    const { regions, parameters, count } = this.writer;
-    if (dependences.needsCollection) {
-      dependences.collect(this.engine.settings.graph ? 0 : Math.min(inFlight.oldest, inFlight.next - REMEMBERED_TASKS));
-    }
-    dependences.begin(inFlight.next);
-    for (let i = 0; i < count; i++) {
-      const { kind, elementSize } = parameters[i];
-      const { storage, start, rows, cols, stride } = regions[i];
-      if (kind === UNTRACKED || cols === 0) continue;
-      let from = storage.address + start * elementSize;
-      for (let row = 0; row < rows; row++, from += stride * elementSize) {
-        dependences.access(kind, from, from + cols * elementSize);
-      }
-    }
-    dependences.end();
+  private edgesToSiblings(): number {
+    const { items, size } = this.dependences.predecessors;
+    return items.subarray(0, size).filter((number) => number >= this.firstSibling).length;
   }
 
-  private record(signature: Signature, parent: Task): void {
+  private record(signature: Signature, parent: Task, lastId: number): void {
     const { journal, table, settings } = this.engine;
     journal.write(SPAWNED, this.lastId, signature.id, parent ? table.id(parent) : -1, parent ? -1 : this.phase);
     if (!settings.graph) return;
-    this.ids.push(this.lastId);
+    this.ids.push(lastId);
     const { items, size } = this.dependences.predecessors;
-    for (let i = 0; i < size; i++) journal.write(DEPENDS, this.lastId, this.ids[items[i] - this.firstNumber], 0, 0);
+    for (let i = 0; i < size; i++) {
+      if (items[i] < this.firstSibling) continue;
+      // A task of the same replay is listed under its last round, which is as many rounds ahead as this one's.
+      const listed = this.ids[items[i] - this.firstNumber];
+      journal.write(DEPENDS, this.lastId, listed > this.lastId ? listed - (lastId - this.lastId) : listed, 0, 0);
+    }
   }
 
-  /** Hangs the task on its predecessors. From the first edge on, another thread may run it. */
-  private link(task: Task, signature: Signature, sizeClass: number, held: number): void {
-    const { engine, inFlight } = this;
+  /** Returns the words of the task's extra block. */
+  private addExtras(task: Task, special: Special | undefined, plans: readonly GatePlan[] = []): number {
+    const { engine } = this;
+    const { token = NO_TOKEN, flags = 0, round } = special ?? {};
+    engine.table.setFlags(task, flags);
+    const needed = round?.words ?? GateTable.wordsFor(plans);
+    const words = needed > 0 || token !== NO_TOKEN ? engine.extras.add(task, token, needed) : 0;
+    if (round) {
+      const { predecessors, combinedAfter, groups } = this.dependences;
+      predecessors.keepBefore(round.firstNumber);
+      combinedAfter.keepBefore(round.firstNumber);
+      for (const group of round.groups) groups.add(group);
+      groups.seal();
+    } else if (plans.length > 0) {
+      for (const [i, gate] of engine.gates.write(task, plans).entries()) {
+        const { predecessors } = plans[i];
+        this.hang(gate, engine.gates.firstCell(gate), predecessors, predecessors.length, 0);
+      }
+      engine.endWhatIsDue();
+    }
+    return words;
+  }
+
+  private link(
+    task: Task,
+    signature: Signature,
+    extraWords: number,
+    held: number,
+    round: FirstRound | undefined,
+  ): void {
+    const { engine } = this;
     const { table } = engine;
     const { predecessors, combinedAfter, groups } = this.dependences;
-    let words = wordsIn(sizeClass);
+    let words = wordsIn(table.sizeClass(task));
     let cell = task + HEADER_WORDS + this.writer.size;
     const cellWords = (predecessors.size + combinedAfter.size) * CELL_WORDS;
     if (cell + cellWords > task + words || groups.size > 0) {
       cell = this.addAnnex(task, cellWords);
       words += wordsIn(engine.heap.words[table.annex(task)]);
     }
-    inFlight.add(task, words);
-    if (signature.reduces) cell = this.orderCombining(task, cell);
+    this.inFlight.add(task, words + extraWords);
+    if (signature.reduces) cell = this.orderCombining(task, cell, round?.combining ?? 0);
+    this.hang(task, cell, predecessors.items, predecessors.size, held);
+  }
 
-    const { items, size } = predecessors;
-    table.setPending(task, size + held);
+  /** Hangs the task on its predecessors. From the first edge on, another thread may run it. */
+  private hang(task: Task, firstCell: number, predecessors: ArrayLike<number>, count: number, held: number): void {
+    const { engine, inFlight } = this;
+    const { table } = engine;
+    table.setPending(task, count + held);
     let ended = 0;
-    for (let i = 0; i < size; i++) {
-      const entry = inFlight.entry(items[i]);
+    for (let i = 0, cell = firstCell; i < count; i++) {
+      const entry = inFlight.entry(predecessors[i]);
       const outcome = entry > 0 ? table.addSuccessor(entry, cell, task) : 0 - entry;
       if (outcome === UNFINISHED) {
         cell += CELL_WORDS;
@@ -159,7 +246,7 @@ export class Spawner {
         ended++;
       }
     }
-    if (ended === size + held || (ended > 0 && table.satisfy(task, ended))) engine.release(task);
+    if (ended === count + held || (ended > 0 && table.satisfy(task, ended))) engine.release(task);
   }
 
   /** Returns the first of the annex's edge cells. */
@@ -178,10 +265,10 @@ export class Spawner {
   }
 
   /** Returns the next unused edge cell. */
-  private orderCombining(task: Task, firstCell: number): number {
+  private orderCombining(task: Task, firstCell: number, given: number): number {
     const { table } = this.engine;
     const { items, size } = this.dependences.combinedAfter;
-    table.setCombining(task, size + 1);
+    table.setCombining(task, size + given + 1);
     for (let i = 0; i < size; i++) {
       const entry = this.inFlight.entry(items[i]);
       if (entry <= 0 || table.addSuccessor(entry, firstCell + i * CELL_WORDS, -task) !== UNFINISHED) {

@@ -19,9 +19,14 @@ const LARGEST_SMALL = CHUNK_WORDS / 4;
 /** Blocks up to this many lines come in every size, and larger ones in powers of two. */
 const EXACT_LINES = 16;
 
+/** A double in the first line, by which the heap is known after it has been sent from one thread to another. */
+const BADGE = 1;
+
 /** Only addresses are taken here: a page costs memory when it is first used. */
 export function createHeapBuffer(): SharedArrayBuffer {
-  return sharedPages(Math.min(HEAP_BYTES, 2 ** Math.floor(Math.log2(totalmem() / 2))));
+  const buffer = sharedPages(Math.min(HEAP_BYTES, 2 ** Math.floor(Math.log2(totalmem() / 2))));
+  new Float64Array(buffer, 0, LINE / 2)[BADGE] = 1 + Math.random();
+  return buffer;
 }
 
 /**
@@ -80,6 +85,23 @@ export class Heap {
     this.free[sizeClass].push(block);
   }
 
+  /** Makes sure that blocks of these classes can be had, or throws as `allocate` does and changes nothing. */
+  makeRoom(sizeClasses: readonly number[]): void {
+    const blocks: number[] = [];
+    try {
+      for (const sizeClass of sizeClasses) blocks.push(this.allocate(sizeClass, false));
+    } finally {
+      for (let i = blocks.length - 1; i >= 0; i--) this.release(blocks[i], sizeClasses[i]);
+    }
+  }
+
+  isIn(buffer: ArrayBufferLike): boolean {
+    return (
+      buffer.byteLength === this.buffer.byteLength &&
+      new Float64Array(buffer, 0, LINE / 2)[BADGE] === this.doubles[BADGE]
+    );
+  }
+
   bytes(at: number, length: number): Uint8Array {
     return new Uint8Array(this.buffer, 4 * at, length);
   }
@@ -93,7 +115,7 @@ export class Heap {
       if (taken + size > room) {
         throw new UsageError(
           `the unfinished tasks fill the runtime's ${formatBytes(this.buffer.byteLength)} of task memory; ` +
-            'await rt.taskwait() now and then, or spawn fewer children from one kernel',
+            'await rt.taskwait() now and then, or spawn fewer children and take less scratch storage',
         );
       }
       if (Atomics.compareExchange(this.words, this.claimed, taken, taken + size) === taken) return FIRST_BLOCK + taken;

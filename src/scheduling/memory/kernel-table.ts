@@ -20,6 +20,10 @@ export interface Parameter {
   readonly elementSize: number;
   readonly isValue: boolean;
   readonly isList: boolean;
+  /** Only the task's children use the region. */
+  readonly isWeak: boolean;
+  /** The value may be left out. */
+  readonly isOptional: boolean;
   readonly operator: ReductionOperator | undefined;
 }
 
@@ -30,6 +34,8 @@ export interface Signature {
   readonly name: string;
   readonly parameters: readonly Parameter[];
   readonly reduces: boolean;
+  /** Whether it starts without waiting for some of its regions. */
+  readonly startsEarly: boolean;
   /** All of the above as text, which is equal for a kernel and its copy in another thread. */
   readonly text: string;
   readonly isNative: boolean;
@@ -37,20 +43,22 @@ export interface Signature {
   kernel: AnyKernel | undefined;
 }
 
-type Declaration = [name: string, mode: Parameter['mode'], type?: string, isList?: boolean, ReductionOperator?];
+type Detail = ReductionOperator | 'weak';
+type Declaration = [name: string, mode: Parameter['mode'] | 'optional', type?: string, isList?: boolean, Detail?];
 
 export function signatureText({ module, name, args }: AnyKernel): string {
   const declarations = Object.entries(args).map(([key, arg]): Declaration => {
-    if (arg.mode === 'value') return [key, arg.mode];
+    if (arg.mode === 'value') return [key, arg.optional ? 'optional' : arg.mode];
     const isList = typeof arg.type !== 'function';
-    return [key, arg.mode, [arg.type].flat()[0].name, isList, arg.operator];
+    return [key, arg.mode, [arg.type].flat()[0].name, isList, arg.weak ? 'weak' : arg.operator];
   });
   return JSON.stringify([module, name, declarations]);
 }
 
 function parseSignature(id: number, text: string, isNative: boolean): Signature {
   const [module, name, declarations] = JSON.parse(text) as [string, string, Declaration[]];
-  const parameters = declarations.map(([key, mode, type, isList = false, operator], index): Parameter => {
+  const parameters = declarations.map(([key, declared, type, isList = false, detail], index): Parameter => {
+    const mode = declared === 'optional' ? 'value' : declared;
     const Type = elementTypeNamed(type) ?? Float64Array;
     const kind = mode === 'value' ? UNTRACKED : ACCESS_KINDS[mode];
     const elementSize = Type.BYTES_PER_ELEMENT;
@@ -63,11 +71,15 @@ function parseSignature(id: number, text: string, isNative: boolean): Signature 
       elementSize,
       isValue: mode === 'value',
       isList,
-      operator: operator ?? undefined,
+      isWeak: detail === 'weak',
+      isOptional: declared === 'optional',
+      operator: detail === 'weak' ? undefined : (detail ?? undefined),
     };
   });
   const reduces = parameters.some(({ mode }) => mode === 'reduction');
-  return { id, module, name, parameters, reduces, text, isNative, kernel: undefined };
+  // A task that held a commutative lock while its children waited might keep out the very task that they wait for.
+  const startsEarly = parameters.some(({ isWeak }) => isWeak) && !parameters.some(({ mode }) => mode === 'commutative');
+  return { id, module, name, parameters, reduces, startsEarly, text, isNative, kernel: undefined };
 }
 
 /** Numbers the kernels. Their signatures lie in the heap, so a kernel that one thread spawns is known to all. */

@@ -84,6 +84,12 @@ export class ReadyQueues {
     );
   }
 
+  /** A quick guess at whether the lane holds a child, or a task with a priority. */
+  looksRanked(lane: number): boolean {
+    const at = this.base + lane * LANE_WORDS;
+    return (this.words[at + RANKED] | this.words[at + RANKED_ARRIVALS]) !== NO_TASK;
+  }
+
   /**
    * True only if every task pushed before the call has been taken. Tasks move from the stacks to the lists under the
    * lock, so reading the stacks, then the lock, then the lists cannot miss one on its way.

@@ -1,7 +1,7 @@
 import { type Heap, LINE } from './heap.js';
 
 /** What is counted for each worker. The host has a row too, after the workers'. */
-export const COUNTERS = { tasks: 0, edges: 1, steals: 2, skipped: 3, finished: 4 } as const;
+export const COUNTERS = { tasks: 0, edges: 1, steals: 2, skipped: 3, finished: 4, cancelled: 5 } as const;
 
 /** The few words that describe the run as a whole. */
 export class Status {
@@ -17,7 +17,7 @@ export class Status {
   ) {
     this.words = heap.words;
     this.doubles = heap.doubles;
-    this.tracingAt = heap.reserve(1);
+    this.tracingAt = heap.reserve(2);
     this.nextIdAt = heap.reserve(1);
     this.countersAt = heap.reserve((workers + 1) * LINE);
   }
@@ -31,12 +31,22 @@ export class Status {
     Atomics.store(this.words, this.tracingAt, on ? 1 : 0);
   }
 
+  /** Whether any task has been given a priority. */
+  get hasPriorities(): boolean {
+    return this.words[this.tracingAt + 1] !== 0;
+  }
+
+  notePriority(): void {
+    if (!this.hasPriorities) Atomics.store(this.words, this.tracingAt + 1, 1);
+  }
+
   get nextTaskId(): number {
     return Atomics.load(this.words, this.nextIdAt);
   }
 
-  newTaskId(): number {
-    return Atomics.add(this.words, this.nextIdAt, 1);
+  /** The first of `count` ids in a row. */
+  newTaskIds(count: number): number {
+    return Atomics.add(this.words, this.nextIdAt, count);
   }
 
   /** Each row has one writer. */

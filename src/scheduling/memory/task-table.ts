@@ -9,8 +9,12 @@ export const NO_TASK = 0;
 const SUCCESSORS = 0;
 /** Predecessors that have not ended. */
 const PENDING = 1;
-/** The next task in whichever list holds this one: a queue, a lock's waiters, or a parent's unreleased children. */
+/**
+ * The next task in whichever list holds this one: a queue, a lock's waiters, or a parent's unreleased children. Once its
+ * kernel has started, the latest of its blocks of scratch storage.
+ */
 const LINK = 2;
+/** The kernel's id, then a byte each for the descriptor's size class and its flags. */
 const KERNEL = 3;
 /** The mark (see `FailureMarks`) of the failures that this task suffered or inherited, or 0. */
 const FAILURE = 4;
@@ -21,7 +25,7 @@ const PARENT = 7;
 const LANE = 8;
 /** Twice the priority, plus 1 for a child. */
 const RANK = 9;
-/** Children that have not ended. */
+/** Children and gates that have not ended. */
 const FAMILY = 10;
 /** For a reduction: 1 for its own work, plus the earlier reductions that are not combined yet. Otherwise 0. */
 const COMBINING = 11;
@@ -31,11 +35,28 @@ const BRANCH = 12;
 const LOCKS = 13;
 /** A second block, for the edges and locks that did not fit. Its first word is its size class. */
 const ANNEX = 14;
-const SIZE_CLASS = 15;
+/** A block for what few tasks have: see `Extras`. */
+const EXTRA = 15;
 export const HEADER_WORDS = 16;
 
-/** An edge cell lies in the successor's memory: the next cell, then the successor (negated if it only waits to combine). */
+const SIZE_SHIFT = 16;
+const FLAG_SHIFT = 24;
+/** The program awaits its result. */
+export const SUBMITTED = 1;
+export const HAS_SCRATCH = 2;
+/** It has no kernel, and ends as soon as its predecessors have. */
+export const GATE = 4;
+export const HAS_GATES = 8;
+/** The descriptor serves for one round of a replay after another, and ends with the last. */
+export const REPEATS = 16;
+export const CANCELLABLE = 32;
+
+/**
+ * An edge cell lies in the successor's memory: the next cell, then the successor. That is negated if it only waits to
+ * combine, and has FAMILY_EDGE added if it only waits to end.
+ */
 export const CELL_WORDS = 2;
+export const FAMILY_EDGE = 1;
 const WATCHED = 1;
 
 /** What `addSuccessor`, `outcome` and `watch` answer for a task that has not ended. */
@@ -52,7 +73,7 @@ export class TaskTable {
   initialise(task: Task, sizeClass: number, id: number, kernel: number, parent: Task, forgiven: number): void {
     const { words } = this;
     words[task + SUCCESSORS] = 0;
-    words[task + KERNEL] = kernel;
+    words[task + KERNEL] = kernel | (sizeClass << SIZE_SHIFT);
     words[task + FAILURE] = 0;
     words[task + FORGIVEN] = forgiven;
     words[task + ID] = id;
@@ -61,7 +82,33 @@ export class TaskTable {
     words[task + BRANCH] = NO_TASK;
     words[task + LOCKS] = 0;
     words[task + ANNEX] = 0;
-    words[task + SIZE_CLASS] = sizeClass;
+    words[task + EXTRA] = 0;
+  }
+
+  /** Makes a task that has done its work ready to do it again, as another. */
+  renew(task: Task, idStep: number, pending: number, combining: number): void {
+    const { words } = this;
+    words[task + ID] += idStep;
+    words[task + PENDING] = pending;
+    words[task + COMBINING] = combining;
+    words[task + BRANCH] = NO_TASK;
+  }
+
+  flags(task: Task): number {
+    return this.words[task + KERNEL] >> FLAG_SHIFT;
+  }
+
+  /** Only the thread that spawns, runs or ends the task may change its flags. */
+  setFlags(task: Task, flags: number): void {
+    this.words[task + KERNEL] = (this.words[task + KERNEL] & ((1 << FLAG_SHIFT) - 1)) | (flags << FLAG_SHIFT);
+  }
+
+  extra(task: Task): number {
+    return this.words[task + EXTRA];
+  }
+
+  setExtra(task: Task, block: number): void {
+    this.words[task + EXTRA] = block;
   }
 
   place(task: Task, lane: number, priority: number): void {
@@ -74,11 +121,18 @@ export class TaskTable {
   }
 
   kernel(task: Task): number {
-    return this.words[task + KERNEL];
+    return this.words[task + KERNEL] & ((1 << SIZE_SHIFT) - 1);
   }
 
   parent(task: Task): Task {
     return this.words[task + PARENT];
+  }
+
+  /** The task of the program's that this one is, or descends from. */
+  root(task: Task): Task {
+    let root = task;
+    while (this.parent(root) !== NO_TASK) root = this.parent(root);
+    return root;
   }
 
   lane(task: Task): number {
@@ -95,7 +149,7 @@ export class TaskTable {
   }
 
   sizeClass(task: Task): number {
-    return this.words[task + SIZE_CLASS];
+    return (this.words[task + KERNEL] >> SIZE_SHIFT) & 0xff;
   }
 
   link(task: Task): Task {
@@ -134,6 +188,11 @@ export class TaskTable {
     return this.words[task + FAILURE];
   }
 
+  /** Only while no other thread can reach the task. */
+  setFailure(task: Task, failure: number): void {
+    this.words[task + FAILURE] = failure;
+  }
+
   forgiven(task: Task): number {
     return this.words[task + FORGIVEN];
   }
@@ -154,6 +213,10 @@ export class TaskTable {
 
   setFamily(task: Task, children: number): void {
     this.words[task + FAMILY] = children;
+  }
+
+  family(task: Task): number {
+    return this.words[task + FAMILY];
   }
 
   /** True if that was the last child. */

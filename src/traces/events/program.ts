@@ -24,6 +24,8 @@ export interface WatchedArray {
   readonly address: number;
   readonly bytes: number;
   readonly elementSize: number;
+  /** It is the runtime's own memory, where an address serves one unrelated family of tasks after another. */
+  readonly isReused?: boolean;
 }
 
 /** `rows` runs of `rowBytes`, `strideBytes` apart. The kernel's view spans them all, and the gaps between them. */
@@ -31,6 +33,8 @@ export interface WatchedRegion {
   /** The argument's name; `name[2]` for an item of a list. */
   readonly argument: string;
   readonly mode: 'in' | 'out' | 'inout' | 'commutative' | 'concurrent' | 'reduction' | 'untracked';
+  /** Only the task's children may touch it. */
+  readonly isWeak?: boolean;
   readonly array: WatchedArray;
   /** Of the view's first element. For a reduction, that is in the task's private copy, outside `array`. */
   readonly address: number;

@@ -39,7 +39,7 @@ function closure(count, ordered) {
 
 test('the graph orders exactly the pairs that a brute-force conflict check orders', async () => {
   await fc.assert(
-    fc.asyncProperty(settings, programs({ depth: 0, waits: false }), async (options, program) => {
+    fc.asyncProperty(settings, programs({ depth: 0, waits: false, plain: true }), async (options, program) => {
       await using rt = await shuffledRuntime({ ...options, graph: true });
       await expectSerialResult(rt, program);
       const { edges } = rt.graph();
@@ -56,7 +56,7 @@ test('the graph orders exactly the pairs that a brute-force conflict check order
 
 test('commutative tasks on a common element never overlap in time', async () => {
   const inMode = (mode, task) => ({ ...task, accesses: task.accesses.map((access) => ({ ...access, mode })) });
-  const allCommutative = programs({ depth: 0, waits: false }).map((program) =>
+  const allCommutative = programs({ depth: 0, waits: false, plain: true }).map((program) =>
     program.map((step) => ({ ...step, task: inMode('commutative', step.task) })),
   );
   await fc.assert(

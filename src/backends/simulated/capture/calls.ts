@@ -1,3 +1,4 @@
+import { TOUCHES_NOTHING } from '../../../tasks/elements.js';
 import { arrayModels } from './array-generics.js';
 import { ATOMICS_MODELS } from './atomics.js';
 import { BUILT_IN_MODELS } from './built-ins.js';
@@ -80,6 +81,7 @@ export function extendsUncounted(derived: Callee): boolean {
 function modelOf(callee: Callee): Model {
   let model = models.get(callee);
   if (model) return model;
+  if (Object.hasOwn(callee, TOUCHES_NOTHING)) return plain;
   const text = originalText(callee);
   // A class without a constructor hands its arguments straight to the class that it extends.
   model = text === undefined || (extendsUncounted(callee) && !text.includes('super(')) ? estimated : plain;

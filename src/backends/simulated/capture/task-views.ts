@@ -1,13 +1,17 @@
 import { type Port, portOf } from './port.js';
 import { countBeside, dataViewPort } from './view.js';
 
-const NONE: readonly Port[] = [];
+const NONE: Port[] = [];
 
 /** Those of the running kernel's regions. A thread runs one kernel at a time. */
 let ports = NONE;
 
-export function enterTask(regions: readonly Port[]): void {
+export function enterTask(regions: Port[]): void {
   ports = regions;
+}
+
+export function addTaskPort(port: Port): void {
+  ports.push(port);
 }
 
 export function leaveTask(): void {

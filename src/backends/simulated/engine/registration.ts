@@ -13,9 +13,11 @@ function overlap(a: TaskRegion, b: TaskRegion): boolean {
 /**
  * The memory that no other task writes, or reads if this one writes it, while this task runs: what RaCCD may register.
  * Other tasks work on `concurrent` and `untracked` data meanwhile, even if this one also names it in another mode,
- * and they fold their copies into a reduction's region.
+ * and they fold their copies into a reduction's region. A weak region is only for its children.
  */
 export function exclusiveRegions(regions: readonly TaskRegion[]): TaskRegion[] {
   const shared = regions.filter(({ mode }) => mode === 'concurrent' || mode === 'untracked' || mode === 'reduction');
-  return regions.flatMap((region) => region.copy ?? (shared.some((other) => overlap(region, other)) ? [] : region));
+  return regions
+    .filter(({ isWeak }) => !isWeak)
+    .flatMap((region) => region.copy ?? (shared.some((other) => overlap(region, other)) ? [] : region));
 }

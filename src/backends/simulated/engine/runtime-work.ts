@@ -79,9 +79,10 @@ export class RuntimeWork {
       yield this.touch(core, descriptor, address + block * BLOCK_BYTES, 'read');
   }
 
-  /** Marks the task as ended, and gives up its descriptor. */
-  *retire(core: number, descriptor: Descriptor): Steps {
+  /** Marks the task as ended, and gives up its descriptor unless it will run again. */
+  *retire(core: number, descriptor: Descriptor, isLast: boolean): Steps {
     yield this.touch(core, descriptor, descriptor.address, 'update');
+    if (!isLast) return;
     this.free[descriptor.blocks] ??= [];
     this.free[descriptor.blocks].push(descriptor.address);
   }

@@ -121,8 +121,10 @@ export class Simulation {
     yield* work.useQueue(core, queueOfLane(engine.table.lane(task)), descriptor, 'pop');
     yield* work.readArguments(core, descriptor);
     if (executor.start(task, worker)) yield* this.runKernel(task, worker);
-    yield* work.retire(core, descriptor);
-    this.descriptors.delete(task);
+    // A replayed task keeps its descriptor from round to round, and is not created again.
+    const isLast = engine.rounds.left(task) === 0;
+    yield* work.retire(core, descriptor, isLast);
+    if (isLast) this.descriptors.delete(task);
     executor.finish(task, worker);
     // The host hears of the end before any more time passes.
     const announcing = this.announce(core, true);
@@ -146,6 +148,7 @@ export class Simulation {
     const job = { task, id: engine.table.id(task), worker, core, regions, cost, watched };
     const running = source.runKernel?.(job);
     if (running) yield this.turns.waitFor(running);
+    if (deactivates) engine.scratch.forEach(task, (address, bytes) => source.register(core, address, bytes));
     const player = source.start(job);
     const children = this.children.splice(0);
     yield this.turns.play(worker, player);

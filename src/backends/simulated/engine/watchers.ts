@@ -67,16 +67,17 @@ export class Watchers {
   }
 
   private describe(region: TaskRegion, argument: string): WatchedRegion {
-    const { mode, storage, rows, cols, stride, elementSize, copy } = region;
-    // A child may be given its parent's private copy, which lies in no array of the program's.
+    const { mode, isWeak, storage, rows, cols, stride, elementSize, copy } = region;
+    // A child may be given its parent's private copy or scratch storage, which lies in no array of the program's.
     const array = this.arrays.get(storage) ?? {
       name: storage.name,
       address: storage.address,
       bytes: storage.length * elementSize,
       elementSize,
+      isReused: true,
     };
     const { address } = copy ?? region;
     const shape = { rows, rowBytes: cols * elementSize, strideBytes: stride * elementSize };
-    return { argument, mode, array, address, declaredAt: region.address, ...shape };
+    return { argument, mode, isWeak, array, address, declaredAt: region.address, ...shape };
   }
 }

@@ -65,7 +65,7 @@ export class FootprintSource implements TaskSource {
     const sweeps: Sweep[] = [];
     let reads = 0;
     let writes = 0;
-    for (const argument of byArgument(regions)) {
+    for (const argument of byArgument(regions.filter(({ isWeak }) => !isWeak))) {
       const { name } = argument[0];
       const sweep = new Sweep(argument, this.sample, lineSize);
       const passes = Object.hasOwn(cost.passes, name) ? cost.passes[name] : 1;

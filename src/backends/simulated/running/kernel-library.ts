@@ -142,8 +142,9 @@ export class KernelLibrary {
     const { firstSite, origins } = this.sites.add(module);
     const copy = new ModuleCopy(module.file, module.code);
     this.copies.push({ filename: copy.filename, origins });
-    // This package's own kernels always return.
-    const mayNotReturn = this.mustBeStoppable && ownFolderOf(module.file) === undefined;
+    // This package's own kernels always return. One that polls `task.cancelled` needs this thread's event loop to turn.
+    const mayNotReturn =
+      (this.mustBeStoppable || /\bcancelled\b/.test(module.source)) && ownFolderOf(module.file) === undefined;
     if (!mayNotReturn && !module.mayRecurse) {
       const injected = injectedValues(module, firstSite, (site) => this.subjectOf(site));
       const work = { later: () => copyKernels(copy, injected), now: () => copyKernelsNow(copy, injected) };

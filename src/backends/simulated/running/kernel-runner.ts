@@ -2,7 +2,7 @@ import type { TaskRegion } from '../../../scheduling/arguments/reader.js';
 import { RunningTask } from '../../../scheduling/engine/children.js';
 import type { Executor } from '../../../scheduling/engine/executor.js';
 import type { Signature } from '../../../scheduling/memory/kernel-table.js';
-import { UsageError } from '../../../support/errors.js';
+import { SUBMITTED } from '../../../scheduling/memory/task-table.js';
 import type { AnyKernel } from '../../../tasks/kernel.js';
 import type { AccessListener } from '../../../traces/events/program.js';
 import { callKernel } from '../capture/kernel-call.js';
@@ -45,7 +45,7 @@ export class KernelRunner {
         countView(view, addressOf(job.regions[index]), this.watcherOf(job, kernel, index)),
       );
       try {
-        return callKernel(kernel, args, context, ports);
+        return callKernel(kernel, args, context, ports, this.scratchWatcher(kernel));
       } catch (error) {
         this.library.mendStack(error);
         throw error;
@@ -56,29 +56,36 @@ export class KernelRunner {
 
   /** `Executor.run` in two halves, between which the event loop may turn. */
   private runThere(job: Job, signature: Signature, kernel: AnyKernel): RunningKernel {
-    const { context, library } = this;
-    const { engine } = this.executor;
+    const { context, library, executor } = this;
+    const { engine } = executor;
     const { task, worker, regions } = job;
-    context.enter(task, worker, undefined);
+    context.enter(task, worker);
     engine.reader.clearCopies(task, signature);
     const args = engine.reader.views(task, signature);
     const watchers = regions.map((_, index) => this.watcherOf(job, kernel, index));
     const isWatched = watchers[0]?.listener !== undefined;
     const views = viewsIn(args, signature);
-    const remote = { args, views, addresses: regions.map(addressOf), isWatched, worker, node: context.node };
-    const run = new RemoteRun(library.thread, kernel, remote, context, watchers);
+    const wantsResult = (engine.table.flags(task) & SUBMITTED) !== 0;
+    const remote = {
+      wantsResult,
+      args,
+      views,
+      addresses: regions.map(addressOf),
+      isWatched,
+      worker,
+      node: context.node,
+    };
+    const run = new RemoteRun(library.thread, kernel, remote, context, [...watchers, this.scratchWatcher(kernel)]);
     return {
       hasEnded(deadline) {
         const outcome = run.outcome(deadline);
         if (!outcome) return false;
-        if ('error' in outcome) {
-          library.mendStack(outcome.error);
-          engine.fail(task, outcome.error);
-        } else if (outcome.returnedPromise) {
-          engine.fail(
-            task,
-            new UsageError('it returned a promise, but a task ends when its kernel returns; make it synchronous'),
-          );
+        try {
+          if ('error' in outcome) throw outcome.error;
+          executor.deliver(task, outcome.result);
+        } catch (error) {
+          library.mendStack(error);
+          engine.fail(task, error);
         }
         context.leave();
         recordFolding(job);
@@ -97,6 +104,11 @@ export class KernelRunner {
         if (listener && region.mode === 'out') assumeWritten(region, listener, site, address, address + bytes);
       },
     };
+  }
+
+  /** Scratch storage has no declaration to be checked against. */
+  private scratchWatcher({ name }: AnyKernel): RegionWatcher {
+    return { estimated: (site) => this.watchers.note(this.estimateNote(name, 'scratch', site)) };
   }
 
   private estimateNote(kernel: string, argument: string, site: number): string {

@@ -1,5 +1,6 @@
 import { workerData } from 'node:worker_threads';
 import { packThrown, unpackThrown } from '../../../scheduling/engine/failure.js';
+import { cloneOfResult, refusePromise } from '../../../scheduling/engine/results.js';
 import { signatureText } from '../../../scheduling/memory/kernel-table.js';
 import { ModuleCopy } from '../../../source/copy.js';
 import { type CopiedKernels, copyKernels } from '../../../source/kernels.js';
@@ -8,6 +9,7 @@ import { guardThisThread } from '../../../support/worker-guard.js';
 import { type AnyKernel, isKernel, type TaskContext } from '../../../tasks/kernel.js';
 import { collectGarbage } from '../../threads/garbage.js';
 import { callKernel, refuseExit } from '../capture/kernel-call.js';
+import type { RegionWatcher } from '../capture/port.js';
 import { startRecording, stopRecording } from '../capture/recorder.js';
 import { countView } from '../capture/view.js';
 import { countingModule } from '../loading/counting-module.js';
@@ -33,9 +35,18 @@ class KernelServer {
       if (!this.task) throw new UsageError(`task.${method} works only while the kernel runs`);
       return this.task.views.map(({ buffer }) => buffer);
     };
+    const ask = (question: Question): unknown => this.ask(question);
     this.context = {
       worker: 0,
       node: 0,
+      get cancelled() {
+        return ask({ isCancelled: true }) as boolean;
+      },
+      scratch: (Type, length) => {
+        const view = ask({ scratch: Type?.name ?? String(Type), length }) as never;
+        this.task?.views.push(view);
+        return view;
+      },
       spawn: (kernel, args, options) => {
         const known = { buffers: buffers('spawn'), spawn: this.handles.get(kernel) };
         this.ask({
@@ -95,26 +106,26 @@ class KernelServer {
 
   private run(handle: number, task: RemoteTask): Answer {
     const { writer } = this;
+    const watcherOf = (region: number, isWatched: boolean): RegionWatcher => ({
+      listener: isWatched ? new LoggingListener(writer, region) : undefined,
+      estimated: (site, address, bytes) => {
+        // The checker must hear of things in their order.
+        this.ask({ logged: writer.finish() });
+        this.ask({ estimated: region, site, address, bytes });
+      },
+    });
     const ports = task.views.map((view, region) =>
-      countView(view, task.addresses[region], {
-        listener: task.isWatched ? new LoggingListener(writer, region) : undefined,
-        estimated: (site, address, bytes) => {
-          // The checker must hear of things in their order.
-          this.ask({ logged: writer.finish() });
-          this.ask({ estimated: region, site, address, bytes });
-        },
-      }),
+      countView(view, task.addresses[region], watcherOf(region, task.isWatched)),
     );
     this.task = task;
     Object.assign(this.context, { worker: task.worker, node: task.node });
     startRecording(writer);
     try {
-      const result = callKernel(this.kernels[handle], task.args, this.context, ports);
-      const isPromise = result instanceof Promise;
-      if (isPromise) result.catch(() => {});
-      return { answer: isPromise, logged: stopRecording(writer) };
+      const result = callKernel(this.kernels[handle], task.args, this.context, ports, watcherOf(ports.length, false));
+      refusePromise(result);
+      return { answer: task.wantsResult ? cloneOfResult(result) : undefined, logged: stopRecording(writer) };
     } catch (error) {
-      return { answer: false, thrown: packThrown(error), logged: stopRecording(writer) };
+      return { answer: undefined, thrown: packThrown(error), logged: stopRecording(writer) };
     } finally {
       this.task = undefined;
     }

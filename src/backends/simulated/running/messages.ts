@@ -22,10 +22,11 @@ export interface RemoteKernel {
 
 export interface RemoteTask {
   readonly args: object;
-  /** The views in `args`, in the order of the task's regions, and their addresses. */
-  readonly views: readonly ArrayBufferView[];
+  /** The views in `args`, in the order of the task's regions, and their addresses. Scratch storage is added on both sides. */
+  readonly views: ArrayBufferView[];
   readonly addresses: readonly number[];
   readonly isWatched: boolean;
+  readonly wantsResult: boolean;
   readonly worker: number;
   readonly node: number;
 }
@@ -47,6 +48,8 @@ export type Question =
   | { readonly subject: number }
   | { readonly stream: 'stdout' | 'stderr'; readonly chunk: Uint8Array }
   | { readonly logged: number }
+  | { readonly isCancelled: true }
+  | { readonly scratch: string; readonly length: number }
   | { readonly estimated: number; readonly site: number; readonly address: number; readonly bytes: number }
   | {
       readonly spawn: RemoteKernel | number | undefined;

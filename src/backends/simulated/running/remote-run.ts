@@ -1,5 +1,11 @@
 import { unpackThrown } from '../../../scheduling/engine/failure.js';
-import { elementTypeOf, makeView, type TypedArray } from '../../../tasks/elements.js';
+import {
+  type ElementType,
+  elementTypeNamed,
+  elementTypeOf,
+  makeView,
+  type TypedArray,
+} from '../../../tasks/elements.js';
 import type { AnyKernel, TaskContext } from '../../../tasks/kernel.js';
 import type { Region } from '../../../tasks/region.js';
 import type { RegionWatcher } from '../capture/port.js';
@@ -24,17 +30,26 @@ export class RemoteRun {
   }
 
   /** How the kernel ended; undefined if it is still running at `deadline`. */
-  outcome(deadline: number): { returnedPromise: boolean } | { error: unknown } | undefined {
+  outcome(deadline: number): { result: unknown } | { error: unknown } | undefined {
     const { thread } = this;
     this.resumeRecording?.();
     const end = thread.poll(deadline, (question) => this.answer(question));
     this.resumeRecording = end ? undefined : suspendRecording();
     if (!end) return undefined;
     readLog(thread.log, end.logged ?? 0, this.watchers);
-    return end.thrown ? { error: unpackThrown(end.thrown) } : { returnedPromise: end.answer === true };
+    return end.thrown ? { error: unpackThrown(end.thrown) } : { result: end.answer };
   }
 
-  private answer(question: Question): RemoteRegion | undefined {
+  private answer(question: Question): RemoteRegion | TypedArray | boolean | undefined {
+    if ('isCancelled' in question) return this.context.cancelled;
+    if ('scratch' in question) {
+      const view = this.context.scratch(
+        (elementTypeNamed(question.scratch) ?? question.scratch) as ElementType,
+        question.length,
+      );
+      this.task.views.push(view);
+      return view;
+    }
     if ('logged' in question) readLog(this.thread.log, question.logged, this.watchers);
     else if ('estimated' in question) {
       this.watchers[question.estimated].estimated(question.site, question.address, question.bytes);
