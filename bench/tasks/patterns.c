@@ -1,11 +1,11 @@
 /* The patterns of patterns.ts with OpenMP tasks. Usage: patterns PATTERN TASKS WORK BATCH.
-   It waits for all tasks after every BATCH of them, and prints seconds. */
+   It waits for all tasks after every BATCH of them, and prints the seconds of a second run. */
 #include <omp.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { WIDTH = 16, CELL = 8, PERIOD = 4 * WIDTH, WARM_UP = 512 };
+enum { WIDTH = 16, CELL = 8, PERIOD = 4 * WIDTH };
 
 static int counts[PERIOD], columns[PERIOD][WIDTH], independent;
 static double *cells;
@@ -65,7 +65,7 @@ int main(int argc, char **argv) {
       if (reads(argv[1], n / WIDTH, n % WIDTH, other)) columns[n][counts[n]++] = other;
   long count = independent ? tasks : 2 * WIDTH;
   cells = aligned_alloc(64, count * CELL * sizeof *cells);
-  run(tasks < WARM_UP ? tasks : WARM_UP, 0, batch);
+  run(tasks, 0, batch);
   for (long i = 0; i < count * CELL; i++) cells[i] = -1;
   double seconds = run(tasks, work, batch);
   for (long n = tasks - count; n < tasks; n++) check_stamp(cells[n % count * CELL], n + 1);

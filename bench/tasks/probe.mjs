@@ -38,6 +38,19 @@ const PROBES = {
     return process.resourceUsage().maxRSS / 1024;
   },
 
+  /** Peak resident MiB after a replay of this many rounds of 100 tasks. */
+  async replayMemory(workers, rounds) {
+    const { createRuntime, taskloop } = await import('homenode');
+    const { stamp } = await import('./stamp-kernel.mjs');
+    const rt = await createRuntime({ workers: Number(workers) });
+    const x = rt.array(Float64Array, 100);
+    const round = rt.capture(() => taskloop(rt, stamp, { end: 100, grain: 1 }, (a, b) => ({ x: x.range(a, b) })));
+    round.replay(Number(rounds));
+    await rt.taskwait();
+    if (x.data.some((count) => count !== Number(rounds))) throw new Error('a task was lost');
+    return process.resourceUsage().maxRSS / 1024;
+  },
+
   /** Per cent of one CPU, over a second in which a runtime that has worked has nothing to do. */
   async idleCpu(workers) {
     const { setTimeout } = await import('node:timers/promises');

@@ -53,6 +53,12 @@ export async function memory(workers: number): Promise<void> {
     rows.push([name, figure(mebibytes), verdict(mebibytes < 1024)]);
   }
   printTable('Peak resident memory for ten million tasks spawned in a plain loop', ['', 'MiB', 'under 1 GiB'], rows);
+  const [few, many] = [await probe('replayMemory', workers, 1e4), await probe('replayMemory', workers, 1e6)];
+  printTable(
+    'Peak resident MiB of a replay of 100 tasks',
+    ['10,000 rounds', '1,000,000 rounds'],
+    [[figure(few), figure(many)]],
+  );
 }
 
 export async function startAndIdle(workers: number): Promise<void> {

@@ -48,7 +48,7 @@ export const arg = {
   /** Copied at spawn: anything that `structuredClone` can copy. */
   value: <T = number>(): ValueArg<T> => ({ mode: 'value' }),
   /** A value that `spawn` may leave out; the kernel then gets `undefined`. */
-  optional: <T = number>(): OptionalArg<T> => ({ mode: 'value', optional: true }),
+  optional: <T = number>(): OptionalArg<NoInfer<T>> => ({ mode: 'value', optional: true }),
   /** Read only. */
   in: region('in'),
   /** Written, and not read before that. */

@@ -84,7 +84,7 @@ describe('exact fidelity', () => {
     const program = workload(name, params);
     const options = { ...SMALL_BULLION, coherence: 'raccd', timeline: true };
     const report = await simulate(options, program);
-    expect(report.result).toEqual((await simulate({ backend: 'threads', workers: 1 }, program)).result);
+    expect(report.result).toEqual((await simulate({ backend: 'threads', blas: 'js', workers: 1 }, program)).result);
     expect(await simulate(options, program)).toEqual(report);
   });
 
