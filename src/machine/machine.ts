@@ -9,7 +9,7 @@ import type { MachineConfig } from './config/schema.js';
 import type { Placement } from './paging/placement.js';
 import { NONE } from './parts/base/line-state.js';
 import type { StaleLoad } from './port/observed-accesses.js';
-import { Port } from './port/port.js';
+import { MachinePort } from './port/port.js';
 
 const ADDRESS_LIMIT = 2 ** 53;
 
@@ -29,13 +29,13 @@ export class Machine {
   task = NONE;
   site = NONE;
   /** @internal How the package's own drivers feed it. */
-  readonly port: Port;
+  readonly port: MachinePort;
   private readonly hardware: Hardware;
 
   constructor(config: MachineConfig, options: MachineOptions = {}) {
     const { hardware, port } = refusingUnread(config, options, (watched) => {
       const parts = new Hardware(watched, options);
-      return { hardware: parts, port: new Port(parts, this) };
+      return { hardware: parts, port: new MachinePort(parts, this) };
     });
     this.hardware = hardware;
     this.port = port;

@@ -93,7 +93,7 @@ export function configurationPage(): string {
     '<!-- Written by `npm run docs` from the schema in src/machine/config. -->',
     '# Machines and configuration',
     'Choose a machine with `--machine`, and change any key with `--set key=value`. `homenode machines NAME` shows what that resolves to. [Machine files](machine-files.md) hold the same keys, and [machine.schema.json](machine.schema.json) lets an editor check them.',
-    'Latencies are cycles of `clock`. In a size, K, KB and KiB all mean 1,024; in a bandwidth, GB means 10⁹ bytes. A key that would have no effect on the chosen machine is refused.',
+    'Latencies are cycles of `clock`. In a size, K, KB and KiB all mean 1,024; in a bandwidth, GB means 10⁹ bytes. A key given with `--set` is refused if it would have no effect, as `ncrt.entries` has none without RaCCD. A machine file may hold any key. A comparison or a sweep leaves such a key out of the runs that it does not concern, and their notes say so.',
     '## Presets',
     table(
       ['Preset', 'Machine'],

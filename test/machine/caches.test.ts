@@ -111,7 +111,7 @@ test.each([2, 5, 8, 20, 32])('pseudo-LRU with %i ways never evicts the newest li
     const slot = tags.victim(0);
     if (key >= ways) victims.add(slot);
     if (key > 0) expect(tags.keyAt(slot)).not.toBe(key - 1);
-    tags.install(0, slot, key);
+    tags.install(slot, key);
   }
   expect(victims.size).toBe(ways);
 });

@@ -2,7 +2,8 @@ import { EXCLUSIVE, FORWARD, INVALID, NONE, OWNED } from '../../src/machine/part
 
 function coherentLines(cache, unit) {
   const lines = [];
-  for (let slot = unit * cache.slots; slot < (unit + 1) * cache.slots; slot++) {
+  for (let index = 0; index < cache.sets * cache.ways; index++) {
+    const slot = cache.nthSlot(unit, index);
     if (cache.stateAt(slot) === INVALID || cache.isNonCoherent(slot)) continue;
     lines.push({ line: cache.keyAt(slot), state: cache.stateAt(slot) });
   }

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { presets } from '../../src/machine/build/presets/registry.js';
 import { createMachine } from '../../src/machine/index.js';
 import { specialise } from '../../src/machine/parts/base/specialise.js';
-import { Port } from '../../src/machine/port/port.js';
+import { MachinePort } from '../../src/machine/port/port.js';
 import { Random } from '../../src/support/random.js';
 
 function outcomeOf(machine) {
@@ -25,6 +25,6 @@ test.each([...[...presets.keys()].entries()])(
     const [plain, special] = [createMachine(options), createMachine(options)];
     specialise([special.port], Object.values(special.hardware));
     expect(outcomeOf(special)).toEqual(outcomeOf(plain));
-    expect([plain, special].map(({ port }) => port.access === Port.prototype.access)).toEqual([true, false]);
+    expect([plain, special].map(({ port }) => port.access === MachinePort.prototype.access)).toEqual([true, false]);
   },
 );

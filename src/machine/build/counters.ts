@@ -1,6 +1,7 @@
 import { coveredLines } from '../config/capacity.js';
 import type { AddedCounters } from '../config/policy.js';
 import type { DirectoryTally } from '../parts/directory/directory.js';
+import type { EntryStore } from '../parts/directory/entry-store.js';
 import type { OccupancySample } from '../parts/directory/occupancy.js';
 import type { Traffic } from '../parts/network/messages.js';
 import type { TrapTally } from '../policies/sharers/limitless/handlers.js';
@@ -146,8 +147,9 @@ function directoryCounters(hardware: Hardware, cycles: number, added: object): D
   if (entryBits === undefined) return always;
 
   const directories = hierarchy.controllers.map((controller) => controller.directory);
-  const capacity = sum(directories, ({ store }) => store.limit);
-  const bits = sum(directories, ({ store, sharers }) => store.limit * (entryBits + sharers.bits));
+  const entriesOf = (store: EntryStore): number => store.fullCapacity ?? store.capacity;
+  const capacity = sum(directories, ({ store }) => entriesOf(store));
+  const bits = sum(directories, ({ store, sharers }) => entriesOf(store) * (entryBits + sharers.bits));
   const adapts = directories[0].store.adapt !== undefined;
   const fullSize = coveredLines(config) * (config.llc.size > 0 ? directories.length : layout.nodes);
   const accesses = adapts ? sum(directories, ({ store }) => store.weightedAccesses ?? 0) : always.accesses;

@@ -4,6 +4,7 @@
 import type { AccessEvent } from '../parts/base/observer.js';
 import { PageMap } from '../parts/base/page-map.js';
 import type { Scope } from '../parts/base/specialise.js';
+import { log2, shifted } from '../parts/base/whole.js';
 import type { MachineContext } from '../protocol/context.js';
 import type { PageTable } from './page-table.js';
 import type { Pages } from './placement.js';
@@ -35,6 +36,7 @@ export class Census {
   private readonly cells = new PageMap<Cell[]>();
   /** For each core, the cells that it used last. */
   private readonly recent: (Cell | undefined)[];
+  private readonly addressBits: number;
 
   constructor(
     private readonly context: MachineContext,
@@ -42,12 +44,13 @@ export class Census {
     private readonly threads: Threads,
     private readonly pages: Pages,
   ) {
+    this.addressBits = log2(context.config.pageSize);
     this.recent = new Array(context.config.cores * RECENT).fill(undefined);
   }
 
   count({ core, address }: AccessEvent): void {
     const { context, threads } = this;
-    const page = Math.floor(address / context.config.pageSize);
+    const page = shifted(address, this.addressBits);
     if (page < this.pageTable.firstProgramPage) return;
     const thread = threads.threadOn[core];
     // Arrays often lie a power of two apart, so the higher bits join in.

@@ -1,5 +1,6 @@
 import { NONE } from '../parts/base/line-state.js';
 import type { Scope } from '../parts/base/specialise.js';
+import { log2, shifted } from '../parts/base/whole.js';
 import { Tlbs } from '../parts/memory/tlbs.js';
 import type { Translator } from '../protocol/classifier.js';
 import type { MachineContext } from '../protocol/context.js';
@@ -15,7 +16,7 @@ export class Mmu implements Translator {
   readonly shotDown: Uint8Array;
   protected readonly tlbs: Tlbs;
   protected readonly linesPerPage: number;
-  protected readonly pagesPerLine: number;
+  protected readonly pageBits: number;
   protected readonly walkCycles: number;
 
   constructor(
@@ -28,14 +29,14 @@ export class Mmu implements Translator {
     // Without TLBs, a pager still has to find frames fast. These entries cost nothing, and no policy hears of them.
     this.tlbs = this.translates ? new Tlbs(cores, tlb.entries, tlb.ways) : new Tlbs(cores, 64, 4);
     this.linesPerPage = (pageSize / lineSize) | 0;
-    this.pagesPerLine = lineSize / pageSize;
+    this.pageBits = log2(this.linesPerPage);
     this.walkCycles = this.translates ? tlb.missLatency : 0;
   }
 
   /** A TLB miss advances the core's clock by the page walk. */
   translate(core: number, line: number): number {
     if (!this.translates) return line;
-    const page = Math.floor(line * this.pagesPerLine);
+    const page = shifted(line, this.pageBits);
     if (this.tlbs.use(core, page) === NONE) this.refill(core, page);
     return this.pageTable.shuffles ? line + (this.pageTable.frameOf(page) - page) * this.linesPerPage : line;
   }

@@ -3,6 +3,7 @@ import { formatBytes } from '../../support/units.js';
 import { nodesByDistance } from '../../topology/topology.js';
 import { SparseTable } from '../parts/base/sparse-table.js';
 import type { Scope } from '../parts/base/specialise.js';
+import { log2, shifted } from '../parts/base/whole.js';
 import type { MachineContext } from '../protocol/context.js';
 
 /** The fragmented allocator shuffles frames within groups of this many pages. */
@@ -19,7 +20,7 @@ export class PageTable {
   /** Whether frames differ from their pages. */
   readonly shuffles: boolean;
   private readonly homes = new SparseTable();
-  private readonly pagesPerLine: number;
+  private readonly pageBits: number;
   private readonly singleNode: boolean;
   private readonly shuffle: Uint16Array | undefined;
   private readonly unshuffle = new Uint16Array(SHUFFLE_GROUP);
@@ -34,7 +35,7 @@ export class PageTable {
   ) {
     const { config, random } = context;
     this.pagesOnNode = new Float64Array(config.nodes.length);
-    this.pagesPerLine = config.lineSize / config.pageSize;
+    this.pageBits = log2(config.pageSize / config.lineSize);
     this.singleNode = config.nodes.length === 1;
     this.firstSpare = 2 ** 53 / config.pageSize;
     this.shuffles = config.memory.allocator !== 'contiguous';
@@ -61,7 +62,7 @@ export class PageTable {
   /** The node that a physical line lives on. */
   homeOf(line: number): number {
     if (this.singleNode) return 0;
-    const frame = Math.floor(line * this.pagesPerLine);
+    const frame = shifted(line, this.pageBits);
     const home = this.homes.get(frame);
     return home > 0 ? home - 1 : this.place(frame);
   }

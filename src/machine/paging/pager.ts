@@ -3,6 +3,7 @@ import { NONE } from '../parts/base/line-state.js';
 import type { AccessEvent } from '../parts/base/observer.js';
 import { PageMap } from '../parts/base/page-map.js';
 import type { Scope } from '../parts/base/specialise.js';
+import { log2, shifted } from '../parts/base/whole.js';
 import { HREQ, NDR } from '../parts/network/messages.js';
 import { Epochs } from './epochs.js';
 import { FaultService } from './faults.js';
@@ -45,7 +46,7 @@ export class Pager extends Mmu {
   running: 'hook' | 'epoch' | undefined = undefined;
   readonly backlog: (() => void)[] = [];
   private nextInBacklog = 0;
-  private readonly pagesPerByte: number;
+  private readonly addressBits: number;
   private readonly hasHost: boolean;
   private readonly tablePerNode: boolean;
   private readonly faults: FaultService;
@@ -67,7 +68,7 @@ export class Pager extends Mmu {
     this.translations = new Translations(config.cores, this.tlbs, parts.pageTable);
     this.mover = new Mover(parts, this.translations, this.tally);
     this.uncached = new UncachedAccesses(parts, this.tally);
-    this.pagesPerByte = 1 / config.pageSize;
+    this.addressBits = log2(config.pageSize);
     this.hasHost = config.paging.driver === 'gpu';
     this.tablePerNode = this.hasHost || placement.fault !== undefined;
     this.faults = new FaultService(config);
@@ -116,13 +117,14 @@ export class Pager extends Mmu {
   waitsForFault(core: number, address: number, write: boolean): boolean {
     if (!this.tablePerNode) return false;
     const { clocks, layout } = this.context;
-    const number = Math.floor(address * this.pagesPerByte);
+    const number = shifted(address, this.addressBits);
     if (this.waitedFor[core] === number) {
       if (!this.wouldFault(this.pageAt(number), layout.nodeOfCore[core], write)) this.waitedFor[core] = NONE;
       return false;
     }
-    if (!write && this.translations.use(core, number) !== undefined) return false;
-    const page = this.pageAt(number);
+    const known = this.translations.peek(core, number)?.copy?.page;
+    if (!write && known !== undefined) return false;
+    const page = known ?? this.pageAt(number);
     const node = layout.nodeOfCore[core];
     if (!this.wouldFault(page, node, write) || this.isFree(page)) return false;
     page.awaited ??= new Map();
@@ -172,7 +174,7 @@ export class Pager extends Mmu {
     const { event } = this;
     const { clocks, layout, moment } = this.context;
     moment.core = core;
-    event.page = Math.floor(line * this.pagesPerLine);
+    event.page = shifted(line, this.pageBits);
     event.core = core;
     event.node = layout.nodeOfCore[core];
     event.write = write;

@@ -25,6 +25,12 @@ export class Translations {
     return slot === NONE ? undefined : this.entries[core][slot % this.tlbs.entries];
   }
 
+  /** As `use`, but it leaves the order alone. */
+  peek(core: number, page: number): Translation | undefined {
+    const slot = this.tlbs.find(core, page);
+    return slot === NONE ? undefined : this.entries[core][slot % this.tlbs.entries];
+  }
+
   /** The entry that a fill for this page will take. */
   victim(core: number, page: number): Translation {
     const slot = this.tlbs.victim(core, page);

@@ -1,7 +1,7 @@
 import type { Mmu } from '../paging/mmu.js';
 import { NONE } from '../parts/base/line-state.js';
 import type { Scope } from '../parts/base/specialise.js';
-import { asWhole } from '../parts/base/whole.js';
+import { asWhole, log2 } from '../parts/base/whole.js';
 import type { PrivateCaches } from '../protocol/private-caches.js';
 import type { AccessParts, LineAccesses } from './line-accesses.js';
 import type { Runs } from './run.js';
@@ -80,7 +80,7 @@ export class DenseRuns {
     this.mmu = mmu;
     this.clocks = clocks;
     this.lineSize = config.lineSize;
-    this.lineBits = 31 - Math.clz32(config.lineSize);
+    this.lineBits = log2(config.lineSize);
     this.linesPerPage = config.pageSize >> this.lineBits;
     this.shufflesPages = config.memory.allocator !== 'contiguous';
   }
@@ -173,11 +173,14 @@ export class DenseRuns {
     if (loop.isTranslating) this.enterPage(loop, lane);
     const line = this.shufflesPages ? virtualLine + lane.lineOffset : virtualLine;
     const hit = lines.access(loop.core, virtualLine, line, lane.write, lane.write);
-    const { slot } = lines;
-    lane.slot = slot;
+    lane.slot = lines.slot;
     lane.hitsUntil = this.leaves(loop, lane, offset, this.lineSize);
-    if (hit) return;
-    for (let other = lane.next; other !== lane; other = other.next) if (other.slot === slot) other.hitsUntil = 0;
+    if (!hit) this.noticeMiss(loop, lane);
+  }
+
+  /** The miss may have taken the slot of another lane, or cost the core more than that. */
+  private noticeMiss(loop: Loop, lane: Lane): void {
+    for (let other = lane.next; other !== lane; other = other.next) if (other.slot === lane.slot) other.hitsUntil = 0;
     if (this.isDisturbed(loop.core)) this.recover(loop, lane.index + 1);
   }
 

@@ -4,7 +4,9 @@ import type { Pager } from '../paging/pager.js';
 import { NONE } from '../parts/base/line-state.js';
 import type { AccessEvent, MachineObserver } from '../parts/base/observer.js';
 import type { Scope } from '../parts/base/specialise.js';
+import type { Payload } from '../parts/base/versions.js';
 import { VersionChecker } from '../parts/base/versions.js';
+import { log2, shifted } from '../parts/base/whole.js';
 import type { Memory } from '../protocol/memory.js';
 import type { PrivateCaches } from '../protocol/private-caches.js';
 import type { AccessParts, LineAccesses } from './line-accesses.js';
@@ -51,7 +53,9 @@ export class ObservedAccesses {
   private readonly caches: PrivateCaches;
   private readonly clocks: Float64Array;
   private readonly lineSize: number;
-  private readonly linesPerByte: number;
+  private readonly lineBits: number;
+  /** Whether anybody reads `event`. */
+  private readonly describes: boolean;
   private readonly event: AccessEvent = {
     core: 0,
     address: 0,
@@ -81,44 +85,50 @@ export class ObservedAccesses {
     this.caches = parts.hierarchy.cores;
     this.clocks = context.clocks;
     this.lineSize = lineSize;
-    this.linesPerByte = 1 / lineSize;
+    this.lineBits = log2(lineSize);
+    this.describes = (this.observer ?? census) !== undefined;
   }
 
   access(core: number, address: number, size: number, write: boolean, overlaps: boolean): boolean {
     this.observer?.issued?.(core, address, size, write);
+    const room = this.lineSize - (address & (this.lineSize - 1));
+    if (size <= room) return this.accessPiece(core, address, size, write, overlaps);
     let hit = true;
-    for (let start = address, left = size; left > 0; ) {
-      const room = this.lineSize - (start & (this.lineSize - 1));
-      const piece = Math.min(left, room);
-      if (!this.accessPiece(core, start, piece, write, overlaps)) hit = false;
-      start += piece;
-      left -= piece;
+    for (let done = 0, piece = room; done < size; done += piece, piece = Math.min(size - done, this.lineSize)) {
+      if (!this.accessPiece(core, address + done, piece, write, overlaps)) hit = false;
     }
     return hit;
   }
 
   private accessPiece(core: number, address: number, size: number, write: boolean, overlaps: boolean): boolean {
     const { event, mmu, pager, checker, lines } = this;
-    const virtualLine = Math.floor(address * this.linesPerByte);
+    const virtualLine = shifted(address, this.lineBits);
     const before = this.clocks[core];
     const tlbMisses = mmu.misses;
     const line = pager === undefined ? mmu.translate(core, virtualLine) : pager.begin(core, virtualLine, write);
-    event.core = core;
-    event.address = address;
-    event.size = size;
-    event.write = write;
-    event.line = line;
-    event.outcome = 'hit';
-    event.level = 'l1';
-    event.tlbMiss = mmu.misses !== tlbMisses;
-    event.cycles = this.clocks[core] - before + lines.hitCycles;
-    if (checker !== undefined && write && this.parts.hasUpdatePages) this.announceStore(checker, address, size);
+    if (this.describes) {
+      event.core = core;
+      event.address = address;
+      event.size = size;
+      event.write = write;
+      event.line = line;
+      event.outcome = 'hit';
+      event.level = 'l1';
+      event.tlbMiss = mmu.misses !== tlbMisses;
+      event.cycles = this.clocks[core] - before + lines.hitCycles;
+    }
+    if (checker !== undefined && this.parts.hasUpdatePages && write) this.announceStore(checker, address, size);
     this.caches.countAccess(core, write);
     const uncached = pager?.bypassesCaches ? pager.uncached : undefined;
     const hit = uncached === undefined && lines.access(core, virtualLine, line, write, overlaps);
     if (uncached !== undefined) uncached.access(event);
-    else if (!hit) this.describeTransaction();
-    if (checker !== undefined) this.checkVersions(checker, virtualLine, uncached === undefined ? lines.slot : NONE);
+    else if (this.describes && !hit) this.describeTransaction();
+    if (checker !== undefined) {
+      const slot = uncached === undefined ? lines.slot : NONE;
+      const offset = address & (this.lineSize - 1);
+      if (write) this.store(checker, slot, virtualLine, line, offset, size);
+      else if (checker.isStale(virtualLine, this.heldIn(slot, line), offset, size)) this.reportStale(core, address);
+    }
     this.observer?.accessed?.(event);
     this.census?.count(event);
     uncached?.leave(event);
@@ -136,28 +146,28 @@ export class ObservedAccesses {
     this.parts.context.moment.store = (held) => checker.preview(held, address & (this.lineSize - 1), size);
   }
 
-  /**
-   * The newest versions go by virtual line, so data that a move of its page loses or leaves behind is found too. `slot`
-   * is NONE for an access that passed the caches by.
-   */
-  private checkVersions(checker: VersionChecker, virtualLine: number, slot: number): void {
-    const { line, address, size, write } = this.event;
-    const { memory } = this.parts;
-    const { l1 } = this.caches;
-    const held = slot === NONE ? memory.versionsOf(line) : l1.peekPayload(slot);
-    const offset = address & (this.lineSize - 1);
-    if (!write) {
-      if (checker.isStale(virtualLine, held, offset, size)) this.reportStale();
-      return;
-    }
-    const stored = checker.store(virtualLine, held, offset, size);
-    if (slot === NONE) memory.setVersions(line, stored);
-    else if (stored !== held) l1.setPayload(slot, stored);
+  /** `slot` is NONE for an access that passed the caches by. */
+  private heldIn(slot: number, line: number): Payload {
+    return slot === NONE ? this.parts.memory.versionsOf(line) : this.caches.l1.peekPayload(slot);
   }
 
-  private reportStale(): void {
+  /** The newest versions go by virtual line, so data that a move of its page loses or leaves behind is found too. */
+  private store(
+    checker: VersionChecker,
+    slot: number,
+    virtualLine: number,
+    line: number,
+    offset: number,
+    size: number,
+  ): void {
+    const held = this.heldIn(slot, line);
+    const stored = checker.store(virtualLine, held, offset, size);
+    if (slot === NONE) this.parts.memory.setVersions(line, stored);
+    else if (stored !== held) this.caches.l1.setPayload(slot, stored);
+  }
+
+  private reportStale(core: number, address: number): void {
     const { labels } = this;
-    const { core, address } = this.event;
     if (labels.staleLoads++ >= MOST_FINDINGS) return;
     const cycle = Math.round(this.clocks[core]);
     labels.findings.push({ kind: 'stale-load', core, address, cycle, task: labels.task, site: labels.site });

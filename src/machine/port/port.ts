@@ -30,7 +30,7 @@ class Cursor {
 }
 
 /** How a driver feeds a machine: with single accesses, or with runs of them. It checks no argument. */
-export class Port {
+export class MachinePort {
   static readonly scope: Scope = (code) => eval(code);
 
   /** What every access costs its core. */

@@ -37,7 +37,7 @@ export class Memory implements Backing {
     const { lineSize, pageSize, dram, quantum } = config;
     const common = { nodes: layout.nodes, lineSize, pageSize, latency: this.latency, burst: this.lineCycles };
     this.dram = dram.banks > 0 ? new Dram({ ...dram, ...common }, moment, quantum) : undefined;
-    this.versions = check ? new VersionStore(config.lineSize) : undefined;
+    this.versions = check ? new VersionStore() : undefined;
   }
 
   partitionOf(line: number): number {

@@ -171,7 +171,8 @@ export class PrivateCaches implements Agents {
     const { outer, nonCoherentLines } = this;
     const lines = nonCoherentLines[core];
     let slowest = 0;
-    for (let slot = core * outer.slots; nonCoherentLines[core] > 0; slot++) {
+    for (let index = 0; nonCoherentLines[core] > 0; index++) {
+      const slot = outer.nthSlot(core, index);
       if (outer.isNonCoherent(slot)) slowest = Math.max(slowest, this.flush(core, slot));
     }
     return lines * (this.classifier?.flushCycles ?? 0) + slowest;

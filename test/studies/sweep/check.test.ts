@@ -3,7 +3,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { loadMachine } from '../../../src/machine/build/files/load.js';
 import { checkGrid } from '../../../src/studies/sweep/check.js';
 import { readGrid } from '../../../src/studies/sweep/definition.js';
-import { VariantChecker } from '../../../src/studies/variant-check.js';
+import { refuseAlwaysIdle, VariantChecker } from '../../../src/studies/variant-check.js';
 import { scratchFolder } from '../../scratch.js';
 
 const upTo = (count) => Array.from({ length: count }, (_, i) => i + 1);
@@ -52,4 +52,18 @@ test('a machine file that is read once gives what each run will read', async () 
   const { outcome } = await check(grid, { machine });
   expect(outcome.map(({ idle }) => idle.size).join('')).toBe('1111111100000000');
   for (const point of outcome) expect(point.machine).toEqual((await loadMachine(machine, point.options.set)).config);
+});
+
+test('a key that no part reads is left out of the points that it does not concern', async () => {
+  const { outcome } = await check({ coherence: ['full', 'raccd'], 'ncrt.entries': [4, 8] });
+  const sets = outcome.map(({ options }) => [options.coherence, options.set?.['ncrt.entries']]);
+  expect(sets).toEqual([
+    ['full', undefined],
+    ['full', undefined],
+    ['raccd', 4],
+    ['raccd', 8],
+  ]);
+  expect(() => refuseAlwaysIdle(outcome.slice(0, 2))).toThrow('ncrt.entries would have no effect');
+  // A sweep file that release 0.1.0 took goes on working.
+  expect(() => refuseAlwaysIdle(outcome.slice(0, 2), true)).not.toThrow();
 });

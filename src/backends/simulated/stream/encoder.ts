@@ -11,11 +11,15 @@ const FEWEST_LOOP_ACCESSES = 16;
 /** Accesses held back from a batch, so that a loop of any period can be recognised at any place. */
 const LOOKAHEAD = (FEWEST_ITERATIONS + 1) * MAX_PERIOD;
 
+/** Irregular code is searched for loops ever more rarely, down to once in this many accesses. */
+const LONGEST_GAP = 8 * MAX_PERIOD;
+
 /** Finds the strided loops in one task's accesses after another, batch by batch. See format.ts. */
 export class StreamEncoder {
   private readonly words = new Int32Array(PAGE_WORDS);
   private readonly lastStart = new Float64Array(SLOTS);
   private readonly strides = new Float64Array(MAX_PERIOD);
+  private gap = 1;
   private used = 0;
   private pages: Page[] = [];
   private accesses = 0;
@@ -26,15 +30,14 @@ export class StreamEncoder {
   encode(codes: Int32Array, addresses: Float64Array, count: number, isLast: boolean): number {
     const stop = isLast ? count : count - LOOKAHEAD;
     let at = 0;
-    // Irregular code is searched for loops ever more rarely.
-    let gap = 1;
+    let { gap } = this;
     while (at < stop) {
       const period = findPeriod(codes, addresses, at, count);
       if (period === 0) {
-        const length = Math.min(gap, count - at);
-        this.write(codes, addresses, this.strides, at, length, 1);
-        at += length;
-        gap = Math.min(2 * gap, MAX_PERIOD);
+        for (const end = Math.min(at + gap, count); at < end; at = Math.min(at + MAX_PERIOD, end)) {
+          this.write(codes, addresses, this.strides, at, Math.min(MAX_PERIOD, end - at), 1);
+        }
+        gap = Math.min(2 * gap, LONGEST_GAP);
       } else {
         const iterations = Math.floor((loopEnd(codes, addresses, at, period, count) - at) / period);
         for (let i = 0; i < period; i++) this.strides[i] = addresses[at + period + i] - addresses[at + i];
@@ -43,6 +46,7 @@ export class StreamEncoder {
         gap = 1;
       }
     }
+    this.gap = isLast ? 1 : gap;
     return at;
   }
 

@@ -1,3 +1,5 @@
+import { MAX_PERIOD } from '../../../machine/port/run.js';
+
 /**
  * A task's accesses are a list of records in 32-bit words:
  *
@@ -8,7 +10,7 @@
  * outer loops of a nest give words that repeat exactly, and deflate well. A step too long for a word is
  * written as FAR and two more words.
  */
-export const MAX_PERIOD = 64;
+export { MAX_PERIOD };
 export const MAX_RECORD_WORDS = 2 + 5 * MAX_PERIOD;
 export const FAR = -(2 ** 31);
 

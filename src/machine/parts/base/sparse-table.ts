@@ -1,6 +1,8 @@
 import type { Scope } from './specialise.js';
+import { shifted } from './whole.js';
 
-const CHUNK = 512;
+const CHUNK_BITS = 9;
+const CHUNK = 1 << CHUNK_BITS;
 const RECENT = 256;
 
 /** A 16-bit value for every whole number below 2^53, 0 until set. It takes memory only where it is used. */
@@ -25,7 +27,7 @@ export class SparseTable {
 
   /** May replace `values`. */
   private indexOf(key: number): number {
-    const chunk = Math.floor(key / CHUNK);
+    const chunk = shifted(key, CHUNK_BITS);
     const way = chunk & (RECENT - 1);
     if (this.recentChunks[way] !== chunk + 1) {
       this.recentChunks[way] = chunk + 1;

@@ -1,8 +1,10 @@
 import type { Scope } from './specialise.js';
+import { shifted } from './whole.js';
 
 const WORD_BYTES = 4;
 /** A Map holds at most 2^24 keys, so lines are stored in groups. */
-const GROUP_LINES = 64;
+const GROUP_BITS = 6;
+const GROUP_LINES = 1 << GROUP_BITS;
 
 /**
  * What a line holds when the machine checks itself: the version of each word, in place of its value. Caches and
@@ -14,8 +16,45 @@ export class LineVersions {
   /** The line whose newest data this is known to be, or -1. It spares most checks a look-up. */
   newestOf = -1;
 
-  /** A plain array: a typed one of this size lives off the heap, and is several times slower to copy and collect. */
-  constructor(readonly words: number[]) {}
+  /**
+   * Words from `first` up to `end` have `version`, and the others what `rest` says. Most lines are written from end to
+   * end, and so never need a list. No two objects share one.
+   */
+  constructor(
+    private readonly version: number,
+    private first: number,
+    private end: number,
+    private rest: number | number[],
+  ) {}
+
+  at(word: number): number {
+    if (word >= this.first && word < this.end) return this.version;
+    return typeof this.rest === 'number' ? this.rest : this.rest[word];
+  }
+
+  /** A copy, in which some of the line's `words` have a new version. */
+  with(version: number, first: number, end: number, words: number): LineVersions {
+    const isUniform = this.end - this.first === words || (this.first === this.end && typeof this.rest === 'number');
+    return new LineVersions(version, first, end, isUniform ? this.at(0) : this.list(words));
+  }
+
+  /** A further store, while it is unshared. Nobody has seen its own version yet, so that can serve again. */
+  overwrite(first: number, end: number, words: number): void {
+    if (first <= this.end && end >= this.first) {
+      this.first = Math.min(this.first, first);
+      this.end = Math.max(this.end, end);
+      return;
+    }
+    if (typeof this.rest === 'number') this.rest = this.list(words);
+    for (let word = first; word < end; word++) this.rest[word] = this.version;
+  }
+
+  /** A plain array: a typed one of this size lives off the heap, and is several times slower to make and collect. */
+  private list(words: number): number[] {
+    const list = new Array<number>(words);
+    for (let word = 0; word < words; word++) list[word] = this.at(word);
+    return list;
+  }
 }
 
 export type Payload = LineVersions | undefined;
@@ -26,22 +65,19 @@ export function share(payload: Payload): Payload {
   return payload;
 }
 
+/** One object for memory and the checker alike, so that they agree by identity until the first store. */
+const INITIAL = share(new LineVersions(0, 0, 0, 0)) as LineVersions;
+
 /** The payload of every line of the address space. A line that was never set is at version 0. */
 export class VersionStore {
   private readonly groups = new Map<number, Payload[]>();
-  private readonly initial: LineVersions;
-
-  constructor(lineSize: number) {
-    this.initial = new LineVersions(Array.from({ length: Math.ceil(lineSize / WORD_BYTES) }, () => 0));
-    this.initial.unshared = false;
-  }
 
   get(line: number): LineVersions {
-    return this.groups.get(Math.floor(line / GROUP_LINES))?.[line & (GROUP_LINES - 1)] ?? this.initial;
+    return this.groups.get(shifted(line, GROUP_BITS))?.[line & (GROUP_LINES - 1)] ?? INITIAL;
   }
 
   set(line: number, payload: Payload): void {
-    const key = Math.floor(line / GROUP_LINES);
+    const key = shifted(line, GROUP_BITS);
     let group = this.groups.get(key);
     if (group === undefined) {
       group = new Array<Payload>(GROUP_LINES).fill(undefined);
@@ -55,44 +91,49 @@ export class VersionStore {
 export class VersionChecker {
   static readonly scope: Scope = (code) => eval(code);
 
-  private readonly newest: VersionStore;
+  private readonly newest = new VersionStore();
+  private readonly words: number;
   private stores = 0;
 
   constructor(lineSize: number) {
-    this.newest = new VersionStore(lineSize);
+    this.words = endWord(0, lineSize);
   }
 
   isStale(line: number, held: Payload, offset: number, size: number): boolean {
-    if (held?.newestOf === line) return false;
-    const newest = this.newest.get(line);
-    if (held === newest) return false;
-    if (held === undefined) return true;
-    for (let word = firstWord(offset), end = endWord(offset, size); word < end; word++) {
-      if (held.words[word] !== newest.words[word]) return true;
-    }
-    return false;
+    return held?.newestOf !== line && this.differs(this.newest.get(line), held, offset, size);
   }
 
   /** What a cache that holds `held` will hold after the next store, for a protocol that passes the store on. */
   preview(held: Payload, offset: number, size: number): Payload {
-    return held && new LineVersions(held.words.slice().fill(this.stores + 1, firstWord(offset), endWord(offset, size)));
+    return share(held)?.with(this.stores + 1, firstWord(offset), endWord(offset, size), this.words);
   }
 
   /** Returns what the storing cache holds afterwards. */
   store(line: number, held: Payload, offset: number, size: number): LineVersions {
+    if (held?.newestOf !== line || !held.unshared)
+      return this.storeAnew(line, held, firstWord(offset), endWord(offset, size));
+    held.overwrite(firstWord(offset), endWord(offset, size), this.words);
+    return held;
+  }
+
+  private differs(newest: LineVersions, held: Payload, offset: number, size: number): boolean {
+    if (held === undefined || held === newest) return held !== newest;
+    for (let word = firstWord(offset); word < endWord(offset, size); word++) {
+      if (held.at(word) !== newest.at(word)) return true;
+    }
+    return false;
+  }
+
+  private storeAnew(line: number, held: Payload, first: number, end: number): LineVersions {
     const newest = held?.newestOf === line ? held : this.newest.get(line);
     const version = ++this.stores;
-    const updated = newest.unshared && held === newest ? newest : new LineVersions(newest.words.slice());
-    for (let word = firstWord(offset), end = endWord(offset, size); word < end; word++) updated.words[word] = version;
-    if (updated !== newest) {
-      newest.newestOf = -1;
-      updated.newestOf = line;
-      this.newest.set(line, updated);
-    }
+    const updated = newest.with(version, first, end, this.words);
+    newest.newestOf = -1;
+    updated.newestOf = line;
+    this.newest.set(line, updated);
     if (held === newest) return updated;
     // The cache wrote into an old copy: its other words stay old.
-    const words = held?.words.slice() ?? newest.words.map(() => -1);
-    return new LineVersions(words.fill(version, firstWord(offset), endWord(offset, size)));
+    return held?.with(version, first, end, this.words) ?? new LineVersions(version, first, end, -1);
   }
 }
 

@@ -1,4 +1,6 @@
-/** `key % count`, for a whole key from 0 up. The remainder of a double would be a call into the C library. */
+// Addresses, lines and pages are whole numbers from 0 below 2^53. Most fit 31 bits, and V8 keeps those as integers only
+// while no operation on doubles has touched them.
+
 export function remainder(key: number, count: number): number {
   return (key | 0) === key ? ((key >>> 0) % count) | 0 : (key % count) | 0;
 }
@@ -6,4 +8,14 @@ export function remainder(key: number, count: number): number {
 /** The same whole number, as an integer where it fits one, so that it passes from part to part without a box. */
 export function asWhole(value: number): number {
   return (value | 0) === value ? value | 0 : value;
+}
+
+/** `value` divided by 2^bits, rounded down. */
+export function shifted(value: number, bits: number): number {
+  return value <= 0x7fffffff ? value >> bits : asWhole(Math.floor(value / (1 << bits)));
+}
+
+/** The logarithm of a power of two. */
+export function log2(power: number): number {
+  return 31 - Math.clz32(power);
 }

@@ -3,6 +3,8 @@ import type { Scope } from '../base/specialise.js';
 import { type Payload, share } from '../base/versions.js';
 import { type Replacement, TagArray } from './tag-array.js';
 
+const CHUNK = 2 ** 16;
+
 export interface CacheShape {
   readonly size: number;
   readonly ways: number;
@@ -26,16 +28,16 @@ export class CacheArray extends TagArray {
   private readonly hasNonCoherent: boolean;
   private readonly states: Uint8Array;
   private readonly nonCoherent: Uint8Array;
-  /** By unit, then by slot: V8 would turn one list of them all into a hash table. */
+  /** In chunks, which take memory only once they are used. */
   private readonly payloads: Payload[][];
 
   constructor({ size, ways, replacement }: CacheShape, { lineSize, units, check, hasNonCoherent }: CacheFeatures) {
     super({ sets: size / lineSize / ways, ways }, replacement, units);
     this.check = check;
     this.hasNonCoherent = hasNonCoherent;
-    this.states = new Uint8Array(units * this.slots);
-    this.nonCoherent = new Uint8Array(hasNonCoherent ? units * this.slots : 0);
-    this.payloads = Array.from({ length: check ? units : 0 }, () => new Array<Payload>(this.slots));
+    this.states = new Uint8Array(this.slots);
+    this.nonCoherent = new Uint8Array(hasNonCoherent ? this.slots : 0);
+    this.payloads = check ? [new Array<Payload>(Math.min(this.slots, CHUNK))] : [];
   }
 
   /** The slot of a line in one cache, or NONE. It leaves the replacement order alone. */
@@ -70,7 +72,7 @@ export class CacheArray extends TagArray {
 
   /** The payload for the cache's own core to read or write. */
   peekPayload(slot: number): Payload {
-    return this.check ? this.payloads[(slot / this.slots) | 0][slot % this.slots] : undefined;
+    return this.check ? this.payloads[(slot / CHUNK) | 0]?.[slot & (CHUNK - 1)] : undefined;
   }
 
   /** The payload for a message or another cache. */
@@ -83,6 +85,8 @@ export class CacheArray extends TagArray {
   }
 
   private keep(slot: number, payload: Payload): void {
-    this.payloads[(slot / this.slots) | 0][slot % this.slots] = payload;
+    const chunk = (slot / CHUNK) | 0;
+    this.payloads[chunk] ??= new Array<Payload>(CHUNK);
+    this.payloads[chunk][slot & (CHUNK - 1)] = payload;
   }
 }

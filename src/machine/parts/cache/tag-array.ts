@@ -22,7 +22,7 @@ export const MAX_PLRU_WAYS = 32;
  * With this many sets, slots are numbered way by way rather than set by set. A stream of lines then fills neighbouring
  * slots, which the host's own cache can follow, and a way that is never used takes no memory.
  */
-const MANY_SETS = 1024;
+export const MANY_SETS = 1024;
 /** A set of up to this many ways has no marks, and its order of use is a single bit. */
 const FEW_WAYS = 2;
 /** Up to this many ways, a table gives the victim of every pseudo-LRU tree. */
@@ -41,8 +41,8 @@ const HASH = 0x9e3779b1 | 0;
 
 /**
  * Set-associative tags with their replacement order, for several `units` of one shape, such as the first-level caches
- * of all cores. Sets and slots are numbered across the units, and each unit's are consecutive. The owner keeps whatever
- * else a slot holds in arrays of its own.
+ * of all cores. Sets are numbered across the units, and a slot's number is its set's and its way's, side by side. The
+ * owner keeps whatever else a slot holds in arrays of its own.
  *
  * A key is any whole number below 2^53. Banks interleave by set, so bank bits are never reused as set bits.
  */
@@ -52,6 +52,7 @@ export class TagArray {
   /** Of one unit. */
   readonly sets: number;
   readonly ways: number;
+  /** Slot numbers are below this. */
   readonly slots: number;
 
   /** 0 in an empty slot, so that untouched memory means empty. */
@@ -61,8 +62,11 @@ export class TagArray {
   private readonly wordsPerSet: number;
   /** The bits of the mask that stand for a way, in a set's last pair of words. */
   private readonly lastWays: number;
-  private readonly byWay: boolean;
-  private readonly wayStep: number;
+  // Where the two fields of a slot's number lie.
+  private readonly setShift: number;
+  private readonly setBits: number;
+  private readonly wayShift: number;
+  private readonly wayBits: number;
   /** sets - 1 where that is a mask, else -1. */
   private readonly setMask: number;
   private readonly hasTrees: boolean;
@@ -76,27 +80,26 @@ export class TagArray {
   private readonly forksAway: Int32Array;
   private readonly victims: Uint8Array;
 
-  constructor(
-    shape: Shape,
-    replacement: Replacement,
-    private readonly units = 1,
-  ) {
+  constructor(shape: Shape, replacement: Replacement, units = 1) {
     // A quotient arrives as a double, and would make every slot number one.
     const sets = shape.sets | 0;
     const ways = shape.ways | 0;
     this.sets = sets;
     this.ways = ways;
-    this.slots = sets * ways;
-    this.tags = new Int32Array(units * this.slots);
-    this.highBits = new Int32Array(units * this.slots);
-    this.byWay = sets >= MANY_SETS;
-    this.wayStep = this.byWay ? sets : 1;
+    const byWay = sets >= MANY_SETS;
+    this.setShift = byWay ? 0 : 32 - Math.clz32(ways - 1);
+    this.wayShift = byWay ? 32 - Math.clz32(units * sets - 1) : 0;
+    this.setBits = byWay ? (1 << this.wayShift) - 1 : -1;
+    this.wayBits = byWay ? -1 : (1 << this.setShift) - 1;
+    this.slots = byWay ? ways << this.wayShift : (units * sets) << this.setShift;
+    this.tags = new Int32Array(this.slots);
+    this.highBits = new Int32Array(this.slots);
     this.wordsPerSet = ways > FEW_WAYS ? 2 * ((ways + 7) >> 3) : 0;
     this.lastWays = ALL_WAYS >> (4 * (-ways & 7));
     this.marks = new Int32Array(units * sets * this.wordsPerSet);
     this.setMask = (sets & (sets - 1)) === 0 ? sets - 1 : -1;
     this.hasTrees = replacement === 'plru' || ways <= FEW_WAYS;
-    this.tickAt = this.hasTrees ? 0 : units * this.slots;
+    this.tickAt = this.hasTrees ? 0 : this.slots;
     this.stamps = new Float64Array(this.tickAt + 1);
     this.trees = new Int32Array(this.hasTrees ? units * sets : 0);
     this.forksAbove = new Int32Array(this.hasTrees ? ways : 0);
@@ -108,30 +111,37 @@ export class TagArray {
 
   setOf(key: number, unit = 0): number {
     // `&` keeps the low 32 bits of any whole number exactly.
-    const set = this.setMask >= 0 ? key & this.setMask : remainder(key, this.sets);
-    return this.units === 1 ? set : (set + Math.imul(unit, this.sets)) | 0;
+    return ((this.setMask >= 0 ? key & this.setMask : remainder(key, this.sets)) + Math.imul(unit, this.sets)) | 0;
   }
 
   slotOf(set: number, way: number): number {
-    return (this.firstOf(set) + Math.imul(way, this.wayStep)) | 0;
+    return (set << this.setShift) | (way << this.wayShift);
+  }
+
+  /** Goes through the `sets` × `ways` slots of a unit in rising order. */
+  nthSlot(unit: number, index: number): number {
+    const { sets, ways } = this;
+    if (sets < MANY_SETS) return this.slotOf(unit * sets + ((index / ways) | 0), index % ways);
+    return this.slotOf(unit * sets + (index % sets), (index / sets) | 0);
   }
 
   /** The slot that holds `key`, or NONE. It leaves the replacement order alone. */
   find(set: number, key: number): number {
     return this.ways <= FEW_WAYS && key < NARROW
-      ? this.compare(this.firstOf(set), (key + 1) | 0)
+      ? this.compare(set << this.setShift, (key + 1) | 0)
       : this.search(set, key);
   }
 
   touch(slot: number): void {
-    if (!this.hasTrees) this.stamp(slot);
-    else if (this.ways > 1) this.turnAway(this.setAt(slot), this.wayAt(slot));
+    if (this.ways === 2) this.trees[(slot >> this.setShift) & this.setBits] = ~(slot >> this.wayShift) & 1;
+    else if (this.hasTrees) this.turnAway(slot);
+    else this.stamp(slot);
   }
 
   /** The first empty slot of a set, or NONE. */
   emptySlot(set: number): number {
     const { wordsPerSet } = this;
-    if (wordsPerSet === 0) return this.compare(this.firstOf(set), 0);
+    if (wordsPerSet === 0) return this.compare(set << this.setShift, 0);
     for (let word = 0; word < wordsPerSet; word += 2) {
       const at = (Math.imul(set, wordsPerSet) + word) | 0;
       const used = ((this.marks[at] & TOP_BITS) >>> 7) | ((this.marks[at | 1] & TOP_BITS) >>> 3);
@@ -145,7 +155,7 @@ export class TagArray {
   victim(set: number): number {
     const empty = this.emptySlot(set);
     if (empty !== NONE) return empty;
-    if (!this.hasTrees) return this.oldest(this.firstOf(set));
+    if (!this.hasTrees) return this.oldest(set << this.setShift);
     const tree = this.trees[set];
     return this.slotOf(
       set,
@@ -172,24 +182,9 @@ export class TagArray {
     if (this.ways > FEW_WAYS) this.setMark(slot, 0);
   }
 
-  private firstOf(set: number): number {
-    if (!this.byWay) return Math.imul(set, this.ways);
-    return this.units === 1 ? set : (set + Math.imul((set / this.sets) | 0, this.slots - this.sets)) | 0;
-  }
-
-  private setAt(slot: number): number {
-    if (!this.byWay) return ((slot >>> 0) / this.ways) | 0;
-    const set = ((slot >>> 0) % this.sets) | 0;
-    return this.units === 1 ? set : (set + Math.imul((slot / this.slots) | 0, this.sets)) | 0;
-  }
-
-  private wayAt(slot: number): number {
-    return ((this.byWay ? ((slot >>> 0) / this.sets) >>> 0 : slot >>> 0) % this.ways) | 0;
-  }
-
   private compare(first: number, tag: number): number {
     if (this.tags[first] === tag) return first;
-    const second = (first + this.wayStep) | 0;
+    const second = first | (1 << this.wayShift);
     return this.ways > 1 && this.tags[second] === tag ? second : NONE;
   }
 
@@ -228,8 +223,9 @@ export class TagArray {
 
   /** By the whole word: the host would stall if it loaded a word right after storing one of its bytes. */
   private setMark(slot: number, mark: number): void {
-    const way = this.wayAt(slot);
-    const word = (Math.imul(this.setAt(slot), this.wordsPerSet) + (((way >> 2) & ~1) | (way & 1))) | 0;
+    const way = (slot >> this.wayShift) & this.wayBits;
+    const word =
+      (Math.imul((slot >> this.setShift) & this.setBits, this.wordsPerSet) + (((way >> 2) & ~1) | (way & 1))) | 0;
     const shift = (way & 6) << 2;
     this.marks[word] = (this.marks[word] & ~(0xff << shift)) | (mark << shift);
   }
@@ -239,11 +235,11 @@ export class TagArray {
   }
 
   private oldest(first: number): number {
-    const { stamps, wayStep } = this;
+    const { stamps } = this;
     let oldest = first;
     let least = stamps[first];
-    for (let way = 1, slot = first; way < this.ways; way++) {
-      slot = (slot + wayStep) | 0;
+    for (let way = 1; way < this.ways; way++) {
+      const slot = first | (way << this.wayShift);
       if (stamps[slot] >= least) continue;
       least = stamps[slot];
       oldest = slot;
@@ -251,8 +247,10 @@ export class TagArray {
     return oldest;
   }
 
-  private turnAway(set: number, way: number): void {
-    this.trees[set] = this.ways === 2 ? way ^ 1 : (this.trees[set] & ~this.forksAbove[way]) | this.forksAway[way];
+  private turnAway(slot: number): void {
+    const set = (slot >> this.setShift) & this.setBits;
+    const way = (slot >> this.wayShift) & this.wayBits;
+    this.trees[set] = (this.trees[set] & ~this.forksAbove[way]) | this.forksAway[way];
   }
 
   // The fork over ways [low, high) splits at their middle and uses bit (middle - 1), so any number of ways works.

@@ -25,7 +25,7 @@ export class AdaptiveStore implements EntryStore {
   private readonly mostHalvings: number;
   private inUse = 0;
   // An entry keeps its number when it moves to another slot.
-  private readonly entryOfSlot: Int32Array;
+  private entryOfSlot: Int32Array;
   private readonly slotOfEntry: Int32Array;
   private readonly partitionOfEntry: Int32Array;
   /** A stack of the entries that are not in use, from index `inUse` up. */
@@ -42,10 +42,14 @@ export class AdaptiveStore implements EntryStore {
     // An empty directory would shrink all the way at once, so it starts there.
     this.halvings = this.mostHalvings;
     this.active = this.switchOn();
-    this.entryOfSlot = new Int32Array(this.limit);
+    this.entryOfSlot = new Int32Array(this.active.limit);
     this.slotOfEntry = new Int32Array(this.limit).fill(NONE);
     this.partitionOfEntry = new Int32Array(this.limit);
     this.spare = Int32Array.from({ length: this.limit }, (_, entry) => entry);
+  }
+
+  get fullCapacity(): number {
+    return this.limit;
   }
 
   get capacity(): number {
@@ -120,6 +124,7 @@ export class AdaptiveStore implements EntryStore {
       if (moved === NONE) evict(entry);
       else moves.push([entry, moved]);
     }
+    this.entryOfSlot = new Int32Array(after.limit);
     for (const [entry, slot] of moves) this.seat(entry, slot);
     this.active = after;
     this.resizes++;

@@ -7,6 +7,8 @@ export interface EntryStore {
   readonly limit: number;
   /** The entries that can be in use at once; Infinity if the store never evicts. */
   readonly capacity: number;
+  /** For a store that changes its size: the most entries that it can have. */
+  readonly fullCapacity?: number;
   /** The entry of a line or NONE, leaving the replacement order alone. */
   find(line: number, partition: number): number;
   /** As `find`, for a request: the entry becomes the most recently used. */

@@ -1,11 +1,13 @@
 import { mix32 } from '../../../support/random.js';
 import { NONE } from '../base/line-state.js';
 import type { Scope } from '../base/specialise.js';
+import { shifted } from '../base/whole.js';
 import type { Shape } from '../cache/tag-array.js';
-import { type Replacement, TagArray } from '../cache/tag-array.js';
+import { MANY_SETS, type Replacement, TagArray } from '../cache/tag-array.js';
 import type { EntryStore } from './entry-store.js';
 
-const RUN_LINES = 64;
+const RUN_BITS = 6;
+const RUN_LINES = 1 << RUN_BITS;
 
 /** A set-associative directory of fixed size, or one such for each of several homes. */
 export class FixedStore implements EntryStore {
@@ -17,10 +19,15 @@ export class FixedStore implements EntryStore {
   /** The slot of entry 0. */
   private readonly first: number;
 
-  /** `count` separate stores of one shape, which share their tables. */
+  /** `count` separate stores of one shape, which share their tables where their slots are consecutive. */
   static several(count: number, { sets, ways }: Shape, replacement: Replacement, partitions: number): FixedStore[] {
-    const tags = new TagArray({ sets: sets * partitions, ways }, replacement, count);
-    return Array.from({ length: count }, (_, unit) => new FixedStore(tags, unit, partitions));
+    const shape = { sets: sets * partitions, ways };
+    const shared = shape.sets < MANY_SETS ? new TagArray(shape, replacement, count) : undefined;
+    return Array.from({ length: count }, (_, unit) =>
+      shared
+        ? new FixedStore(shared, unit, partitions)
+        : new FixedStore(new TagArray(shape, replacement), 0, partitions),
+    );
   }
 
   private constructor(
@@ -29,9 +36,9 @@ export class FixedStore implements EntryStore {
     private readonly partitions: number,
   ) {
     this.setsPerPartition = (tags.sets / partitions) | 0;
-    this.first = unit * tags.slots;
-    this.limit = tags.slots;
-    this.capacity = tags.slots;
+    this.first = tags.nthSlot(unit, 0);
+    this.capacity = tags.sets * tags.ways;
+    this.limit = tags.nthSlot(unit, this.capacity - 1) + 1 - this.first;
   }
 
   find(line: number, partition: number): number {
@@ -72,7 +79,7 @@ export class FixedStore implements EntryStore {
   private hashedSet(line: number, partition: number): number {
     // A home sees only its own pages. With interleaving, their address bits would pick the same few sets, so the index
     // is hashed; runs of lines stay in neighbouring sets.
-    const run = mix32(Math.floor(line / RUN_LINES)) >>> 2;
+    const run = mix32(shifted(line, RUN_BITS)) >>> 2;
     return (
       (this.unit * this.partitions + partition) * this.setsPerPartition +
       ((run + (line & (RUN_LINES - 1))) % this.setsPerPartition)

@@ -63,7 +63,7 @@ export class UnboundedStore implements EntryStore {
 
   /** Runs of 16 lines get neighbouring buckets, so that a streaming program also streams through the host's cache. */
   private bucketOf(line: number): number {
-    const run = Math.imul((line / 16) ^ (line / 2 ** 36), 0x9e3779b1);
+    const run = Math.imul(line <= 0x7fffffff ? line >> 4 : (line / 16) ^ (line / 2 ** 36), 0x9e3779b1);
     return ((run ^ (run >>> 15)) + (line & 15)) & (this.limit - 1);
   }
 
