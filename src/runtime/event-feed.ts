@@ -1,8 +1,8 @@
 import { EventEmitter } from 'eventemitter3';
 import type { Engine } from '../scheduling/engine/engine.js';
 import { DEPENDS, ENDED, FAILED, JournalReader, SPAWNED, STARTED, STOLEN } from '../scheduling/engine/journal.js';
-import { UsageError, unknownName } from '../support/errors.js';
-import { show } from '../support/options.js';
+import { UsageError } from '../support/errors.js';
+import { checkChoice, show } from '../support/options.js';
 import { EVENT_NAMES, type RuntimeEvents } from './events.js';
 import { History } from './history.js';
 
@@ -31,7 +31,7 @@ export class EventFeed {
   }
 
   subscribe(method: 'on' | 'once' | 'off', event: keyof RuntimeEvents, listener: Listener): void {
-    if (!EVENT_NAMES.includes(event)) throw unknownName('event', event, EVENT_NAMES);
+    checkChoice('event', event, EVENT_NAMES);
     if (typeof listener !== 'function')
       throw new UsageError(`rt.${method}: expected a function; got ${show(listener)}`);
     this.emitter[method](event, listener as () => void);

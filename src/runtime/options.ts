@@ -8,8 +8,8 @@ import {
   STEAL_REACHES,
   type StealSettings,
 } from '../scheduling/policy/scheduling-policy.js';
-import { UsageError, unknownName } from '../support/errors.js';
-import { checkOptions, checkWhole, show } from '../support/options.js';
+import { UsageError } from '../support/errors.js';
+import { checkChoice, checkFlag, checkOptions, checkWhole, show } from '../support/options.js';
 import { checkSignal } from './signals.js';
 
 const BACKENDS = ['threads', 'sim'] as const;
@@ -51,14 +51,11 @@ export function checkRuntimeOptions(options: RuntimeOptions): CheckedOptions {
     ...SIMULATED_ONLY,
   ]);
   const { backend = 'threads', regime = 'naft', workers, signal, seed } = options;
-  if (!BACKENDS.includes(backend)) throw unknownName('backend', backend, BACKENDS);
-  if (!REGIMES.includes(regime)) throw unknownName('regime', regime, REGIMES);
+  checkChoice('backend', backend, BACKENDS);
+  checkChoice('regime', regime, REGIMES);
   if (workers !== undefined) checkWhole('workers', workers, 1);
   if (seed !== undefined) checkWhole('seed', seed, 0);
-  for (const flag of ['graph', 'timeline', 'check', 'pin'] as const) {
-    if (options[flag] === undefined || typeof options[flag] === 'boolean') continue;
-    throw new UsageError(`${flag} must be true or false; got ${show(options[flag])}`);
-  }
+  for (const flag of ['graph', 'timeline', 'check', 'pin'] as const) checkFlag(flag, options[flag]);
   checkSignal(signal);
   checkFastPaths(options, backend === 'sim');
   const [foreign, other] = backend === 'threads' ? [SIMULATED_ONLY, 'sim'] : [THREAD_OPTIONS, 'threads'];
@@ -75,7 +72,7 @@ function checkSteal(steal: RuntimeOptions['steal'] = {}): StealSettings {
   if (steal === false) return { ...DEFAULT_STEAL, reach: 'none' };
   checkOptions('steal', steal, ['delay', 'reach']);
   const { delay = DEFAULT_STEAL.delay, reach = DEFAULT_STEAL.reach } = steal;
-  if (!STEAL_REACHES.includes(reach)) throw unknownName('steal.reach', reach, STEAL_REACHES);
+  checkChoice('steal.reach', reach, STEAL_REACHES);
   if (!Number.isFinite(delay) || delay < 0) {
     throw new UsageError(`steal.delay must be a number of microseconds, 0 or more; got ${show(delay)}`);
   }

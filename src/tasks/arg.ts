@@ -1,5 +1,5 @@
-import { UsageError, unknownName } from '../support/errors.js';
-import { show } from '../support/options.js';
+import { UsageError } from '../support/errors.js';
+import { checkChoice, show } from '../support/options.js';
 import { asElementType, type ElementType } from './elements.js';
 import { REDUCTION_OPERATORS, type ReductionOperator } from './reduction.js';
 
@@ -61,7 +61,7 @@ export const arg = {
   concurrent: region('concurrent'),
   /** Each task gets a private copy that starts at the operator's identity; copies are combined in spawn order. */
   reduction<const D extends Declared>(type: D, operator: ReductionOperator): RegionArg<'reduction', D> {
-    if (!REDUCTION_OPERATORS.includes(operator)) throw unknownName('reduction operator', operator, REDUCTION_OPERATORS);
+    checkChoice('reduction operator', operator, REDUCTION_OPERATORS);
     return { ...region('reduction')(type), operator };
   },
   /** Data that orders no tasks. On the simulated machine it is always coherent. */

@@ -1,6 +1,6 @@
 import { BLAS_ENGINES, type BlasEngine } from '../../blas/engine.js';
-import { UsageError, unknownName } from '../../support/errors.js';
-import { checkWhole, show } from '../../support/options.js';
+import { UsageError } from '../../support/errors.js';
+import { checkChoice, checkWhole, show } from '../../support/options.js';
 import { findNodeProblem } from '../../topology/reading.js';
 import type { Topology } from '../../topology/topology.js';
 
@@ -25,7 +25,7 @@ export const FAST_PATH_OPTIONS = ['blas', 'native'] as const satisfies readonly 
 
 export function checkFastPaths({ blas = 'auto', native = 'auto' }: FastPathOptions, isSimulated: boolean): void {
   const engines = ['auto', ...BLAS_ENGINES];
-  if (!engines.includes(blas)) throw unknownName('blas engine', blas, engines);
+  checkChoice('blas engine', blas, engines);
   if (native !== 'auto' && typeof native !== 'boolean') {
     throw new UsageError(`native must be true, false or "auto"; got ${show(native)}`);
   }
