@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { presets } from '../../src/machine/build/presets/registry.js';
 import { createMachine } from '../../src/machine/index.js';
-import { specialise } from '../../src/machine/parts/base/specialise.js';
+import { nextMachine } from '../../src/machine/port/line-accesses.js';
 import { MachinePort } from '../../src/machine/port/port.js';
 import { Random } from '../../src/support/random.js';
 
@@ -15,16 +15,18 @@ function outcomeOf(machine) {
   return { ...machine.counters(), findings: machine.findings };
 }
 
-test.each([...[...presets.keys()].entries()])(
-  'a specialised machine counts as a plain one does: %i, %s',
-  (index, name) => {
-    const set = { 'bullion-s': { cores: 32, 'llc.size': '80KiB' }, 'jump-1': { 'llc.size': '64KiB' } }[name];
-    const options = { machine: name, set, coherence: ['full', 'pt', 'raccd'][index % 3], check: index % 2 === 0 };
-    // The first machine of a process specialises itself.
-    createMachine({ machine: 'flat' }).read(0, 0);
-    const [plain, special] = [createMachine(options), createMachine(options)];
-    specialise([special.port], Object.values(special.hardware));
-    expect(outcomeOf(special)).toEqual(outcomeOf(plain));
-    expect([plain, special].map(({ port }) => port.access === MachinePort.prototype.access)).toEqual([true, false]);
-  },
-);
+const small = { 'bullion-s': { cores: 32, 'llc.size': '80KiB' }, 'jump-1': { 'llc.size': '64KiB' } };
+const cases = [
+  ...[...presets.keys()].map((name, index) => [name, ['full', 'pt', 'raccd'][index % 3], index % 2 === 0]),
+  ['raccd-16', 'raccd+adr', false],
+];
+
+test.each(cases)('a specialised %s counts as a plain one does, with %s coherence', (machine, coherence, check) => {
+  const [special, plain] = [true, false].map((isSpecialised) => {
+    nextMachine.isSpecialised = isSpecialised;
+    const built = createMachine({ machine, set: small[machine], coherence, check });
+    return { outcome: outcomeOf(built), isShared: built.port.access === MachinePort.prototype.access };
+  });
+  expect(special.outcome).toEqual(plain.outcome);
+  expect([special.isShared, plain.isShared]).toEqual([false, true]);
+});

@@ -6,8 +6,6 @@ import { optionsOf, sectionOf, valueAt } from '../config/policy.js';
 import type { MachineConfig } from '../config/schema.js';
 import { Layout } from '../parts/network/layout.js';
 import { coherenceModes } from '../policies/coherence/registry.js';
-import { chipNetworks } from '../policies/networks/registry.js';
-import { sharerEncodings } from '../policies/sharers/registry.js';
 import { flatten, policySections } from './keys.js';
 import type { MachineOptions } from './options.js';
 import { seams } from './seams.js';
@@ -29,7 +27,6 @@ export class IdleKeyError extends UsageError {
 function absentParts(config: MachineConfig): [RegExp, string | false][] {
   const layout = new Layout(config);
   const { multicast, entries } = config.directory;
-  const passesSnoopsOn = sharerEncodings.chosen(config).invalidatedBy === 'caches';
   return [
     [/^l2\.(?!size)/, config.l2.size === 0 && 'there is no L2; set l2.size too'],
     [/^llc\.(?!size)/, config.llc.size === 0 && 'there is no shared cache; set llc.size too'],
@@ -47,11 +44,7 @@ function absentParts(config: MachineConfig): [RegExp, string | false][] {
     [/^dram\.(?!banks)/, config.dram.banks === 0 && 'there are no DRAM banks; set dram.banks too'],
     [/^paging\.(host|faultHandlers)/, config.paging.driver === 'os' && 'there is no host; set paging.driver=gpu too'],
     [/^timing\.merge/, !multicast && 'no acknowledgments are merged; set directory.multicast=true too'],
-    [/^timing\.snoop/, (multicast || passesSnoopsOn) && 'the home sends one snoop at most'],
-    [
-      /^chip\.hopLatency/,
-      chipNetworks.chosen(config) === chipNetworks.policies[0] && 'there is no on-chip network; set chip.kind too',
-    ],
+    [/^timing\.snoop/, multicast && 'the home sends one snoop at most'],
   ];
 }
 
@@ -68,6 +61,7 @@ function policyReason(config: MachineConfig, key: string): string | false {
   const [section, option] = key.split('.');
   for (const seam of seams) {
     const chosen = seam.chosen(config);
+    if (chosen.ignores?.[key]) return chosen.ignores[key];
     const users = seam.policies.filter(({ uses }) => uses?.includes(key));
     if (users.length > 0 && !users.includes(chosen)) {
       return `${seam.key}=${chosen.name} does not use it; set ${seam.key} to one of ${users.map(({ name }) => name).join(', ')}`;

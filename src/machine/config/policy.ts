@@ -25,6 +25,8 @@ export interface Policy<Context, Product, Shape extends z.ZodRawShape = z.ZodRaw
   create(context: Context, options: z.output<z.ZodObject<Shape>>): Product;
   /** @internal Keys outside its section that only some policies read. They are refused unless one of those is chosen. */
   readonly uses?: readonly string[];
+  /** @internal Other keys that have no effect beside it, each with the reason. */
+  readonly ignores?: Readonly<Record<string, string>>;
   /** @internal For each of its options that has no effect with these settings, the reason. */
   idleOptions?(options: z.output<z.ZodObject<Shape>>, config: MachineConfig): Readonly<Record<string, string | false>>;
   /** @internal The setting under which a sample of the lines would mislead, if there is one. */

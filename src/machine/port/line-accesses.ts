@@ -24,8 +24,11 @@ export interface AccessParts {
 
 /** Specialising costs a few tenths of a second of compilation, which this many misses repay. */
 const MISSES_TO_SPECIALISE = 2 ** 18;
-/** The first machine of a process is specialised at once: the shared code would have to be compiled for it anyway. */
-let isFirstMachine = true;
+/**
+ * Whether the next machine to miss is specialised at once. The first of a process is, since the shared code would have to
+ * be compiled for it anyway. Tests set this again.
+ */
+export const nextMachine = { isSpecialised: true };
 
 /** The one way from a core into its caches: the hit, and the transaction that a miss starts. */
 export class LineAccesses {
@@ -105,8 +108,8 @@ export class LineAccesses {
   }
 
   private warmUp(): void {
-    this.misses = isFirstMachine ? MISSES_TO_SPECIALISE : this.misses + 1;
-    isFirstMachine = false;
+    this.misses = nextMachine.isSpecialised ? MISSES_TO_SPECIALISE : this.misses + 1;
+    nextMachine.isSpecialised = false;
     if (this.misses === MISSES_TO_SPECIALISE) this.specialise();
   }
 }

@@ -1,5 +1,5 @@
 // Runs the cases whose names match an expression on the build that `homenode` resolves to, and prints a line for each.
-import { writeFileSync } from 'node:fs';
+import { existsSync, writeFileSync } from 'node:fs';
 import { createRuntime, UsageError } from 'homenode';
 import { createMachine } from 'homenode/machine';
 import { replay } from 'homenode/studies';
@@ -60,15 +60,21 @@ const drivers = {
   },
   async trace(options) {
     await drivers.tasks({ machine: options.machine, record: 'recorded.trace' });
+    nextMachine.isSpecialised = true;
     const { trace: _, ...report } = await replay('recorded.trace', options);
     return report;
   },
 };
 
+// Each case runs as the first of a process would, on code of its own. Release 0.1.0 has no such thing.
+const switches = new URL('port/line-accesses.js', import.meta.resolve('homenode/machine'));
+const { nextMachine = {} } = existsSync(switches) ? await import(switches) : {};
+
 const [pattern, output] = process.argv.slice(2);
 const results = {};
 for (const { name, driver, options, size } of cases()) {
   if (!new RegExp(pattern).test(name)) continue;
+  nextMachine.isSpecialised = true;
   const observers = options.observers && [listener()];
   try {
     const report = await drivers[driver]({ ...options, ...(observers && { observers }) }, size);

@@ -3,7 +3,8 @@ import { shifted } from './whole.js';
 
 const CHUNK_BITS = 9;
 const CHUNK = 1 << CHUNK_BITS;
-const RECENT = 256;
+/** Enough for the streams of several hundred cores. */
+const RECENT = 2048;
 
 /** A 16-bit value for every whole number below 2^53, 0 until set. It takes memory only where it is used. */
 export class SparseTable {

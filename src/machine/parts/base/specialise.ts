@@ -58,7 +58,8 @@ function ownPrototype(prototype: Part, only: Part | undefined): object {
   const own = Object.create(prototype);
   for (let level = prototype; Object.hasOwn(level.constructor, 'scope'); level = Object.getPrototypeOf(level)) {
     const methods = Object.entries(Object.getOwnPropertyDescriptors(level)).flatMap(([name, { value }]) => {
-      const text = name !== 'constructor' && value === prototype[name] ? String(value) : '';
+      const text =
+        typeof value === 'function' && name !== 'constructor' && value === prototype[name] ? String(value) : '';
       if (METHOD_HEAD.exec(text)?.[1] !== name || /\bsuper\b/.test(text)) return [];
       return only ? text.replace(METHOD_HEAD, '$1: $2 => ') : text;
     });

@@ -29,5 +29,6 @@ export const chained: BuiltInSharers = {
   summary: 'A singly linked chain through the caches; a write walks it, and an eviction cuts off its tail.',
   displaces: true,
   invalidatedBy: 'caches',
+  ignores: { 'timing.snoop': 'the home sends one snoop at most' },
   create: (level) => new Chain(level),
 };

@@ -88,5 +88,6 @@ export const sci: BuiltInSharers<typeof options> = {
   summary: 'A doubly linked list through the caches; a reader joins at its head, and an evicted copy unlinks itself.',
   options,
   invalidatedBy: 'caches',
+  ignores: { 'timing.snoop': 'the home sends one snoop at most' },
   create: (level, { purge }) => new SciList(level, purge),
 };
