@@ -13,7 +13,7 @@ const ROUNDS = 3;
 const LEAST_RATIO = 1;
 
 const { values } = parseArgs({ options: { full: { type: 'boolean' } } });
-const lines = values.full ? 100e6 : 20e6;
+const lines = values.full ? 100e6 : 40e6;
 const beside = (name: string): string => fileURLToPath(new URL(name, import.meta.url));
 const folder = mkdtempSync(join(tmpdir(), 'homenode-bench-'));
 const [trace, minimal, tuned] = ['trace', 'minimal', 'tuned'].map((name) => join(folder, name));
