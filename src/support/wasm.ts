@@ -1,3 +1,5 @@
+import { endianness } from 'node:os';
+
 declare const WebAssembly: {
   Module: new (binary: Uint8Array) => object;
   Instance: new (module: object) => { exports: unknown };
@@ -6,6 +8,8 @@ declare const WebAssembly: {
 
 /** A module's exports; undefined under `--jitless`, on a processor without SIMD, or with too little address space. */
 export function instantiate<Exports>(binary: Uint8Array): Exports | undefined {
+  // Its memory is little-endian everywhere, so typed arrays over it would be wrong on any other host.
+  if (endianness() !== 'LE') return undefined;
   if (typeof WebAssembly === 'undefined' || !WebAssembly.validate(binary)) return undefined;
   try {
     return new WebAssembly.Instance(new WebAssembly.Module(binary)).exports as Exports;
