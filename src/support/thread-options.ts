@@ -25,12 +25,12 @@ export function threadOptions(): Pick<WorkerOptions, 'execArgv' | 'resourceLimit
   };
 }
 
-/** How many such threads fit under `ulimit -v`: at least one, and any number without a limit. */
-export function threadsThatFit(): number {
+/** How many such threads fit under `ulimit -v`, once `pending` more bytes are taken: at least one. */
+export function threadsThatFit(pending = 0): number {
   const { typescript, tsxScript } = loadingSettings();
   const hasLoaderThread = tsxScript !== undefined || (typescript && !hasSynchronousHooks());
   const each = THREAD_BYTES + (hasLoaderThread ? LOADER_BYTES : 0);
-  return Math.max(1, Math.floor((SHARE_FOR_THREADS * freeAddressSpace()) / each));
+  return Math.max(1, Math.floor((SHARE_FOR_THREADS * (freeAddressSpace() - pending)) / each));
 }
 
 /** V8 ends the whole process if it cannot reserve a new thread's memory. */

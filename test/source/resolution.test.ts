@@ -58,6 +58,9 @@ const FILES = {
       const { result, notes } = await run(process.argv[2], options);
       console.log(JSON.stringify([result, notes]));
     }
+    const nodes = [{ id: 0, cpus: Array.from({ length: 1000 }, (_, cpu) => cpu), memory: 2 ** 30 }];
+    const { config } = await run(() => {}, { topology: { nodes, distances: [[10]] }, pin: false });
+    console.log(config.workers >= 1 && config.workers < 1000);
     await run(process.argv[2], { workers: 1000 }).catch((error) => console.log(error.message));`,
 };
 
@@ -71,7 +74,7 @@ test.runIf(process.platform === 'linux')(
     });
     const same = '[[[2,1,3,4],[2,1,3,4]],[]]';
     const refusal = expect.stringMatching(/^1000 workers do not fit .*ulimit -v.*set workers to \d+ or fewer/);
-    expect([stderr, ...stdout.trim().split('\n')]).toEqual(['', same, same, refusal]);
+    expect([stderr, ...stdout.trim().split('\n')]).toEqual(['', same, same, 'true', refusal]);
   },
 );
 

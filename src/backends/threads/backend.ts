@@ -1,10 +1,12 @@
 import type { Parcel } from '../../scheduling/arguments/parcels.js';
 import type { Engine } from '../../scheduling/engine/engine.js';
 import { Executor } from '../../scheduling/engine/executor.js';
+import { heapBytes } from '../../scheduling/memory/heap.js';
 import { COUNTERS } from '../../scheduling/memory/status.js';
 import { NO_TASK, type Task } from '../../scheduling/memory/task-table.js';
 import { spreadWorkers } from '../../scheduling/policy/scheduling-policy.js';
 import { checkWhole } from '../../support/options.js';
+import { threadsThatFit } from '../../support/thread-options.js';
 import type { Storage } from '../../tasks/region.js';
 import { type HostTopology, readHostTopology } from '../../topology/host.js';
 import type { Topology } from '../../topology/topology.js';
@@ -26,6 +28,8 @@ const MOST_WORKERS = 1024;
 const GRACE = 500;
 /** Garbage is collected whenever this much has been freed. Each array counts for at least 1/4096 of it. */
 const GARBAGE_BYTES = 2 ** 26;
+/** Beside the heap, the address space that the process may take before the workers start. */
+const START_UP_BYTES = 2 ** 29;
 /** Sleeping workers are woken after so many parcels, which would otherwise pile up in their ports. */
 const PARCELS_PER_WAKE = 64;
 
@@ -62,7 +66,11 @@ export class ThreadsBackend implements Backend {
     this.topology = given ?? { nodes: this.host.nodes, distances: this.host.distances };
     const workers =
       options.workers ??
-      Math.min(MOST_WORKERS, given?.nodes.flatMap(({ cpus }) => cpus).length ?? this.host.parallelism);
+      Math.min(
+        MOST_WORKERS,
+        threadsThatFit(heapBytes() + START_UP_BYTES),
+        given?.nodes.flatMap(({ cpus }) => cpus).length ?? this.host.parallelism,
+      );
     checkWhole('workers', workers, 1, MOST_WORKERS);
     const seats = spreadWorkers(this.topology, workers);
     this.workerNodes = seats.map(({ node }) => node);

@@ -22,9 +22,11 @@ const EXACT_LINES = 16;
 /** A double in the first line, by which the heap is known after it has been sent from one thread to another. */
 const BADGE = 1;
 
+export const heapBytes = (): number => Math.min(HEAP_BYTES, 2 ** Math.floor(Math.log2(totalmem() / 2)));
+
 /** Only addresses are taken here: a page costs memory when it is first used. */
 export function createHeapBuffer(): SharedArrayBuffer {
-  const buffer = sharedPages(Math.min(HEAP_BYTES, 2 ** Math.floor(Math.log2(totalmem() / 2))));
+  const buffer = sharedPages(heapBytes());
   new Float64Array(buffer, 0, LINE / 2)[BADGE] = 1 + Math.random();
   return buffer;
 }

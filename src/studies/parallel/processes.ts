@@ -2,6 +2,7 @@ import { fork } from 'node:child_process';
 import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { UsageError } from '../../support/errors.js';
+import { userConditions } from '../../support/resolution/settings.js';
 import { type Failure, failureToError } from './failure.js';
 
 /** How far a piece of work has come. `total` may grow, as it does while a program still spawns tasks. */
@@ -39,7 +40,10 @@ const INHERITED_FLAG = /^--(max[-_]old[-_]space[-_]size=|stack[-_]size=|enable-s
 
 /** The flags for a Node process that loads this package. */
 export function nodeFlags(): string[] {
-  const flags = process.execArgv.filter((flag) => INHERITED_FLAG.test(flag));
+  const flags = [
+    ...process.execArgv.filter((flag) => INHERITED_FLAG.test(flag)),
+    ...userConditions().map((name) => `--conditions=${name}`),
+  ];
   return FROM_SOURCE ? [...flags, '--import', import.meta.resolve('tsx')] : flags;
 }
 

@@ -8,6 +8,7 @@ export async function act(input, onProgress) {
   if (input === 'kill') process.kill(process.pid, 'SIGKILL');
   if (input === 'stall') await new Promise(() => {});
   if (input === 'function') return () => {};
+  if (input === 'flags') return process.execArgv;
   if (input === 'spin') for (;;);
   setInterval(() => {}, 1000);
   return { calls, pid: process.pid, doubled: new Float64Array([input * 2]) };

@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 // The built package, whose processes start several times sooner than those of the source.
 import { runInProcesses, unwrap } from '../../../dist/studies/parallel/processes.js';
 
@@ -32,4 +32,14 @@ test('aborting ends a job that never yields, and starts no other', async () => {
   });
   await expect(run).rejects.toThrow('enough');
   expect(seen).toEqual([]);
+});
+
+test('a process resolves modules under the conditions of its parent, and takes none of its private flags', async () => {
+  const { execArgv } = process;
+  onTestFinished(() => {
+    process.execArgv = execArgv;
+  });
+  process.execArgv = ['-C', 'one', '--inspect-port=0', '--conditions', 'two', '--conditions=three'];
+  const [outcome] = await runInProcesses(job, ['flags']);
+  expect(unwrap(outcome)).toEqual(['--conditions=one', '--conditions=two', '--conditions=three']);
 });
