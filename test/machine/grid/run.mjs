@@ -60,13 +60,13 @@ const drivers = {
   },
   async trace(options) {
     await drivers.tasks({ machine: options.machine, record: 'recorded.trace' });
-    nextMachine.isSpecialised = true;
     const { trace: _, ...report } = await replay('recorded.trace', options);
     return report;
   },
 };
 
-// Each case runs as the first of a process would, on code of its own. Release 0.1.0 has no such thing.
+// One case in this many runs on code of its own, as the first of a process does. For all, that takes four times as long.
+const SPECIALISED = Number(process.env.HOMENODE_GRID_SPECIALISED ?? 13);
 const switches = new URL('port/line-accesses.js', import.meta.resolve('homenode/machine'));
 const { nextMachine = {} } = existsSync(switches) ? await import(switches) : {};
 
@@ -74,7 +74,7 @@ const [pattern, output] = process.argv.slice(2);
 const results = {};
 for (const { name, driver, options, size } of cases()) {
   if (!new RegExp(pattern).test(name)) continue;
-  nextMachine.isSpecialised = true;
+  nextMachine.isSpecialised = Object.keys(results).length % SPECIALISED === 0;
   const observers = options.observers && [listener()];
   try {
     const report = await drivers[driver]({ ...options, ...(observers && { observers }) }, size);
