@@ -1,3 +1,8 @@
+/**
+ * Kernels, arrays and the runtime.
+ * @module homenode
+ */
+
 export type { HostReport } from './backends/threads/host-report.js';
 export type { GraphEdge, GraphTask, TaskGraph } from './graph/task-graph.js';
 export type { NativeKernel } from './native/report.js';

@@ -62,8 +62,13 @@ export function addMachineFlags(command: Command, defaultMachine: string): Comma
 export function addOutputFlags(command: Command): Command {
   return command
     .optionsGroup('Output:')
+    .option('--verbose', 'print every table, not only the finding and a summary')
     .option('--json', 'print the report as JSON')
-    .option('--html <file>', 'also write the report as one self-contained page', outputPath);
+    .option('--html <file>', 'also write the report as one self-contained page', outputPath)
+    .hook('preAction', () => {
+      const { verbose, json } = command.opts();
+      if (verbose) refuseUnless(!json, '--verbose', 'the output of --json is always complete');
+    });
 }
 
 export function refuseUnless(allowed: unknown, flag: string, reason: string): void {

@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { addCatalogueCommands } from './commands/catalogue.js';
+import { addInitCommand } from './commands/init.js';
 import { addReplayCommand } from './commands/replay.js';
 import { addReportCommand } from './commands/report.js';
 import { addRunCommands } from './commands/run.js';
@@ -21,12 +22,20 @@ const cli = new Command('homenode')
     'after',
     `
 Examples:
+  homenode init demo
   homenode compare jacobi
   homenode run my-program.ts --machine bullion-s --profile --html report.html
 
 Exit status: 0 success, 1 a task failed or a check found something, 2 bad usage or input.`,
   );
-for (const add of [addRunCommands, addReplayCommand, addStudyCommands, addReportCommand, addCatalogueCommands])
+for (const add of [
+  addRunCommands,
+  addReplayCommand,
+  addStudyCommands,
+  addReportCommand,
+  addCatalogueCommands,
+  addInitCommand,
+])
   add(cli);
 
 // `print` sees a failed write to stdout; there is nowhere to tell of one to stderr.

@@ -7,6 +7,8 @@ import { FAILED } from './errors.js';
 
 export interface OutputFlags {
   json?: boolean;
+  /** Prints every table, rather than about a screen. */
+  verbose?: boolean;
   html?: string;
   timeline?: string;
   /** Leaves each task's row in the JSON. */
@@ -46,9 +48,11 @@ function withoutTasks(report: AnyReport): unknown {
 }
 
 /** Prints first, so that a file that cannot be written loses no result. */
-export async function deliver(report: AnyReport, { json, html, timeline, keepTasks }: OutputFlags): Promise<void> {
+export async function deliver(report: AnyReport, flags: OutputFlags): Promise<void> {
+  const { json, verbose, html, timeline, keepTasks } = flags;
   if (json) await (keepTasks ? printJson(report, 0) : printJson(withoutTasks(report)));
-  else await print((await import('../report/text/index.js')).renderText(report));
+  else if (verbose) await print((await import('../report/text/index.js')).renderText(report));
+  else await print((await import('../report/text/brief.js')).renderBrief(report));
   if (timeline !== undefined) {
     const { renderTraceEvents } = await import('../report/trace-events.js');
     await writeAtomically(timeline, renderTraceEvents(runsOf(report)));

@@ -1,3 +1,8 @@
+/**
+ * Linear algebra on tiles and on tiled matrices.
+ * @module homenode/linalg
+ */
+
 export type { Side, Transposes } from '../blas/engine.js';
 export { float32, gemm, lauum, potrf, syrk, type TileKernels, trmm, trsm, trtri } from './kernels.js';
 export { cholesky, type FactorOptions, invert, multiply, solve } from './matrices.js';

@@ -1,3 +1,8 @@
+/**
+ * The simulated machine without tasks, and the interfaces for policies of your own.
+ * @module homenode/machine
+ */
+
 import { checkKeys, checkOptions } from '../support/options.js';
 import type { MachineOptions } from './build/options.js';
 import { resolveMachine } from './build/resolve.js';

@@ -96,15 +96,22 @@ function costTable(what: string, rows: readonly NamedCosts[], total: Costs, most
     { title: 'Traffic', format: 'bytes' },
     ...(numa ? [{ title: 'Remote reads' }] : []),
   ];
-  return top(`By ${what.toLowerCase()}`, rows, most, columns, (row) => [
-    row.name,
-    row.cycles / total.cycles,
-    row.accesses,
-    row.l1.misses,
-    row.coherenceMisses,
-    bytesOf(row.traffic),
-    ...(numa ? [row.memory.remote] : []),
-  ]);
+  return top(
+    `By ${what.toLowerCase()}`,
+    rows,
+    most,
+    columns,
+    (row) => [
+      row.name,
+      row.cycles / total.cycles,
+      row.accesses,
+      row.l1.misses,
+      row.coherenceMisses,
+      bytesOf(row.traffic),
+      ...(numa ? [row.memory.remote] : []),
+    ],
+    `Each row counts one ${what.toLowerCase()}'s accesses, and their share of the time that all accesses took.`,
+  );
 }
 
 export const costTables = ({ kernels, arrays, lines, total }: Profile, most: number): Table[] => [
@@ -135,6 +142,7 @@ function reuseTables(refs: readonly RefCosts[], most: number): Table[] {
       most,
       [...plainColumns('Lines brought in by', 'Evicted by', 'Level', 'Times'), ...percentColumns('Share')],
       ({ name, ref, level, count, share }) => [name, ref, `L${level}`, count, share],
+      'Each row counts the lines of one reference that another pushed out of a cache.',
     ),
   ];
 }
@@ -184,11 +192,12 @@ function sharingTables(refs: readonly RefCosts[], most: number): Table[] {
       most,
       [...plainColumns('Lines brought in by', 'Invalidated by', 'Cores', 'Times'), ...percentColumns('Share')],
       ({ name, store, cores, times, share }) => [name, store, cores, times, share],
+      "Each row counts the lines of one reference that another core's store took away.",
     ),
   ];
 }
 
-function lossyTables({ lossy }: Profile): Table[] {
+export function lossyTables({ lossy }: Profile): Table[] {
   if (!lossy) return [];
   const { method, loads, stores, accuracy } = lossy;
   const kept = `It kept ${formatNumber(loads.kept)} of ${count(loads.all, 'load')} and ${formatNumber(stores.kept)} of ${count(stores.all, 'store')}.`;
@@ -215,17 +224,24 @@ export function streamTables(streams: readonly RefStream[], most: number): Table
     ...percentColumns('Regular'),
     ...plainColumns('Mean run', 'Strides (bytes)'),
   ];
-  return top('Address streams', streams, most, columns, ({ ref, site, accesses, regularity, meanLength, strides }) => [
-    ref,
-    site?.file ? placeOf(site) : null,
-    accesses,
-    regularity,
-    meanLength,
-    strides.commonest
-      .slice(0, 3)
-      .map(({ value, share }) => `${value} (${formatPercent(share)})`)
-      .join(', ') || null,
-  ]);
+  return top(
+    'Address streams',
+    streams,
+    most,
+    columns,
+    ({ ref, site, accesses, regularity, meanLength, strides }) => [
+      ref,
+      site?.file ? placeOf(site) : null,
+      accesses,
+      regularity,
+      meanLength,
+      strides.commonest
+        .slice(0, 3)
+        .map(({ value, share }) => `${value} (${formatPercent(share)})`)
+        .join(', ') || null,
+    ],
+    "Regular is the share of a reference's accesses that lie in runs with a fixed stride.",
+  );
 }
 
 /** What LimitLESS's worker-set profiler saw. */

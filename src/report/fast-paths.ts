@@ -10,6 +10,8 @@ const ENGINES: Readonly<Record<string, string>> = {
   js: 'JavaScript',
 };
 const MOST_KERNELS = 8;
+/** GFLOP or GB. Less is over in some hundredths of a second, which loading and warming up the kernels also take. */
+const LEAST_WORK = 1;
 
 /** As in `The computation ran at 61.2 GFLOP/s, with linear algebra in the system's BLAS.` */
 export function speedSentence({ host }: RunResult): string | undefined {
@@ -23,6 +25,11 @@ export function speedSentence({ host }: RunResult): string | undefined {
   if (!rate && !how) return undefined;
   const speed = rate ? `at ${formatNumber(Number(rate.value.toPrecision(3)))} ${rate.unit}, ` : '';
   return `The computation ran ${speed}${how ? `with ${how}` : 'as plain JavaScript'}.`;
+}
+
+export function speedNotes({ host }: RunResult): string[] {
+  if (!host?.rate || host.rate.value * host.rate.seconds >= LEAST_WORK) return [];
+  return ['The problem is so small that warming up dominates its speed; to measure that, enlarge it with --param.'];
 }
 
 export function nativeNotes({ host }: RunResult): string[] {

@@ -4,7 +4,7 @@ import type { ProfileFinding } from '../analysis/profile/result.js';
 import { MESSAGE_CLASSES, type MessageClassName } from '../machine/parts/network/messages.js';
 import { formatBytes } from '../support/units.js';
 import { placeOf } from './diagnosis.js';
-import { nativeNotes, speedSentence } from './fast-paths.js';
+import { nativeNotes, speedNotes, speedSentence } from './fast-paths.js';
 import { count, formatNumber, formatPercent, formatRatio, formatSeconds, formatValue, shorten } from './format.js';
 import {
   ALL_TRAFFIC,
@@ -132,6 +132,17 @@ function ofComparison(reports: readonly RunResult[]): string {
     values.indexOf(Math.max(...values)),
   ];
 
+  // Deactivation is there to relieve the directory, so that comes before the time.
+  if (reports[0].varied?.key === 'coherence' && measure && !isFlat(measure.values)) {
+    const [least, most] = extremes(measure.values);
+    const [time, base] = [times[least], times[most]];
+    const speed = isFlat([time, base])
+      ? 'takes the same time within 1%'
+      : time < base
+        ? `is ${formatRatio(base / time)} as fast`
+        : `takes ${formatPercent(time / base - 1)} longer`;
+    return `${names[least]} has ${against(least, most)}, and ${speed}.`;
+  }
   if (isFlat(times)) {
     const alike = `${names.length > 4 ? `All ${names.length} runs` : list(names)} take the same time within 1%`;
     if (!measure || isFlat(measure.values)) return `${alike}${measure ? `, and have the same ${measure.what}` : ''}.`;
@@ -139,7 +150,10 @@ function ofComparison(reports: readonly RunResult[]): string {
     return `${alike}; ${names[least]} has ${against(least, most)}.`;
   }
   const [best, worst] = extremes(times);
-  const rivals = names.length === 3 ? [0, 1, 2].filter((run) => run !== best) : [worst];
+  const rivals =
+    names.length === 3 || reports[0].varied?.key === 'regime'
+      ? [...names.keys()].filter((run) => run !== best)
+      : [worst];
   const speeds =
     times[best] > 0
       ? `: ${list(rivals.map((run) => `${formatRatio(times[run] / times[best])} as fast as ${names[run]}`))}`
@@ -191,9 +205,15 @@ function samplingNotes({ sampling, config }: RunResult): string[] {
 
 function notesOfRun(report: RunResult): string[] {
   const { notes, host, trace, profile } = report;
-  return [samplingNotes(report), notes, host?.notes, nativeNotes(report), trace?.notes, profile?.notes].flatMap(
-    (each) => each ?? [],
-  );
+  return [
+    samplingNotes(report),
+    notes,
+    host?.notes,
+    speedNotes(report),
+    nativeNotes(report),
+    trace?.notes,
+    profile?.notes,
+  ].flatMap((each) => each ?? []);
 }
 
 /** Each note once; one that holds for only some runs names them. */

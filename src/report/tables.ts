@@ -46,7 +46,7 @@ export function summaryTable(reports: readonly RunResult[]): Table {
     reports.length > 1 && reports.every(({ backend }) => backend === first.backend)
       ? timeOf(first) / timeOf(report)
       : undefined;
-  return sideBySide('Summary', reports, [
+  const table = sideBySide('Summary', reports, [
     {
       name: 'Simulated time',
       format: 'seconds',
@@ -92,6 +92,9 @@ export function summaryTable(reports: readonly RunResult[]): Table {
     },
     { name: 'Findings of the check', value: ({ config, findings }) => (config.check ? findings?.length : undefined) },
   ]);
+  const modules = scopes.includes(BETWEEN_MODULES) ? ' Between modules, each message counts once.' : '';
+  const note = `Counts cover the whole run, and traffic is the bytes of its coherence messages.${modules}`;
+  return scopes.length > 0 ? { ...table, notes: [note] } : table;
 }
 
 const className = (name: (typeof MESSAGE_CLASSES)[number]): string => `${name} (${CLASS_MEANINGS[name]})`;
@@ -99,6 +102,8 @@ const className = (name: (typeof MESSAGE_CLASSES)[number]): string => `${name} (
 const OUT_OF_SWITCHES: Scope = { where: 'out of switches', classes: ({ traffic }) => traffic?.interModule.outgoing };
 export const BETWEEN_MODULES_NOTE =
   'Traffic between modules is counted once, as it enters the coherence switch of its own module.';
+const CLASS_NOTE = 'Each row counts the bytes of one class of coherence message.';
+const SWITCH_NOTE = `${BETWEEN_MODULES_NOTE} A switch answers some messages and makes others itself, so the two directions differ.`;
 
 function trafficOfRun(report: RunResult): Table {
   const scopes = scopesOf([report]).reverse();
@@ -122,14 +127,12 @@ function trafficOfRun(report: RunResult): Table {
       ...MESSAGE_CLASSES.map((name, i) => [className(name), messages[i], ...classes.map((each) => each[name].bytes)]),
       ['Total', sum(messages), ...classes.map(bytesOf)],
     ],
+    notes: [scopes.includes(BETWEEN_MODULES) ? `${CLASS_NOTE} ${SWITCH_NOTE}` : CLASS_NOTE],
   };
 }
 
-export function trafficTable(reports: readonly RunResult[]): Table | undefined {
-  const [scope] = scopesOf(reports);
-  if (!scope) return undefined;
-  if (reports.length === 1) return trafficOfRun(reports[0]);
-  return sideBySide(scope === ALL_TRAFFIC ? 'Traffic by class' : `Traffic ${scope.where}, by class`, reports, [
+function trafficOfRuns(title: string, reports: readonly RunResult[], scope: Scope, note: string): Table {
+  const table = sideBySide(title, reports, [
     ...MESSAGE_CLASSES.map(
       (name): Line => ({
         name: className(name),
@@ -139,6 +142,26 @@ export function trafficTable(reports: readonly RunResult[]): Table | undefined {
     ),
     { name: 'Total', format: 'bytes', value: (report) => trafficOf(report, scope) },
   ]);
+  return { ...table, notes: [note] };
+}
+
+export function trafficTable(reports: readonly RunResult[]): Table | undefined {
+  const [scope] = scopesOf(reports);
+  if (!scope) return undefined;
+  if (reports.length === 1) return trafficOfRun(reports[0]);
+  if (scope === BETWEEN_MODULES) {
+    const title = 'Traffic between modules, by class: into the switches';
+    return trafficOfRuns(title, reports, scope, `${CLASS_NOTE} ${BETWEEN_MODULES_NOTE}`);
+  }
+  const title = scope === ALL_TRAFFIC ? 'Traffic by class' : `Traffic ${scope.where}, by class`;
+  return trafficOfRuns(title, reports, scope, CLASS_NOTE);
+}
+
+/** The other direction of a comparison's `trafficTable`. That of a single run has both. */
+export function outgoingTable(reports: readonly RunResult[]): Table | undefined {
+  if (reports.length === 1 || scopesOf(reports)[0] !== BETWEEN_MODULES) return undefined;
+  const note = 'These are the bytes that the switches send to the sockets of their own modules.';
+  return trafficOfRuns('Traffic between modules, by class: out of the switches', reports, OUT_OF_SWITCHES, note);
 }
 
 const SHOWN_ELSEWHERE =
@@ -188,5 +211,10 @@ export function coreTable({ cores = [] }: RunResult): Table | undefined {
   );
   if (rows.length === 0) return undefined;
   const titles = names.map((name) => name.replace(/[A-Z]/g, (c) => ` ${c.toLowerCase()}`));
-  return { title: 'First-level caches', columns: ['core', ...titles].map((title) => ({ title })), rows };
+  return {
+    title: 'First-level caches',
+    columns: ['core', ...titles].map((title) => ({ title })),
+    rows,
+    notes: ["Each row counts the events in one core's first-level cache."],
+  };
 }

@@ -1,3 +1,8 @@
+/**
+ * What the commands do, as functions.
+ * @module homenode/studies
+ */
+
 import type { AnyReport } from '../report/types.js';
 
 export { readReport } from '../report/saved.js';

@@ -125,7 +125,7 @@ export default defineWorkload({
   description: 'Conjugate gradients on a sparse three-dimensional Poisson matrix',
   parameters: {
     // Column numbers are 32-bit.
-    n: integer(96, 'Unknowns along a side of the cube', { max: 1290 }),
+    n: integer(30, 'Unknowns along a side of the cube', { max: 1290 }),
     iterations: integer(3, 'Steps of the method', { min: 0 }),
     block: integer(9216, 'Matrix rows of a task'),
   },

@@ -82,7 +82,7 @@ export default defineWorkload({
   name: 'integral-histogram',
   description: 'A cumulative histogram for every pixel of an image, by cross-weave scan',
   parameters: {
-    n: integer(1000, 'Pixels along a side of the image', { max: 65536 }),
+    n: integer(150, 'Pixels along a side of the image', { max: 65536 }),
     bins: integer(50, 'Bins of a histogram', { min: 2, max: 256 }),
     block: integer(50, 'Pixels along a side of a block'),
   },

@@ -91,7 +91,7 @@ export default defineWorkload({
   name: 'kmeans',
   description: "Lloyd's k-means clustering, with a reduction in each iteration",
   parameters: {
-    n: integer(150_000, 'Points'),
+    n: integer(6144, 'Points'),
     dimensions: integer(30, 'Coordinates of a point'),
     clusters: integer(6, 'Clusters to find'),
     iterations: integer(3, 'Rounds of assigning points and moving centres'),

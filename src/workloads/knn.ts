@@ -76,8 +76,8 @@ export default defineWorkload({
   name: 'knn',
   description: 'k-nearest-neighbour classification by exhaustive search',
   parameters: {
-    n: integer(16_384, 'Training points', { max: 2 ** 31 - 1 }),
-    queries: integer(8192, 'Points to classify'),
+    n: integer(1024, 'Training points', { max: 2 ** 31 - 1 }),
+    queries: integer(1024, 'Points to classify'),
     dimensions: integer(4, 'Coordinates of a point'),
     classes: integer(4, 'Classes', { max: 65_536 }),
     neighbours: integer(5, 'Neighbours that vote'),

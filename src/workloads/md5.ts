@@ -84,7 +84,7 @@ export default defineWorkload({
   name: 'md5',
   description: 'MD5 hashes of independent random buffers',
   parameters: {
-    buffers: integer(128, 'Buffers, each hashed by one task'),
+    buffers: integer(16, 'Buffers, each hashed by one task'),
     size: size(512 * 1024, 'Bytes of a buffer', { min: 0 }),
   },
   demand: ({ buffers, size }) => ({ bytes: buffers * (size + 20), tasks: 2 * buffers }),

@@ -130,7 +130,7 @@ test('compare gives an array that report shows again, also when nobody reads its
 
 test('machines prints JSON that --machine reads back, here for a trace on standard input', async () => {
   const shown = await homenode(project(), 'machines', 'flat', '--set', 'lineSize=128', '--json');
-  const { child, ended } = start(project({ 'm.json': shown.stdout }), 'replay', '--machine', 'm.json');
+  const { child, ended } = start(project({ 'm.json': shown.stdout }), 'replay', '--machine', 'm.json', '--verbose');
   child.stdin.end('0 r 0\n0 r 40\n0 r 80\n');
   expect((await ended).stdout).toMatch(/cores\.readMisses +2\b/);
 });
@@ -150,6 +150,7 @@ test.each([
   ['run p.mjs --html missing/page.html', /cannot write missing\/page\.html: its folder does not exist/],
   ['run p.mjs --timeline ./p.mjs', /also another file of this command/],
   ['run jacobi --keep-tasks', /no effect/],
+  ['replay --json --verbose', /--verbose would have no effect/],
   ['run jacobi --regime di --steal-reach all', /no effect: di has one queue/],
   ['run jacobi --backend threads --machine flat', /cannot honour the option "machine"/],
   ['run p.mjs', /p\.mjs:2: Expected/],

@@ -5,9 +5,9 @@ import { paragraph, textTable } from '../../report/text/layout.js';
 import { type Assignments, addSet, refuseUnless } from '../flags.js';
 import { print, printJson } from '../output.js';
 
-function printTable(titles: string[], rows: Cell[][], note: string): Promise<void> {
+function printTable(lead: string, titles: string[], rows: Cell[][]): Promise<void> {
   return print(
-    `${textTable({ title: '', columns: titles.map((title) => ({ title })), rows })}\n\n${paragraph(note)}\n`,
+    `${paragraph(lead)}\n\n${textTable({ title: '', columns: titles.map((title) => ({ title })), rows })}\n`,
   );
 }
 
@@ -26,9 +26,9 @@ async function listMachines(json: boolean | undefined): Promise<void> {
     description.split(/(?<=\.) (?=[A-Z])/)[0],
   ]);
   return printTable(
+    `There are ${machines.length} preset machines. "homenode machines <name>" shows every key of one, and a file or "host" can stand for the name.`,
     ['Preset', 'Cores', 'Nodes', ''],
     rows,
-    '"homenode machines <name>" shows every key. A file or "host" can stand for the name.',
   );
 }
 
@@ -50,7 +50,11 @@ async function showWorkloads(name: string | undefined, json: boolean | undefined
   if (json) return printJson(name === undefined ? workloads : workloads[0]);
   if (name === undefined) {
     const rows = workloads.map(({ name, description }) => [name, description]);
-    return printTable(['Workload', ''], rows, '"homenode workloads <name>" shows its parameters.');
+    return printTable(
+      `There are ${rows.length} built-in workloads. "homenode workloads <name>" shows the parameters of one.`,
+      ['Workload', ''],
+      rows,
+    );
   }
   const [{ description, parameters }] = workloads;
   const rows = Object.entries(parameters).map(([key, parameter]) => [
@@ -58,8 +62,11 @@ async function showWorkloads(name: string | undefined, json: boolean | undefined
     parameter.default === null ? null : formatValue(parameter.default),
     `${parameter.description} (${parameter.expected})`,
   ]);
-  await print(`${paragraph(`${name}: ${description}`)}\n\n`);
-  return printTable(['Parameter', 'Default', ''], rows, 'Set one with --param name=value.');
+  return printTable(
+    `${name}: ${description}. Set a parameter with --param name=value.`,
+    ['Parameter', 'Default', ''],
+    rows,
+  );
 }
 
 export function addCatalogueCommands(cli: Command): void {

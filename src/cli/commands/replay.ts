@@ -4,7 +4,7 @@ import { addMachineFlags, addOutputFlags, number, word } from '../flags.js';
 import { watched } from '../interrupt.js';
 import { checkOutputs, deliverRuns, type OutputFlags } from '../output.js';
 
-type ReplayFlags = ReplayOptions & Pick<OutputFlags, 'json' | 'html'> & { machine?: string };
+type ReplayFlags = ReplayOptions & Pick<OutputFlags, 'json' | 'verbose' | 'html'> & { machine?: string };
 
 export function addReplayCommand(cli: Command): void {
   const command = cli
@@ -19,7 +19,7 @@ export function addReplayCommand(cli: Command): void {
     .option('--streams', "measure how regular each reference's addresses are (default: for a recorded trace)")
     .option('--no-streams', 'do not');
   addOutputFlags(addMachineFlags(command, "flat, with the trace's cores")).action(
-    async (traces: string[], { json, html, ...options }: ReplayFlags) => {
+    async (traces: string[], { json, verbose, html, ...options }: ReplayFlags) => {
       checkOutputs([html], [...traces, options.machine]);
       const { replay } = await import('../../studies/replay.js');
       const report = await watched('accesses', ({ signal, onProgress }) =>
@@ -29,7 +29,7 @@ export function addReplayCommand(cli: Command): void {
           onProgress: ({ accesses }) => onProgress({ done: accesses }),
         }),
       );
-      await deliverRuns(report, { json, html });
+      await deliverRuns(report, { json, verbose, html });
     },
   );
 }

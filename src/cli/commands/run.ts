@@ -48,7 +48,7 @@ function addRunFlags(command: Command, defaults: { backend: string; machine: str
 }
 
 function runOptionsOf(program: string, flags: RunFlags): RunOptions {
-  const { json, html, timeline, keepTasks, param, stealReach, stealDelay, ...options } = flags;
+  const { json, verbose, html, timeline, keepTasks, param, stealReach, stealDelay, ...options } = flags;
   const steals = stealReach !== undefined || stealDelay !== undefined;
   if (keepTasks) refuseUnless(json, '--keep-tasks', 'it adds to the output of --json');
   if (steals)

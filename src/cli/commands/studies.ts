@@ -25,18 +25,20 @@ export function addStudyCommands(cli: Command): void {
     .option('--account <name>', 'the account to charge')
     .option('--time <limit>', "each point's time limit, such as 30 (minutes) or 2:00:00")
     .option('--memory <size>', "each point's memory, such as 4G");
-  addOutputFlags(sweep).action(async (file: string, { json, html, ...options }: SweepOptions & OutputFlags) => {
-    const csv = join(options.out, 'results.csv');
-    // The page may go into the output folder, which the sweep is yet to make.
-    const inNewFolder =
-      html !== undefined && !existsSync(options.out) && dirname(resolve(html)) === resolve(options.out);
-    if (!inNewFolder) checkOutputs([html], [file, csv, join(options.out, 'results.json')]);
-    const { sweep } = await import('../../studies/sweep/index.js');
-    const report = await watched('points', (watch) => sweep(file, { ...options, ...watch }), SWEEP_GRACE);
-    await deliver(report, { json, html });
-    process.stderr.write(`Wrote ${printable(csv)}\n`);
-    if (report.points.some(({ status }) => status !== 'ok')) process.exitCode = FAILED;
-  });
+  addOutputFlags(sweep).action(
+    async (file: string, { json, verbose, html, ...options }: SweepOptions & OutputFlags) => {
+      const csv = join(options.out, 'results.csv');
+      // The page may go into the output folder, which the sweep is yet to make.
+      const inNewFolder =
+        html !== undefined && !existsSync(options.out) && dirname(resolve(html)) === resolve(options.out);
+      if (!inNewFolder) checkOutputs([html], [file, csv, join(options.out, 'results.json')]);
+      const { sweep } = await import('../../studies/sweep/index.js');
+      const report = await watched('points', (watch) => sweep(file, { ...options, ...watch }), SWEEP_GRACE);
+      await deliver(report, { json, verbose, html });
+      process.stderr.write(`Wrote ${printable(csv)}\n`);
+      if (report.points.some(({ status }) => status !== 'ok')) process.exitCode = FAILED;
+    },
+  );
 
   const reproduce = cli
     .command('reproduce')
@@ -45,12 +47,12 @@ export function addStudyCommands(cli: Command): void {
     .option('--quick', 'run a smaller version')
     .option('--jobs <n>', 'runs at a time (default: one per host core)', number);
   addOutputFlags(reproduce).action(
-    async (study: string, { json, html, ...options }: { quick?: boolean; jobs?: number } & OutputFlags) => {
+    async (study: string, { json, verbose, html, ...options }: { quick?: boolean; jobs?: number } & OutputFlags) => {
       checkOutputs([html], []);
       const { reproduce } = await import('../../studies/reproduce/index.js');
       await deliver(
         await watched('runs', ({ signal, onProgress }) => reproduce(study, { ...options, signal, onProgress })),
-        { json, html },
+        { json, verbose, html },
       );
     },
   );

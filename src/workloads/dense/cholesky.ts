@@ -6,7 +6,7 @@ import { gemm, potrf, syrk, trsm } from './kernels.js';
 import { checkedResidual, probe, SymmetricMatrix, tilesIn } from './symmetric-matrix.js';
 
 export const parameters = {
-  n: integer(2048, 'Rows of the matrix'),
+  n: integer(640, 'Rows of the matrix'),
   tile: integer(128, 'Rows of a tile'),
 };
 

@@ -39,7 +39,7 @@ function multiplyInverses(rt: Runtime, a: SymmetricMatrix): void {
 export default defineWorkload({
   name: 'smi',
   description: 'Tiled inversion of a symmetric positive definite matrix, checked by its residual',
-  parameters: { ...parameters, n: integer(1536, 'Rows of the matrix') },
+  parameters: { ...parameters, n: integer(256, 'Rows of the matrix') },
   demand(values) {
     const { bytes, tasks } = demand(values);
     return { bytes, tasks: 3 * tasks };

@@ -59,8 +59,8 @@ export default defineWorkload({
   name: 'jpeg',
   description: 'Baseline JPEG decoding of a generated picture, with no dependences declared',
   parameters: {
-    width: integer(2992, 'Pixels across', { max: 65_535 }),
-    height: integer(2000, 'Pixels down', { max: 65_535 }),
+    width: integer(640, 'Pixels across', { max: 65_535 }),
+    height: integer(480, 'Pixels down', { max: 65_535 }),
   },
   demand: ({ width, height }) => ({ bytes: 4.5 * width * height, tasks: (2 * height) / UNIT }),
   prepare(rt, { width, height, init }) {

@@ -54,7 +54,7 @@ export default defineWorkload({
   name: 'pointer-chase',
   description: 'A chain of dependent loads, which measures memory latency',
   parameters: {
-    size: size(64 * 2 ** 20, 'Bytes of the chain', { min: LINK_BYTES, max: LINK_BYTES * 2 ** 32 }),
+    size: size(8 * 2 ** 20, 'Bytes of the chain', { min: LINK_BYTES, max: LINK_BYTES * 2 ** 32 }),
     laps: integer(1, 'Trips round the chain', { max: 1_000_000 }),
     ...placement,
   },

@@ -91,7 +91,7 @@ export default defineWorkload({
   description: 'Private, read-shared, write-shared or producer-consumer pages, with each task on a given node',
   parameters: {
     pattern: choice([...PATTERNS, 'mixed'], 'How the nodes share the array; mixed has an array for each of the others'),
-    size: size(2 ** 18, 'Bytes of an array for each task, rounded up to 4 KiB', { max: 2 ** 32 }),
+    size: size(2 ** 16, 'Bytes of an array for each task, rounded up to 4 KiB', { max: 2 ** 32 }),
     tasks: integer(2, 'Tasks on each node', { max: 4096 }),
     passes: integer(4, 'Times that a task goes over its data'),
     rounds: integer(4, 'Times that the tasks run; a producer fills a further share of its block each time'),

@@ -36,7 +36,7 @@ export default defineWorkload({
   name: 'stream',
   description: 'The STREAM triad, a = b + s c, which measures memory bandwidth',
   parameters: {
-    n: integer(2 ** 22, 'Elements of each of the three vectors'),
+    n: integer(2 ** 18, 'Elements of each of the three vectors'),
     iterations: integer(4, 'Passes over the vectors'),
     block: integer(2 ** 16, 'Elements of a task'),
     ...placement,

@@ -62,7 +62,7 @@ const advance = defineKernel({
   },
 });
 
-const matrix = matrixParameters(65536, 8192, 6);
+const matrix = matrixParameters(16384, 8192, 6);
 
 export default defineWorkload({
   name: 'bfs',

@@ -39,7 +39,7 @@ const multiply = defineKernel({
   cost: ({ entries }) => ({ flops: 2 * entries }),
 });
 
-const matrix = matrixParameters(65536, 512, 8);
+const matrix = matrixParameters(32768, 512, 8);
 
 export default defineWorkload({
   name: 'spmv',

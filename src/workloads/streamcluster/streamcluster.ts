@@ -62,7 +62,7 @@ export default defineWorkload({
   name: 'streamcluster',
   description: 'Clustering of a stream of points by local search, a chunk at a time',
   parameters: {
-    n: integer(65_536, 'Points in the stream'),
+    n: integer(2048, 'Points in the stream'),
     chunk: integer(32_768, 'Points held at a time'),
     dimensions: integer(32, 'Coordinates of a point'),
     minCentres: integer(10, 'Fewest centres'),
