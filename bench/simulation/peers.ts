@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { REGIMES } from '../../src/scheduling/policy/scheduling-policy.js';
+import { PAPER_REGIMES } from '../../src/scheduling/policy/scheduling-policy.js';
 import { PROGRAMS, pointOf } from '../../src/studies/reproduce/numa/programs.js';
 import { formatBytes } from '../../src/support/units.js';
 import { buildOf, ROOT } from '../support/builds.js';
@@ -120,7 +120,7 @@ export async function presets(): Promise<void> {
 export async function table3(): Promise<void> {
   const costs: Cost[] = [];
   for (const build of [buildOf(RELEASE), ROOT]) {
-    const waiting = PROGRAMS.flatMap((program) => REGIMES.map((regime) => pointOf(program, { regime }, false)));
+    const waiting = PROGRAMS.flatMap((program) => PAPER_REGIMES.map((regime) => pointOf(program, { regime }, false)));
     let peakBytes = 0;
     const work = async (): Promise<void> => {
       for (let run = waiting.shift(); run; run = waiting.shift()) {

@@ -1,6 +1,7 @@
 import type { Driver } from '../scheduling/engine/driver.js';
 import type { Engine } from '../scheduling/engine/engine.js';
 import type { Signature } from '../scheduling/memory/kernel-table.js';
+import type { Plan } from '../scheduling/policy/planning/plan.js';
 import type { Regime, StealSettings } from '../scheduling/policy/scheduling-policy.js';
 import type { Storage } from '../tasks/region.js';
 import type { Topology } from '../topology/topology.js';
@@ -11,6 +12,13 @@ export interface CommonSettings {
   readonly workers: number | undefined;
   readonly regime: Regime;
   readonly steal: StealSettings;
+}
+
+export interface TiledShape {
+  readonly rows: number;
+  readonly cols: number;
+  /** Where an element lies in the array. */
+  index(row: number, col: number): number;
 }
 
 /** A back end's part of the report. `config` is merged into the common configuration. */
@@ -41,6 +49,12 @@ export interface Backend extends Driver {
   addArray?(storage: Storage, adopted: boolean): void;
   /** The array was freed, and the tasks that could use it have ended. */
   removeArray?(storage: Storage): void;
+  /** The array is a matrix that is stored tile by tile. */
+  tiled?(storage: Storage, shape: TiledShape): void;
+  /** Under `graph`: what the planner has made of the tasks spawned since the last call. */
+  planned(plan: Plan): void;
+  /** Under `graph`: what the plans have cost so far, as far as the back end knows better than the host's clock. */
+  planningCost?(): { readonly seconds: number; readonly movedBytes: number };
 
   /**
    * Runs tasks, or lets them run, and resolves after the next `wakeHost` or `close`; resolving early is harmless.

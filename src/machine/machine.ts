@@ -7,6 +7,7 @@ import { refusingUnread } from './build/idle-keys.js';
 import type { MachineOptions } from './build/options.js';
 import type { MachineConfig } from './config/schema.js';
 import type { Placement } from './paging/placement.js';
+import type { Relocation } from './paging/relocation.js';
 import { NONE } from './parts/base/line-state.js';
 import type { StaleLoad } from './port/observed-accesses.js';
 import { MachinePort } from './port/port.js';
@@ -111,6 +112,11 @@ export class Machine {
   /** @internal What a driver may ask of the placement policy. */
   get placement(): Pick<Placement, 'open' | 'close' | 'footprints'> {
     return this.hardware.placement;
+  }
+
+  /** @internal How a runtime places and moves pages. */
+  get relocation(): Relocation {
+    return this.hardware.relocation;
   }
 
   /** @internal The home of a virtual page; undefined while no node has it. */

@@ -155,6 +155,12 @@ const anyRun = z.looseObject({
       error: z.looseObject({ misses: amount, interModule: amount.optional() }).optional(),
     })
     .optional(),
+  partitioning: z
+    .looseObject({ attempts: amount, plans: amount, seconds: amount, movedBytes: amount.optional() })
+    .optional(),
+  placements: z
+    .array(z.looseObject({ array: z.string(), bytes: amount, columns: index.min(1), homes: z.array(z.int().min(-1)) }))
+    .optional(),
   findings: z.array(finding).optional(),
   profile: profile.optional(),
   trace: z.looseObject({ format: z.string(), files: texts.min(1), notes: texts }).optional(),

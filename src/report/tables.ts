@@ -62,6 +62,8 @@ export function summaryTable(reports: readonly RunResult[]): Table {
     { name: 'Tasks', value: ({ tasks, trace }) => (trace ? tasks || undefined : tasks) },
     { name: 'Dependences', value: ({ edges, trace }) => (trace ? undefined : edges) },
     { name: 'Steals', value: ({ steals, trace }) => (trace ? undefined : steals) },
+    { name: 'Plans adopted', value: ({ partitioning }) => partitioning?.plans },
+    { name: 'Time spent on planning', format: 'seconds', value: ({ partitioning }) => partitioning?.seconds },
     { name: 'Failed tasks', value: ({ failed }) => failed || undefined },
     { name: 'Cancelled tasks', value: ({ cancelled }) => cancelled },
     { name: 'Skipped tasks', value: ({ skipped }) => skipped || undefined },

@@ -12,7 +12,7 @@ export type Finding = SimulatedReport['findings'][number];
 
 type TaskCounters = Pick<
   RunReport,
-  'tasks' | 'edges' | 'steals' | 'failed' | 'skipped' | 'cancelled' | 'timeline' | 'host'
+  'tasks' | 'edges' | 'steals' | 'failed' | 'skipped' | 'cancelled' | 'partitioning' | 'timeline' | 'host'
 >;
 
 /** The report of one run or replay. A replay has no tasks, and a run on threads has no machine. */
@@ -38,6 +38,7 @@ export interface RunResult extends Partial<TaskCounters>, Partial<Counters> {
   readonly result?: unknown;
   readonly seconds: number;
   readonly sampling?: SimulatedReport['sampling'];
+  readonly placements?: SimulatedReport['placements'];
   readonly findings?: readonly Finding[];
   readonly profile?: Profile;
   /** Of a replay. */

@@ -49,6 +49,11 @@ export class Arrays {
     return this.byId.get(id) as Storage;
   }
 
+  /** Those that have not been released, by rising address. */
+  all(): Storage[] {
+    return [...this.byId.values()];
+  }
+
   allocate<T extends TypedArray>(method: string, given: ElementType, length: number, name: unknown): TaskArray<T> {
     const Type = asElementType(given);
     if (!Type) throw new UsageError(`${method}: expected a typed array type such as Float64Array; got ${show(given)}`);

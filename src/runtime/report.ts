@@ -33,6 +33,17 @@ export interface RunConfig {
   readonly [setting: string]: unknown;
 }
 
+/** What the `graph` regime did. */
+export interface Partitioning {
+  /** How often the tasks' data was partitioned, and how often the result was worth adopting. */
+  readonly attempts: number;
+  readonly plans: number;
+  /** What the program's thread spent on it: simulated time in the simulator, and wall time on threads. */
+  readonly seconds: number;
+  /** In the simulator: the bytes that had been placed already, and were copied to another node. */
+  readonly movedBytes?: number;
+}
+
 /** What every run reports. */
 export interface RunReport {
   readonly schema: 1;
@@ -54,6 +65,7 @@ export interface RunReport {
   readonly cancelled?: number;
   /** Wall time from the runtime's creation to the report, or to `close`. */
   readonly seconds: number;
+  readonly partitioning?: Partitioning;
   readonly timeline?: Timeline;
   readonly host?: HostReport;
 }

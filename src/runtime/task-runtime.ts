@@ -21,6 +21,7 @@ import { EventFeed } from './event-feed.js';
 import type { RuntimeEvents } from './events.js';
 import { FailureLog } from './failure-log.js';
 import type { CheckedOptions } from './options.js';
+import { Planning } from './planning.js';
 import type { Report } from './report.js';
 import type { ArrayOptions, CapturedTasks, Runtime } from './runtime.js';
 import { checkSignal, Signals } from './signals.js';
@@ -38,6 +39,7 @@ export class TaskRuntime implements Runtime {
   readonly #backend: Backend;
   readonly #engine: Engine;
   readonly #homes: Homes | undefined;
+  readonly #planning: Planning | undefined;
   readonly #spawner: Spawner;
   readonly #inFlight: InFlight;
   readonly #arrays: Arrays;
@@ -79,16 +81,22 @@ export class TaskRuntime implements Runtime {
     const sweep = (): void => this.#sweep();
     this.#engine = engine;
     this.#homes = homes;
-    this.#spawner = new Spawner(engine, { resolve: (given) => resolveRegion(given, this.#arrays) }, homes);
+    const parts = { inFlight: () => this.#inFlight, arrays: () => this.#arrays.all() };
+    const planning = homes && regime === 'graph' ? new Planning(engine, backend, homes, parts) : undefined;
+    const beforeWaiting = (): void => planning?.plan();
+    this.#planning = planning;
+    const source = { resolve: (given: unknown) => resolveRegion(given, this.#arrays) };
+    this.#spawner = new Spawner(engine, source, homes, planning?.planner);
     const { inFlight } = this.#spawner;
     this.#inFlight = inFlight;
     this.#arrays = new Arrays(backend, { inFlight, homes, sweep, crowded: () => this.#window.lookSoon() });
     this.#feed = new EventFeed(engine, timeline, () => backend.flush?.());
-    this.#window = new Window(engine, backend, inFlight, this.#arrays, () => {
+    const sweepInSpawn = (): void => {
       this.#feed.deliver();
       this.#checkOpen();
       sweep();
-    });
+    };
+    this.#window = new Window(engine, backend, inFlight, this.#arrays, sweepInSpawn, beforeWaiting);
     this.#log = new FailureLog(engine);
     this.#submissions = new Submissions(this.#log);
     this.#signals = new Signals(engine.extras, inFlight, this.#log);
@@ -96,6 +104,7 @@ export class TaskRuntime implements Runtime {
     this.#waits = new Waits(engine, backend, this.#log, this.#submissions, {
       inFlight,
       sweep,
+      beforeWaiting,
       returning: (drained) => this.#returning(drained),
       broke: (error) => void this.#stop(error).catch(() => {}),
     });
@@ -144,7 +153,9 @@ export class TaskRuntime implements Runtime {
     checkWhole('rt.tiled: tile', options.tile, 1);
     const array = this.#arrays.allocate<E['prototype']>('rt.tiled', Type, rows * cols, options.name);
     this.#homes?.dealer.markTiled(array.whole.storage);
-    return new TiledMatrix(array, rows, cols, options.tile);
+    const matrix = new TiledMatrix(array, rows, cols, options.tile);
+    this.#backend.tiled?.(array.whole.storage, matrix);
+    return matrix;
   }
 
   spawn(kernel: unknown, args: unknown, options?: SpawnOptions): number {
@@ -232,6 +243,7 @@ export class TaskRuntime implements Runtime {
       skipped: status.total(COUNTERS.skipped),
       ...(cancelled > 0 && { cancelled }),
       seconds: ((this.#closedAt ?? performance.now()) - this.#createdAt) / 1000,
+      ...(regime === 'graph' && { partitioning: this.#planning?.report() ?? { attempts: 0, plans: 0, seconds: 0 } }),
       ...own,
       ...(timeline && { timeline: this.#feed.history?.timeline(this.#backend.timeUnit) }),
     };
@@ -263,6 +275,7 @@ export class TaskRuntime implements Runtime {
     const special =
       signal !== undefined || flags !== 0 ? { token: this.#signals.tokenFor(signal, 1), flags } : undefined;
     this.#spawner.spawn(signature, args, options, NO_TASK, this.workers, special);
+    this.#planning?.spawned();
     return this.#spawner.lastId;
   }
 
@@ -270,6 +283,7 @@ export class TaskRuntime implements Runtime {
     this.#window.admit();
     const tokens = round.tasks.map(({ options }) => this.#signals.tokenFor(options?.signal, round.nodes.length));
     this.#replayer.replay(round, count, tokens);
+    this.#planning?.spawned();
   }
 
   async #taskwait(regions: RegionLike | readonly RegionLike[] | undefined): Promise<void> {
@@ -337,6 +351,7 @@ export class TaskRuntime implements Runtime {
       this.#spawner.phase++;
       this.#window.reset();
     }
+    if (drained) this.#planning?.planner.drained();
     this.#backend.resumed?.(drained);
     this.#feed.deliver();
     if (this.#inFlight.count === 0) this.#feed.emit('idle');

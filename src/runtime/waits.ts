@@ -19,6 +19,7 @@ interface Waiter extends Moment {
 export interface WaitHost {
   readonly inFlight: InFlight;
   sweep(): void;
+  beforeWaiting(): void;
   /** A `taskwait` or some `submit` is about to settle. `drained`: it waited for all tasks, and none is left. */
   returning(drained: boolean): void;
   /** The back end cannot go on. */
@@ -122,6 +123,7 @@ export class Waits {
       while (this.isPending && !this.suspended) {
         // A task may have ended while `spawn` waited for room, and taken its wake-up with it.
         this.backend.flush?.();
+        this.host.beforeWaiting();
         if (!this.submissions.isBehind) await this.backend.wait();
         // The part of the program that has just been resumed gets to spawn before simulated time moves on.
         if (this.settle() && this.isPending) {

@@ -19,6 +19,7 @@ export class Window {
     private readonly inFlight: InFlight,
     private readonly freed: { readonly isCrowded: boolean },
     private readonly sweep: () => void,
+    private readonly beforeWaiting: () => void,
   ) {
     this.reset();
   }
@@ -57,6 +58,7 @@ export class Window {
   private makeRoom(): void {
     const { inFlight } = this;
     for (this.sweep(); this.isFull; this.sweep()) {
+      this.beforeWaiting();
       const middle = inFlight.entry(inFlight.numberAt(inFlight.count >> 1));
       if (this.engine.table.watch(middle) === UNFINISHED && !this.backend.throttle(this.load)) {
         this.size = Math.max(this.size, 2 * this.load);

@@ -4,6 +4,7 @@ import { noise } from './common/data.js';
 import { digest } from './common/digest.js';
 import { integer } from './common/parameters.js';
 import { blocks, defineWorkload, initialBlocks } from './common/workload.js';
+import { advance, squaredNorm, turn } from './sparse/cg-steps.js';
 
 const ENTRIES = 7;
 
@@ -11,7 +12,6 @@ const module = import.meta.url;
 const number = arg.value<number>();
 const read = arg.in(Float64Array);
 const written = arg.out(Float64Array);
-const updated = arg.inout(Float64Array);
 const sum = arg.reduction(Float64Array, 'sum');
 
 /** Starts from x = 0, so the residual r and the direction p are the right-hand side. */
@@ -49,22 +49,6 @@ const fillSystem = defineKernel({
   cost: ({ values }) => ({ flops: values.length }),
 });
 
-const squaredNorm = defineKernel({
-  module,
-  name: 'squaredNorm',
-  native: true,
-  args: { r: read, rr: sum },
-  run({ r, rr }) {
-    let total = 0;
-    for (let i = 0; i < r.length; i++) {
-      const value = r[i];
-      total += value * value;
-    }
-    rr[0] += total;
-  },
-  cost: ({ r }) => ({ flops: 2 * r.length }),
-});
-
 /** q = A p and pq += p · q. `p` holds the band that these rows reach, from row `pFirst` on. */
 const multiply = defineKernel({
   module,
@@ -82,42 +66,6 @@ const multiply = defineKernel({
     pq[0] += total;
   },
   cost: ({ values, q }) => ({ flops: 2 * (values.length + q.length) }),
-});
-
-/** Once the residual is exactly zero, further steps change nothing. */
-function ratio(top: number, bottom: number): number {
-  return bottom === 0 ? 0 : top / bottom;
-}
-
-const advance = defineKernel({
-  module,
-  name: 'advance',
-  native: true,
-  args: { rr: read, pq: read, p: read, q: read, x: updated, r: updated, nextRr: sum },
-  run({ rr, pq, p, q, x, r, nextRr }) {
-    const alpha = ratio(rr[0], pq[0]);
-    let total = 0;
-    for (let i = 0; i < x.length; i++) {
-      x[i] += alpha * p[i];
-      const value = r[i] - alpha * q[i];
-      r[i] = value;
-      total += value * value;
-    }
-    nextRr[0] += total;
-  },
-  cost: ({ x }) => ({ flops: 6 * x.length }),
-});
-
-const turn = defineKernel({
-  module,
-  name: 'turn',
-  native: true,
-  args: { rr: read, nextRr: read, r: read, p: updated },
-  run({ rr, nextRr, r, p }) {
-    const beta = ratio(nextRr[0], rr[0]);
-    for (let i = 0; i < p.length; i++) p[i] = r[i] + beta * p[i];
-  },
-  cost: ({ p }) => ({ flops: 2 * p.length }),
 });
 
 export default defineWorkload({

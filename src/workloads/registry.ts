@@ -5,6 +5,7 @@ import type { Workload } from './common/workload.js';
 const WORKLOADS: Record<string, () => Promise<{ default: Workload }>> = {
   bfs: () => import('./sparse/bfs.js'),
   cg: () => import('./cg.js'),
+  'cg-mesh': () => import('./sparse/cg-mesh.js'),
   cholesky: () => import('./dense/cholesky.js'),
   'gauss-seidel': () => import('./stencils/gauss-seidel.js'),
   'integral-histogram': () => import('./integral-histogram.js'),
@@ -17,7 +18,9 @@ const WORKLOADS: Record<string, () => Promise<{ default: Workload }>> = {
   'red-black': () => import('./stencils/red-black.js'),
   sharing: () => import('./probes/sharing.js'),
   smi: () => import('./dense/smi.js'),
+  'sparse-lu': () => import('./sparse/sparse-lu.js'),
   spmv: () => import('./sparse/spmv.js'),
+  stencil: () => import('./stencils/stencil.js'),
   stream: () => import('./probes/stream.js'),
   streamcluster: () => import('./streamcluster/streamcluster.js'),
   worker: () => import('./probes/worker.js'),

@@ -11,7 +11,7 @@ const valuesOf = (reports) => reports.map(({ varied }) => varied.value);
 test('each run equals the same run made alone', async () => {
   const options = { machine: 'bullion-s', set: { cores: 4, 'numa.nodes': 4, 'llc.size': '640KiB' }, params };
   const reports = await compare(jacobi, options);
-  expect(valuesOf(reports)).toEqual(['dft', 'di', 'naft']);
+  expect(valuesOf(reports)).toEqual(['dft', 'di', 'naft', 'graph']);
   for (const { varied, ...report } of reports) {
     expect({ ...report, seconds: 0 }).toEqual({
       ...(await run(jacobi, { ...options, regime: varied.value })),

@@ -9,6 +9,7 @@ const threads = onThreads({ blas: 'js' });
 /** Sizes that no block divides, so that every edge case runs. */
 const SMALL = {
   cg: { n: 6, block: 50 },
+  'cg-mesh': { patches: 2, side: 3, iterations: 2 },
   cholesky: { n: 30, tile: 9 },
   'gauss-seidel': { n: 37, block: 16, iterations: 2 },
   'integral-histogram': { n: 20, block: 8, bins: 5 },
@@ -20,6 +21,8 @@ const SMALL = {
   'pointer-chase': { size: 64 * 2500 },
   'red-black': { n: 37, block: 8, iterations: 2 },
   smi: { n: 30, tile: 9 },
+  'sparse-lu': { blocks: 7, tile: 5 },
+  stencil: { tiles: 3, tile: 5, iterations: 3 },
   stream: { n: 1000, block: 300 },
   streamcluster: { n: 150, chunk: 100, dimensions: 8, minCentres: 2, maxCentres: 4, candidates: 3, block: 40, runs: 3 },
 };

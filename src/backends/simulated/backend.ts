@@ -8,11 +8,12 @@ import { Executor } from '../../scheduling/engine/executor.js';
 import type { Signature } from '../../scheduling/memory/kernel-table.js';
 import { COUNTERS } from '../../scheduling/memory/status.js';
 import { NO_TASK, type Task } from '../../scheduling/memory/task-table.js';
+import type { Plan } from '../../scheduling/policy/planning/plan.js';
 import { spreadWorkers } from '../../scheduling/policy/scheduling-policy.js';
 import { assertNotLoadingKernels } from '../../source/kernels.js';
 import type { Storage } from '../../tasks/region.js';
 import type { Topology } from '../../topology/topology.js';
-import type { Backend } from '../backend.js';
+import type { Backend, TiledShape } from '../backend.js';
 import { collectGarbage } from '../threads/garbage.js';
 import { Colocation } from './colocation.js';
 import { Simulation } from './engine/simulation.js';
@@ -21,6 +22,7 @@ import { ExactSource } from './exact/exact-source.js';
 import { FootprintSource } from './footprint/footprint-source.js';
 import { SamplingPlan } from './footprint/sampling-plan.js';
 import { Instruments } from './instruments.js';
+import { Placements } from './placements.js';
 import type { SimulatedReport } from './report.js';
 import type { KernelLibrary } from './running/kernel-library.js';
 import type { KernelRunner } from './running/kernel-runner.js';
@@ -36,10 +38,10 @@ const GARBAGE_BYTES = 2 ** 27;
 const LEAST_GARBAGE = 2 ** 14;
 
 export async function createSimulatedBackend(
-  options: SimulatedOptions & { readonly signal?: AbortSignal },
+  options: SimulatedOptions & { readonly signal?: AbortSignal; readonly timeline?: boolean },
 ): Promise<Backend> {
   assertNotLoadingKernels();
-  return new SimulatedBackend(await settingsFor(options), options.signal !== undefined);
+  return new SimulatedBackend(await settingsFor(options), options.signal !== undefined, options.timeline === true);
 }
 
 /** Runs tasks on the cores of a simulated machine. Simulated time passes only while the program waits. */
@@ -55,6 +57,7 @@ class SimulatedBackend implements Backend {
   private readonly cores: readonly number[];
   private readonly plan: SamplingPlan | undefined;
   private readonly watchers = new Watchers();
+  private readonly placements: Placements | undefined;
   // Set by `attach`.
   /** Only at exact fidelity. */
   private kernels: { library: KernelLibrary; Runner: typeof KernelRunner } | undefined;
@@ -65,7 +68,7 @@ class SimulatedBackend implements Backend {
   private instruments: Instruments | undefined;
   /** Built when the first task is due, since the sampling depends on the arrays and on the tasks spawned till then. */
   private simulation: Simulation | undefined;
-  private readonly firstTasks: Task[] = [];
+  private readonly firstSteps: (Task | Plan)[] = [];
   private colocation: Colocation | undefined;
   private footprint: FootprintSource | undefined;
   private arrayBytes = 0;
@@ -76,6 +79,7 @@ class SimulatedBackend implements Backend {
   constructor(
     private readonly settings: Settings,
     private readonly mustBeStoppable: boolean,
+    isPictured: boolean,
   ) {
     const { machine, workers, fidelity } = settings;
     const { nodes, distances } = machine;
@@ -86,6 +90,7 @@ class SimulatedBackend implements Backend {
     this.cores = seats.map(({ cpu }) => coreOfCpu.get(cpu) as number);
     this.hasValues = fidelity === 'exact';
     this.pageSize = machine.pageSize;
+    this.placements = isPictured && nodes.length > 1 ? new Placements() : undefined;
     this.plan = this.hasValues ? undefined : new SamplingPlan(settings);
     for (const assumption of settings.assumptions) this.watchers.note(assumption);
   }
@@ -125,6 +130,11 @@ class SimulatedBackend implements Backend {
     this.machine.addArray(storage.name, storage.address, bytes - this.arrayBytes);
     this.arrayBytes = bytes;
     this.watchers.arrayCreated(storage);
+    this.placements?.add(storage);
+  }
+
+  tiled(storage: Storage, shape: TiledShape): void {
+    this.placements?.setShape(storage, shape);
   }
 
   removeArray({ length, Type }: Storage): void {
@@ -143,7 +153,22 @@ class SimulatedBackend implements Backend {
   spawned(task: Task, parent: Task): void {
     this.colocation?.spawned(task);
     if (this.simulation) this.simulation.spawned(task, parent);
-    else this.firstTasks.push(task);
+    else this.firstSteps.push(task);
+  }
+
+  planned(plan: Plan): void {
+    if (plan.apply && this.settings.record !== undefined) {
+      this.watchers.note(
+        'A trace does not hold where regime graph put the pages, so its replay places them by first touch.',
+      );
+    }
+    if (this.simulation) this.simulation.planned(plan);
+    else this.firstSteps.push(plan);
+  }
+
+  planningCost(): { seconds: number; movedBytes: number } {
+    const { seconds = 0, movedBytes = 0 } = this.simulation?.plans ?? {};
+    return { seconds, movedBytes };
   }
 
   queued(task: Task, queue: number, stealable: boolean): void {
@@ -211,6 +236,7 @@ class SimulatedBackend implements Backend {
       ...counters,
       ...(!this.hasValues && { sampling: { factor, ...(error && { error: error.estimate() }) } }),
       ...(this.instruments as Instruments).report(),
+      ...(this.placements && { placements: this.placements.pictures((address) => this.homeOf(address)) }),
       notes: [...this.watchers.notes, ...this.machine.notes()],
     };
   }
@@ -221,6 +247,11 @@ class SimulatedBackend implements Backend {
     await this.kernels?.library.thread.close();
     this.instruments?.close();
     if (this.simulation) await this.machine.placement.close?.();
+  }
+
+  private homeOf(address: number): number | undefined {
+    const { machine, footprint } = this;
+    return machine.homeOf(Math.floor((footprint?.locate(address) ?? address) / machine.config.pageSize));
   }
 
   private buildMachine(factor: number): Machine {
@@ -239,7 +270,7 @@ class SimulatedBackend implements Backend {
 
   private started(): Simulation {
     if (this.simulation) return this.simulation;
-    const { engine, watchers, cores, plan } = this;
+    const { engine, watchers, cores, plan, pageSize } = this;
     const executor = new Executor(engine);
     this.footprint = plan && this.startFootprint(plan, executor);
     const { machine } = this;
@@ -247,14 +278,18 @@ class SimulatedBackend implements Backend {
     const source = this.footprint ?? new ExactSource(machine, runner as KernelRunner);
     // Without an NCRT the calls do nothing, but a recording keeps them for a replay under RaCCD.
     const deactivates = machine.takesRanges || this.settings.record !== undefined;
-    this.simulation = new Simulation({ engine, executor, machine, source, watchers, cores, deactivates });
-    for (const task of this.firstTasks.splice(0)) this.simulation.spawned(task, NO_TASK);
+    this.simulation = new Simulation({ engine, executor, machine, source, watchers, cores, deactivates, pageSize });
+    for (const step of this.firstSteps.splice(0)) {
+      if (typeof step === 'object') this.simulation.planned(step);
+      else this.simulation.spawned(step, NO_TASK);
+    }
     return this.simulation;
   }
 
   private startFootprint(plan: SamplingPlan, executor: Executor): FootprintSource {
     const { machine, seed } = this.settings;
-    const regions = this.firstTasks.flatMap((task) =>
+    const tasks = this.firstSteps.filter((step) => typeof step === 'number');
+    const regions = tasks.flatMap((task) =>
       executor.regions(task).map(({ rows, cols, elementSize }) => rows * cols * elementSize),
     );
     const program = { bytes: this.arrayBytes, regionBytes: Float64Array.from(regions) };

@@ -6,6 +6,7 @@ import type { Coherence } from '../../machine/policies/coherence/registry.js';
 import type { StaleLoad } from '../../machine/port/observed-accesses.js';
 import type { SamplingErrors } from './footprint/sampling-error.js';
 import type { Fidelity } from './options.js';
+import type { ArrayPlacement } from './placements.js';
 
 export interface SimulatedConfig {
   readonly machine: MachineConfig;
@@ -32,6 +33,8 @@ export interface SimulatedReport extends Counters {
   /** Empty without `check`. */
   readonly findings: readonly (DeclarationFinding | StaleLoadFinding)[];
   readonly profile?: Profile;
+  /** With `timeline`, on several nodes: where the largest arrays lie. */
+  readonly placements?: readonly ArrayPlacement[];
   /** Sentences that qualify the figures: what was assumed about the machine, and what could not be counted. */
   readonly notes: readonly string[];
 }

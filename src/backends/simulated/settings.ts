@@ -54,6 +54,9 @@ export async function settingsFor(options: SimulatedOptions): Promise<Settings> 
   const { config: machine, assumptions } = await loadMachine(options.machine, options.set);
   const { workers = machine.cores } = options;
   checkFit(machine, workers, fidelity, options.regime);
+  if (options.regime === 'graph' && policies?.placement) {
+    throw new UsageError('regime graph places the pages itself, and so does policies.placement; use another regime.');
+  }
   return {
     machine,
     coherence,

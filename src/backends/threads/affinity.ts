@@ -1,13 +1,21 @@
+import type { Move } from '../../scheduling/policy/planning/plan.js';
 import type { SchedulingPolicy } from '../../scheduling/policy/scheduling-policy.js';
 import type { Topology } from '../../topology/topology.js';
 import type { HostReport } from './host-report.js';
 import { loadNuma, type Numa } from './numa.js';
 
-/** Pins workers and interleaves pages where the system allows it, and keeps account of where it did not. */
+/** Each range with a policy of its own is a mapping, and Linux allows a process about 65,000. */
+const MOST_LASTING_RANGES = 8192;
+
+/** Pins workers and places pages where the system allows it, and keeps account of where it did not. */
 export class Affinity {
   private readonly pinned: (number | null)[];
   private readonly notes = new Set<string>();
   private interleaving: { numa: Numa; nodeIds: number[] } | undefined;
+  /** Under `graph`: the calls, or why plans place no pages. */
+  private placing: Numa | string | undefined;
+  private placedRanges = 0;
+  private readonly adopted = new WeakSet<ArrayBufferLike>();
 
   constructor(
     private readonly topology: Topology,
@@ -19,10 +27,13 @@ export class Affinity {
   }
 
   async prepare(policy: SchedulingPolicy): Promise<void> {
-    const nodeIds = policy.interleavedNodes()?.map((node) => this.topology.nodes[node].id);
+    const idOf = (node: number): number => this.topology.nodes[node].id;
+    if (policy.settings.regime === 'graph' && policy.queues > 1) {
+      this.placing = await this.numaFor(policy.queuesWithMemory.map((queue) => idOf(policy.queueNodes[queue])));
+    }
+    const nodeIds = policy.interleavedNodes()?.map(idOf);
     if (!nodeIds) return;
-    const missing = nodeIds.find((id) => !this.host.nodes.some((node) => node.id === id && node.memory > 0));
-    const numa = missing === undefined ? await loadNuma() : `this computer has no memory on a node ${missing}`;
+    const numa = await this.numaFor(nodeIds);
     if (typeof numa === 'string') this.notes.add(`Pages are not interleaved: ${numa}.`);
     else this.interleaving = { numa, nodeIds };
   }
@@ -41,6 +52,7 @@ export class Affinity {
   }
 
   placePages(buffer: ArrayBufferLike, adopted: boolean): void {
+    if (adopted) this.adopted.add(buffer);
     if (!this.interleaving) return;
     if (adopted) {
       this.notes.add('The pages of adopted arrays stay where they are.');
@@ -52,11 +64,37 @@ export class Affinity {
     this.interleaving = undefined;
   }
 
+  /** A page goes with the move that holds its middle. */
+  move({ storage: { buffer }, offset, bytes, node }: Move): void {
+    const numa = this.placing;
+    if (typeof numa === 'string') this.notes.add(`The plan places tasks, but moves no pages: ${numa}.`);
+    if (!buffer || typeof numa !== 'object') return;
+    if (this.adopted.has(buffer)) {
+      this.notes.add('The pages of adopted arrays stay where they are.');
+      return;
+    }
+    const nearestPage = (at: number): number => numa.pageSize * Math.round(at / numa.pageSize);
+    const [from, to] = [nearestPage(offset), Math.min(nearestPage(offset + bytes), buffer.byteLength)];
+    if (from >= to) return;
+    const pages = new Uint8Array(buffer, from, to - from);
+    const problem = numa.place(pages, this.topology.nodes[node].id, this.placedRanges < MOST_LASTING_RANGES);
+    if (problem === undefined) this.placedRanges++;
+    else {
+      this.placing = problem;
+      this.notes.add(`The plan places tasks, but moves no pages: ${problem}.`);
+    }
+  }
+
   report(): Pick<HostReport, 'pinned' | 'pages' | 'notes'> {
     return {
       pinned: [...this.pinned],
-      pages: this.interleaving ? 'interleaved' : 'first-touch',
+      pages: this.interleaving ? 'interleaved' : this.placedRanges > 0 ? 'planned' : 'first-touch',
       notes: [...this.notes],
     };
+  }
+
+  private async numaFor(nodeIds: readonly number[]): Promise<Numa | string> {
+    const missing = nodeIds.find((id) => !this.host.nodes.some((node) => node.id === id && node.memory > 0));
+    return missing === undefined ? loadNuma() : `this computer has no memory on a node ${missing}`;
   }
 }

@@ -4,6 +4,7 @@ import { Executor } from '../../scheduling/engine/executor.js';
 import { heapBytes } from '../../scheduling/memory/heap.js';
 import { COUNTERS } from '../../scheduling/memory/status.js';
 import { NO_TASK, type Task } from '../../scheduling/memory/task-table.js';
+import type { Plan } from '../../scheduling/policy/planning/plan.js';
 import { spreadWorkers } from '../../scheduling/policy/scheduling-policy.js';
 import { checkWhole } from '../../support/options.js';
 import { threadsThatFit } from '../../support/thread-options.js';
@@ -128,6 +129,10 @@ export class ThreadsBackend implements Backend {
     this.control.announceMail();
     this.sleep.broadcast();
     collectGarbage();
+  }
+
+  planned({ apply }: Plan): void {
+    for (const move of apply?.() ?? []) this.affinity.move(move);
   }
 
   wait(): Promise<void> {

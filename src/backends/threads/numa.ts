@@ -7,7 +7,10 @@ const SYSTEM_CALLS: Partial<Record<NodeJS.Architecture, { mbind: number; movePag
   riscv64: { mbind: 235, movePages: 239 },
   loong64: { mbind: 235, movePages: 239 },
 };
+const MPOL_DEFAULT = 0;
+const MPOL_PREFERRED = 1;
 const MPOL_INTERLEAVE = 3;
+const MPOL_MF_MOVE = 2;
 
 /** Linux's NUMA calls. Each change returns the reason why it failed, if it did. */
 export interface Numa {
@@ -15,6 +18,9 @@ export interface Numa {
   pin(cpu: number): string | undefined;
   /** Spreads the pages of a page-aligned buffer, as they are touched, over the nodes with these ids. */
   interleave(buffer: ArrayBufferLike, nodeIds: readonly number[]): string | undefined;
+  /** Moves whole pages to the node with this id. If it `lasts`, those that are touched later go there too. */
+  place(pages: Uint8Array, nodeId: number, lasts: boolean): string | undefined;
+  readonly pageSize: number;
   /** The id of the node that holds the page at this offset; undefined if the page has not been touched. */
   nodeOfPage(buffer: ArrayBufferLike, byteOffset: number): number | undefined;
 }
@@ -55,6 +61,14 @@ export async function loadNuma(): Promise<Numa | string> {
           call(calls.mbind, start, buffer.byteLength, MPOL_INTERLEAVE, mask, 64 * mask.length + 1, 0),
         );
       },
+      place(pages, nodeId, lasts) {
+        const mask = bitMask([nodeId]);
+        const result = call(calls.mbind, pages, pages.length, MPOL_PREFERRED, mask, 64 * mask.length + 1, MPOL_MF_MOVE);
+        const problem = outcome('mbind', result);
+        if (!lasts) call(calls.mbind, pages, pages.length, MPOL_DEFAULT, 0, 0, 0);
+        return problem;
+      },
+      pageSize: Number(libc.func('int getpagesize()')()),
       nodeOfPage(buffer, byteOffset) {
         const pages = BigUint64Array.of(koffi.address(new Uint8Array(buffer, byteOffset, 1)));
         const status = Int32Array.of(-1);

@@ -7,6 +7,7 @@ import { PageControl } from '../paging/page-control.js';
 import { PageTable } from '../paging/page-table.js';
 import { Pager } from '../paging/pager.js';
 import type { Placement } from '../paging/placement.js';
+import { Relocation } from '../paging/relocation.js';
 import { Threads } from '../paging/threads.js';
 import { Moment } from '../parts/base/moment.js';
 import { combineObservers } from '../parts/base/observer.js';
@@ -48,6 +49,8 @@ export class Hardware {
   readonly mmu: Mmu;
   /** The MMU, if pages can move. */
   readonly pager: Pager | undefined;
+  /** Moves pages for a runtime, where there is no pager. */
+  readonly relocation: Relocation;
   readonly occupancy = new Occupancy();
   readonly directoryTally: DirectoryTally;
   /** The controllers that have the configured policies, and what those policies know of one of them. */
@@ -132,6 +135,7 @@ export class Hardware {
     const window = new MissWindow(clocks, config.core.outstanding);
     const paging = { context, network, memory, pageTable, window, hierarchy };
     this.window = window;
+    this.relocation = new Relocation(paging);
     this.pager = pagesMove ? new Pager(paging, this.placement) : undefined;
     this.mmu = this.pager ?? new Mmu(context, pageTable);
     pages.pager = this.pager;

@@ -20,6 +20,8 @@ export class PageTable {
   /** Whether frames differ from their pages. */
   readonly shuffles: boolean;
   private readonly homes = new SparseTable();
+  /** Homes that were asked for before the first touch, plus 1. */
+  private preferred: SparseTable | undefined = undefined;
   private readonly pageBits: number;
   private readonly singleNode: boolean;
   private readonly shuffle: Uint16Array | undefined;
@@ -67,7 +69,7 @@ export class PageTable {
     return home > 0 ? home - 1 : this.place(frame);
   }
 
-  /** The home of a virtual page that never moves, or NONE before its first touch. */
+  /** The home of a virtual page where there is no pager, or NONE before its first touch. */
   placedOn(page: number): number {
     return this.singleNode ? 0 : this.homes.get(this.frameOf(page)) - 1;
   }
@@ -80,10 +82,22 @@ export class PageTable {
     throw new UsageError(`the placement policy chose node ${wanted}; return an index from 0 to ${layout.nodes - 1}.`);
   }
 
-  /** A frame takes up memory on a node. It belongs to that node for good. */
+  /** A frame takes up memory on a node. It belongs to that node, unless it is given to `reassign`. */
   assign(frame: number, node: number): void {
     this.pagesOnNode[node]++;
     this.homes.set(frame, node + 1);
+  }
+
+  /** Where a frame that nobody has touched is to lie. */
+  prefer(frame: number, node: number): void {
+    this.preferred ??= new SparseTable();
+    this.preferred.set(frame, node + 1);
+  }
+
+  /** No cache may hold a line of the frame. */
+  reassign(frame: number, node: number): void {
+    this.pagesOnNode[this.homes.get(frame) - 1]--;
+    this.assign(frame, node);
   }
 
   /** A further frame for a page, numbered beyond those that virtual pages start in. */
@@ -101,7 +115,8 @@ export class PageTable {
   }
 
   private place(frame: number): number {
-    const home = this.withRoom(this.choose(this.pageOf(frame)));
+    const preferred = this.preferred?.get(frame) ?? 0;
+    const home = this.withRoom(preferred > 0 ? preferred - 1 : this.choose(this.pageOf(frame)));
     this.assign(frame, home);
     return home;
   }

@@ -10,6 +10,7 @@ import { graphSection } from './graph.js';
 import { nodeSection, occupancySection, scalingSection, timeFigure, trafficFigure } from './machine-charts.js';
 import { type Content, html } from './markup.js';
 import { figure, folded, htmlTable, type Page, renderPage, row, type Section } from './page.js';
+import { placementSection } from './placement.js';
 import { FULL_WIDTH, HALF_WIDTH } from './plot.js';
 import { timelineSection } from './timeline.js';
 
@@ -81,6 +82,7 @@ async function runPage(reports: readonly RunResult[]): Promise<Page> {
       ...reports.map((report, i) => profileSection(report, last > 0 ? names[i] : undefined)),
       scalingSection(reports, names),
       nodeSection(reports, names),
+      placementSection(reports, names),
       timelineSection(reports, names),
       await graphSection(reports[last], last > 0 ? names[last] : '', reports),
       occupancySection(reports, names),

@@ -68,7 +68,7 @@ export class Replayer {
       const waits = { pending: node.pending[0] + 1, combining: node.combining[0], groups: node.groups };
       return spawner.spawn(signature, args, options, NO_TASK, row, {
         token: tokens[i],
-        round: { ...ids, ...waits, words: wordsOf(node) },
+        round: { ...ids, ...waits, rounds: count, words: wordsOf(node) },
       });
     });
     const named = (successors: readonly number[]): number[] =>

@@ -10,6 +10,8 @@ import { laneOf, queueOfLane } from '../memory/ready-queues.js';
 import { COUNTERS } from '../memory/status.js';
 import { CELL_WORDS, HEADER_WORDS, type Task, UNFINISHED } from '../memory/task-table.js';
 import type { Homes } from '../policy/homes.js';
+import { estimateCost } from '../policy/planning/estimate-cost.js';
+import type { Planner } from '../policy/planning/planner.js';
 import { declareTask, declareWeakTask } from './accesses.js';
 import type { Engine } from './engine.js';
 import { GroupLocks } from './exclusion.js';
@@ -28,6 +30,7 @@ export interface FirstRound {
   readonly id: number;
   /** The id of its last round, which is the one that later tasks depend on. */
   readonly lastId: number;
+  readonly rounds: number;
   /** The number of the replay's first task. */
   readonly firstNumber: number;
   /** What it waits for within the replay, to start and to combine. */
@@ -65,6 +68,7 @@ export class Spawner {
     private readonly engine: Engine,
     source: RegionSource,
     private readonly homes?: Homes,
+    private readonly planner?: Planner,
   ) {
     this.writer = new ArgumentWriter(engine.heap, engine.parcels, source, engine.settings.hasValues);
     this.locks = new GroupLocks(engine.heap);
@@ -125,6 +129,13 @@ export class Spawner {
     table.place(task, this.laneFor(options?.node, parent), options?.priority ?? (parent ? table.priority(parent) : 0));
     if (options?.priority) status.notePriority();
     writer.write(signature, task);
+    this.planner?.observe(writer, {
+      number: inFlight.next,
+      lane: table.lane(task),
+      isHinted: options?.node !== undefined,
+      rounds: round?.rounds ?? 1,
+      cost: estimateCost(signature, args, writer),
+    });
     if (dependences.needsCollection) {
       dependences.collect(engine.settings.graph ? 0 : Math.min(inFlight.oldest, inFlight.next - REMEMBERED_TASKS));
     }

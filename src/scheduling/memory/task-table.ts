@@ -116,6 +116,11 @@ export class TaskTable {
     this.words[task + RANK] = 2 * priority + (this.parent(task) === NO_TASK ? 0 : 1);
   }
 
+  /** Only a task that is not in a queue, or that will be queued again, can change its lane. */
+  changeLane(task: Task, lane: number): void {
+    if (this.words[task + PENDING] > 0 || this.flags(task) & REPEATS) this.words[task + LANE] = lane;
+  }
+
   id(task: Task): number {
     return this.words[task + ID] >>> 0;
   }

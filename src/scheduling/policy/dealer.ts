@@ -24,7 +24,6 @@ const TOLERANCE = 1 / 8;
  * directions, and go one by one, as do pieces of uneven size.
  */
 export class Dealer {
-  /** The queues that are dealt to: those whose node has memory. */
   private readonly players: readonly number[];
   private readonly workersPerNode: number;
   private readonly deals = new Map<Storage, Deal>();
@@ -32,11 +31,9 @@ export class Dealer {
   /** By player, in bytes: the pieces of the arrays that have too few to go round. */
   private readonly oddments: Float64Array;
 
-  constructor({ queueNodes, queueOfWorker, settings }: SchedulingPolicy) {
-    const queues = queueNodes.map((_, queue) => queue);
-    const withMemory = queues.filter((queue) => settings.topology.nodes[queueNodes[queue]].memory > 0);
-    this.players = withMemory.length > 0 ? withMemory : queues;
-    this.workersPerNode = Math.floor(queueOfWorker.length / queues.length);
+  constructor({ queues, queueOfWorker, queuesWithMemory }: SchedulingPolicy) {
+    this.players = queuesWithMemory;
+    this.workersPerNode = Math.floor(queueOfWorker.length / queues);
     this.oddments = new Float64Array(this.players.length);
   }
 

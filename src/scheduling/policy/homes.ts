@@ -11,6 +11,10 @@ const UNTOUCHED = 0;
 const WIDE = 64;
 const MOST_REMEMBERED = 1024;
 
+/** What is both read and written crosses the machine twice. */
+export const tripsOf = ({ mode }: { readonly mode: string }): number =>
+  mode === 'inout' || mode === 'commutative' || mode === 'concurrent' ? 2 : 1;
+
 /**
  * NAFT's choice of queue (Caheny et al., "Reducing Cache Coherence Traffic with a NUMA-Aware Runtime Approach").
  *
@@ -52,8 +56,7 @@ export class Homes {
         fresh = region;
         freshBytes = bytes[UNTOUCHED];
       }
-      // What is both read and written crosses the machine twice.
-      const weight = mode === 'inout' || mode === 'commutative' || mode === 'concurrent' ? 2 : 1;
+      const weight = tripsOf(parameters[i]);
       for (let home = 1; home < bytes.length; home++) {
         weights[home] += weight * bytes[home];
         if (mode !== 'in') written[home] += bytes[home];
@@ -66,6 +69,32 @@ export class Homes {
         this.settle(regions[i].footprint(), queue);
     }
     return laneOf(queue, true);
+  }
+
+  /** The region's bytes, each weighted by how much further it lies from this queue's workers than their own node. */
+  remoteCost(region: Region, queue: number): number {
+    const { bytes, policy } = this;
+    this.tally(region);
+    let cost = 0;
+    for (let home = 1; home < bytes.length; home++) {
+      if (bytes[home] > 0) cost += bytes[home] * (policy.distance(queue, home - 1) - 1);
+    }
+    return cost;
+  }
+
+  /** Undefined if no task has written there. */
+  queueAt(address: number): number | undefined {
+    const home = this.segments.fields[this.segments.find(address)];
+    return home === UNTOUCHED ? undefined : home - 1;
+  }
+
+  assign(from: number, to: number, queue: number): void {
+    const { segments } = this;
+    const last = segments.cut(to);
+    for (let segment = segments.cut(from); segment !== last; segment = segments.next(segment)) {
+      segments.fields[segment] = queue + 1;
+    }
+    if (this.remembered.size > 0) this.remembered.clear();
   }
 
   forget(storage: Storage): void {
@@ -112,7 +141,7 @@ export class Homes {
         return;
       }
     }
-    // A home never changes, so a tally with nothing untouched holds for good.
+    // A tally with nothing untouched holds until a plan gives data other homes.
     if (visited < WIDE || bytes[UNTOUCHED] > 0) return;
     if (this.remembered.size === MOST_REMEMBERED) this.remembered.clear();
     this.remembered.set(key, bytes.slice());

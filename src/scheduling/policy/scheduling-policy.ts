@@ -4,7 +4,9 @@ import { nodesByDistance, type Topology } from '../../topology/topology.js';
  * The regimes of Caheny et al., "Reducing Cache Coherence Traffic with a NUMA-Aware Runtime Approach": one queue with
  * first-touch pages (`dft`), one queue with interleaved pages (`di`), and a queue per node with first touch (`naft`).
  */
-export const REGIMES = ['dft', 'di', 'naft'] as const;
+export const PAPER_REGIMES = ['dft', 'di', 'naft'] as const;
+/** `graph` is NAFT with a planner, which places together what is used together. */
+export const REGIMES = [...PAPER_REGIMES, 'graph'] as const;
 export type Regime = (typeof REGIMES)[number];
 
 export const STEAL_REACHES = ['none', 'nearest', 'all'] as const;
@@ -49,11 +51,14 @@ export class SchedulingPolicy {
   readonly victims: readonly (readonly number[])[];
   /** For each queue, the queues whose workers steal from it. */
   readonly thieves: readonly (readonly number[])[];
+  readonly workersOfQueue: readonly number[];
+  /** The queues that data is dealt to: those whose node has memory, or all if there are none. */
+  readonly queuesWithMemory: readonly number[];
 
   constructor(readonly settings: PolicySettings) {
     const { regime, steal, topology, workerNodes } = settings;
     const staffed = [...new Set(workerNodes)].sort((a, b) => a - b);
-    const queueNodes = regime === 'naft' ? staffed : staffed.slice(0, 1);
+    const queueNodes = regime === 'naft' || regime === 'graph' ? staffed : staffed.slice(0, 1);
     const queuesFrom = (node: number): number[] =>
       nodesByDistance(topology, node)
         .map((other) => queueNodes.indexOf(other))
@@ -73,6 +78,15 @@ export class SchedulingPolicy {
     });
     const queues = queueNodes.map((_, queue) => queue);
     this.thieves = queues.map((victim) => queues.filter((thief) => this.victims[thief].includes(victim)));
+    this.workersOfQueue = queues.map((queue) => this.queueOfWorker.filter((own) => own === queue).length);
+    const withMemory = queues.filter((queue) => topology.nodes[queueNodes[queue]].memory > 0);
+    this.queuesWithMemory = withMemory.length > 0 ? withMemory : queues;
+  }
+
+  /** How much further one queue's workers are from another's node than from their own, as a factor. */
+  distance(from: number, to: number): number {
+    const row = this.settings.topology.distances[this.queueNodes[from]];
+    return row[this.queueNodes[to]] / row[this.queueNodes[from]];
   }
 
   get queues(): number {

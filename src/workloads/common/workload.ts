@@ -34,6 +34,8 @@ export interface Definition<Declared extends Parameters, Result> {
   conflict?(values: Values<Declared>): string | undefined;
   /** Roughly what the run needs, so that an impossible one is refused before it starts. */
   demand(values: Values<Declared>): { bytes: number; tasks: number };
+  /** Whether the computation is spawned straight after the initialisation, with no wait between them. */
+  overlaps?: boolean;
   /** Allocates the arrays and spawns the tasks that fill them. */
   prepare(rt: Runtime, values: Values<WithInit<Declared>>): Computation<Result> | Promise<Computation<Result>>;
 }
@@ -71,22 +73,27 @@ export function defineWorkload<Declared extends Parameters, Result>(
     return values;
   }
 
-  async function initialise(rt: Runtime, given?: Record<string, unknown>): Promise<() => Promise<Result | null>> {
+  async function start(
+    rt: Runtime,
+    given: Record<string, unknown> | undefined,
+    waits: boolean,
+  ): Promise<() => Promise<Result | null>> {
     const values = resolve(given);
     if (rt.hasValues) checkMemory(name, definition.demand(values).bytes);
     const { compute, work, result } = await definition.prepare(rt, values);
-    await rt.taskwait();
+    if (waits) await rt.taskwait();
     return async () => {
-      const start = performance.now();
+      const began = performance.now();
       await compute();
       await rt.taskwait();
-      if (work) recordRate(rt, work, (performance.now() - start) / 1000);
+      if (work) recordRate(rt, work, (performance.now() - began) / 1000);
       return rt.hasValues ? result() : null;
     };
   }
 
   const program = async (rt: Runtime, given?: Record<string, unknown>): Promise<Result | null> =>
-    (await initialise(rt, given))();
+    (await start(rt, given, !definition.overlaps))();
+  const initialise: Workload<Result>['initialise'] = (rt, given) => start(rt, given, true);
   return Object.assign(program, { description, parameters, resolve, initialise });
 }
 

@@ -3,7 +3,9 @@ import type { Engine } from '../../../scheduling/engine/engine.js';
 import type { Executor } from '../../../scheduling/engine/executor.js';
 import { queueOfLane } from '../../../scheduling/memory/ready-queues.js';
 import { NO_TASK, type Task } from '../../../scheduling/memory/task-table.js';
+import type { Plan } from '../../../scheduling/policy/planning/plan.js';
 import { type Cost, costOf } from './cost.js';
+import { type Chore, choresOf, PlanWork } from './plan-work.js';
 import { exclusiveRegions, forEachRow } from './registration.js';
 import { type Descriptor, RuntimeWork, type Steps } from './runtime-work.js';
 import type { TaskSource } from './task-source.js';
@@ -23,6 +25,8 @@ export interface SimulationParts {
   readonly cores: readonly number[];
   /** Whether tasks issue the two RaCCD instructions. */
   readonly deactivates: boolean;
+  /** Of the whole machine, which `machine` may be a shrunk copy of. */
+  readonly pageSize: number;
 }
 
 interface Queued {
@@ -35,13 +39,16 @@ interface Queued {
 
 /** The life of the virtual workers, on the same engine that real ones use. */
 export class Simulation {
+  readonly plans: PlanWork;
   private readonly executor: Executor;
   private readonly turns: Turns;
   private readonly work: RuntimeWork;
   private readonly descriptors = new Map<Task, Descriptor>();
   /** The program's tasks from `nextUnborn` on have been spawned, but not yet created in simulated time. */
-  private unborn: Task[] = [];
+  private unborn: (Task | Chore)[] = [];
   private nextUnborn = 0;
+  /** How many tasks the program has spawned since the last plan. */
+  private unplanned = 0;
   /** What the engine has reported during the present call into it. */
   private children: Task[] = [];
   private queuedTasks: Queued[] = [];
@@ -51,6 +58,7 @@ export class Simulation {
     const stealDelay = (engine.settings.steal.delay * 1000 * machine.config.clock) / source.factor;
     this.executor = parts.executor;
     this.work = new RuntimeWork(machine, source.factor);
+    this.plans = new PlanWork(machine, engine.policy, source, parts.pageSize);
     this.turns = new Turns(machine, engine.policy, cores, stealDelay, (worker) => this.live(worker));
   }
 
@@ -71,6 +79,16 @@ export class Simulation {
 
   spawned(task: Task, parent: Task): void {
     (parent === NO_TASK ? this.unborn : this.children).push(task);
+    if (parent === NO_TASK) this.unplanned++;
+  }
+
+  /** The planner's work comes before and after the creation of the tasks that it is about. */
+  planned(plan: Plan): void {
+    const { unborn } = this;
+    const [before, after] = choresOf(plan);
+    unborn.splice(Math.max(this.nextUnborn, unborn.length - this.unplanned), 0, before);
+    if (after) unborn.push(after);
+    this.unplanned = 0;
   }
 
   queued(task: Task, queue: number, stealable: boolean, cycles: number): void {
@@ -83,6 +101,11 @@ export class Simulation {
       if (worker === MAIN && this.nextUnborn < this.unborn.length) {
         turns.resume(worker);
         yield* this.createForProgram();
+        continue;
+      }
+      if (this.plans.hasMoves(worker)) {
+        turns.resume(worker);
+        yield* this.plans.movePages(worker, this.parts.cores[worker]);
         continue;
       }
       let task = executor.take(worker);
@@ -102,6 +125,10 @@ export class Simulation {
     if (2 * this.nextUnborn >= this.unborn.length) {
       this.unborn = this.unborn.slice(this.nextUnborn);
       this.nextUnborn = 0;
+    }
+    if (typeof task === 'object') {
+      for (const queue of yield* this.plans.perform(task, cores[MAIN])) this.turns.wakeAll(queue);
+      return;
     }
     yield* this.create(task, cores[MAIN]);
     if (engine.table.satisfy(task, 1)) engine.release(task);

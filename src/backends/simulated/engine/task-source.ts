@@ -31,6 +31,8 @@ export interface RunningKernel {
 export interface TaskSource {
   /** One line in this many is simulated, so the machine's time runs this much faster than the one it stands for. */
   readonly factor: number;
+  /** The machine's address that stands for one of the runtime's. */
+  locate(address: number): number;
   /** `raccd_register` for a range of the runtime's address space. */
   register(core: number, address: number, bytes: number): void;
   /** Comes before `start`. Gives the kernel if it is still running. */

@@ -104,6 +104,11 @@ export class Turns {
     if (worker !== undefined) this.wake(worker, this.now);
   }
 
+  /** There is work for every worker of the queue. */
+  wakeAll(queue: number): void {
+    for (const worker of [...this.idle[queue]]) this.wake(worker, this.now);
+  }
+
   /** The program has spawned tasks since the last step, for the worker to create. */
   wakeForHost(worker: number): void {
     if (this.states[worker] !== AWAKE) this.wake(worker, this.now);

@@ -31,6 +31,10 @@ export class ExactSource implements TaskSource {
     private readonly kernels: KernelRunner,
   ) {}
 
+  locate(address: number): number {
+    return address;
+  }
+
   register(core: number, address: number, bytes: number): void {
     this.machine.raccdRegister(core, address, bytes);
   }

@@ -45,6 +45,10 @@ export class FootprintSource implements TaskSource {
     this.entryEnds = new Float64Array(cores);
   }
 
+  locate(address: number): number {
+    return this.sample.firstFrom(Math.floor(address / this.lineSize)) * this.lineSize;
+  }
+
   register(core: number, address: number, bytes: number): void {
     const { machine, lineSize, sample } = this;
     if (this.factor === 1) {

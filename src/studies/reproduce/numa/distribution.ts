@@ -1,6 +1,6 @@
 /** Sections 6.3 and 6.4: control traffic by class and direction, and movement by module. */
 import type { Table } from '../../../report/study.js';
-import { REGIMES } from '../../../scheduling/policy/scheduling-policy.js';
+import { PAPER_REGIMES } from '../../../scheduling/policy/scheduling-policy.js';
 import type { Measurement } from '../common/measure.js';
 import { type Part, PROGRAMS, type Runs } from './programs.js';
 import { CONTROL, movement, movementByModule } from './traffic.js';
@@ -9,7 +9,11 @@ const DIRECTIONS = ['incoming', 'outgoing'] as const;
 
 function everyRun(runs: Runs): { program: string; regime: string; run: Measurement }[] {
   return PROGRAMS.flatMap((program) =>
-    REGIMES.map((regime) => ({ program: program.title, regime: regime.toUpperCase(), run: runs(program, { regime }) })),
+    PAPER_REGIMES.map((regime) => ({
+      program: program.title,
+      regime: regime.toUpperCase(),
+      run: runs(program, { regime }),
+    })),
   );
 }
 
@@ -46,18 +50,18 @@ function spread(runs: Runs): Table {
     columns: [
       { title: 'Program' },
       { title: 'Published for DFT' },
-      ...REGIMES.map((regime) => ({ title: regime.toUpperCase(), format: 'ratio' as const })),
+      ...PAPER_REGIMES.map((regime) => ({ title: regime.toUpperCase(), format: 'ratio' as const })),
     ],
     rows: PROGRAMS.map((program) => [
       program.title,
       program.concentrated ? 'one outlier' : 'even',
-      ...REGIMES.map((regime) => busiestOverMedian(runs(program, { regime }))),
+      ...PAPER_REGIMES.map((regime) => busiestOverMedian(runs(program, { regime }))),
     ]),
     notes: ['Published for DI and NAFT: even. The outlier under DFT follows from the assumed serial initialisation.'],
   };
 }
 
 export const distribution: Part = {
-  variants: () => REGIMES.map((regime) => ({ regime })),
+  variants: () => PAPER_REGIMES.map((regime) => ({ regime })),
   tables: (runs) => [controlClasses(runs), spread(runs)],
 };

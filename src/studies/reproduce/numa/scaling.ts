@@ -1,6 +1,6 @@
 /** Figure 2's curves, and the values that section 6.2 reads from them and from Figures 3 and 4. */
 import type { Table } from '../../../report/study.js';
-import { REGIMES, type Regime } from '../../../scheduling/policy/scheduling-policy.js';
+import { PAPER_REGIMES, type Regime } from '../../../scheduling/policy/scheduling-policy.js';
 import { comparisonTable, type Figure } from '../common/comparison.js';
 import { cyclesOf } from '../common/measure.js';
 import { ALL_THREADS, type Part, PROGRAMS, type Program, type Runs } from './programs.js';
@@ -21,7 +21,7 @@ function curves(runs: Runs, threads: number[]): Table {
       ...threads.map((count) => ({ title: `${count} threads`, format: 'ratio' as const })),
     ],
     rows: PROGRAMS.flatMap((program) =>
-      REGIMES.map((regime) => [
+      PAPER_REGIMES.map((regime) => [
         program.title,
         regime.toUpperCase(),
         ...threads.map((count) => speedUp(runs, program, regime, count)),
@@ -32,7 +32,7 @@ function curves(runs: Runs, threads: number[]): Table {
       title: program.title,
       x: 'Threads',
       y: 'Speed-up over DFT on 16 threads',
-      points: REGIMES.flatMap((regime) =>
+      points: PAPER_REGIMES.flatMap((regime) =>
         threads.map((x) => ({ x, y: speedUp(runs, program, regime, x), series: regime.toUpperCase() })),
       ),
     })),
@@ -115,7 +115,8 @@ function publishedPoints(runs: Runs, threads: number[]): Figure[] {
 }
 
 export const scaling: Part = {
-  variants: (_, quick) => threadCounts(quick).flatMap((threads) => REGIMES.map((regime) => ({ regime, threads }))),
+  variants: (_, quick) =>
+    threadCounts(quick).flatMap((threads) => PAPER_REGIMES.map((regime) => ({ regime, threads }))),
   tables: (runs, quick) => [
     curves(runs, threadCounts(quick)),
     comparisonTable('Scaling: the values that the paper quotes', publishedPoints(runs, threadCounts(quick)), [

@@ -1,5 +1,5 @@
 import type { Table } from '../../../report/study.js';
-import { REGIMES } from '../../../scheduling/policy/scheduling-policy.js';
+import { PAPER_REGIMES } from '../../../scheduling/policy/scheduling-policy.js';
 import { comparisonTable, type Figure, percentChange } from '../common/comparison.js';
 import { cyclesOf, type Measurement } from '../common/measure.js';
 import { type Part, PROGRAMS, type Program, type Runs, type Table3Row, type Variant } from './programs.js';
@@ -38,7 +38,7 @@ function against(baseline: 'dft' | 'di', runs: Runs): Table {
 
 function fifteenRuns(runs: Runs): Table {
   const all = PROGRAMS.flatMap((program) =>
-    REGIMES.map((regime) => ({ program, name: regime.toUpperCase(), run: runs(program, { regime }) })),
+    PAPER_REGIMES.map((regime) => ({ program, name: regime.toUpperCase(), run: runs(program, { regime }) })),
   );
   return {
     title: 'The runs behind Table 3',
@@ -71,7 +71,7 @@ function fifteenRuns(runs: Runs): Table {
 }
 
 export const table3: Part = {
-  variants: () => REGIMES.map((regime) => ({ regime })),
+  variants: () => PAPER_REGIMES.map((regime) => ({ regime })),
   tables: (runs) => [...BASELINES.map((baseline) => against(baseline, runs)), fifteenRuns(runs)],
 };
 

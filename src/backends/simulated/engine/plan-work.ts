@@ -1,0 +1,89 @@
+import type { Machine } from '../../../machine/machine.js';
+import type { Move, Plan } from '../../../scheduling/policy/planning/plan.js';
+import type { SchedulingPolicy } from '../../../scheduling/policy/scheduling-policy.js';
+import type { Steps } from './runtime-work.js';
+import type { TaskSource } from './task-source.js';
+
+/** What one of the planner's steps is charged. `npm run bench -- partition` measures it. */
+export const CYCLES_PER_STEP = 12;
+
+/** A piece of the planner's work on the program's thread. */
+export interface Chore {
+  readonly steps: number;
+  readonly apply: Plan['apply'];
+}
+
+/** The work before a batch of tasks is created, and that after it, if any. */
+export function choresOf({ stepsBefore, stepsAfter, holdsBack, apply }: Plan): [Chore, Chore?] {
+  if (holdsBack || stepsAfter === 0) return [{ steps: stepsBefore, apply }];
+  return [
+    { steps: stepsBefore, apply: undefined },
+    { steps: stepsAfter, apply },
+  ];
+}
+
+/** Pages from `next` up to `end`. */
+interface Pages {
+  next: number;
+  end: number;
+}
+
+/** What the `graph` regime costs a simulated run: the planner's time, and the moves, which each node's workers make. */
+export class PlanWork {
+  seconds = 0;
+  movedBytes = 0;
+  /** By queue, the last one first. */
+  private readonly due: Pages[][];
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly policy: SchedulingPolicy,
+    private readonly source: TaskSource,
+    private readonly realPageSize: number,
+  ) {
+    this.due = policy.queueNodes.map(() => []);
+  }
+
+  /** Returns the queues whose workers now have pages to move. */
+  *perform({ steps, apply }: Chore, core: number): Steps<number[]> {
+    const { machine, due } = this;
+    machine.clocks[core] += (steps * CYCLES_PER_STEP) / this.source.factor;
+    this.seconds += (steps * CYCLES_PER_STEP) / (machine.config.clock * 1e9);
+    yield;
+    if (!apply) return [];
+    for (const move of apply()) this.schedule(move);
+    return [...due.keys()].filter((queue) => due[queue].length > 0);
+  }
+
+  hasMoves(worker: number): boolean {
+    return this.due[this.policy.queueOfWorker[worker]].length > 0;
+  }
+
+  *movePages(worker: number, core: number): Steps {
+    const { machine, policy } = this;
+    const queue = policy.queueOfWorker[worker];
+    const pages = this.due[queue].at(-1) as Pages;
+    const page = pages.next++;
+    if (pages.next === pages.end) this.due[queue].pop();
+    if (!(yield* machine.relocation.move(core, page, policy.queueNodes[queue]))) return;
+    const { pageSize, paging } = machine.config;
+    this.movedBytes += pageSize * this.source.factor;
+    // One shootdown for each real page; time on a shrunk machine runs faster by as much as its pages stand for more.
+    machine.clocks[core] += (paging.shootdownLatency * pageSize) / this.realPageSize;
+    yield;
+  }
+
+  /** A page goes with the move that holds its middle. */
+  private schedule({ storage, offset, bytes, node }: Move): void {
+    const { machine, source } = this;
+    const nearestPage = (at: number): number =>
+      Math.round(source.locate(storage.address + at) / machine.config.pageSize);
+    const due = this.due[this.policy.queueOfNode[node]];
+    for (let page = nearestPage(offset), end = nearestPage(offset + bytes); page < end; page++) {
+      if (!machine.relocation.prefer(page, node)) continue;
+      const last = due.at(-1);
+      if (last?.end === page) last.end++;
+      else due.push({ next: page, end: page + 1 });
+    }
+  }
+}
