@@ -1,19 +1,18 @@
 import { fileURLToPath } from 'node:url';
-import { type Bundle, bundle } from '../source/bundle.js';
 import { ModuleCopy } from '../source/copy.js';
 import { type CopiedKernels, copyKernels, type WantedKernel } from '../source/kernels.js';
-import { rewrittenOrigins } from '../source/origins.js';
+import { bundleOrigins, type Origins, rewrittenOrigins } from '../source/origins.js';
 import { firstLine } from '../support/koffi.js';
 import type { AnyKernel } from '../tasks/kernel.js';
 import { READ, SITES } from './form/module.js';
 import { readProperty } from './inputs.js';
-import { rewriteLoops } from './lowering/rewrite.js';
+import { prepareModule } from './prepared-module.js';
 import type { NativeNews } from './report.js';
 import { type Outcome, Site, type SiteHost } from './site.js';
 import { Toolchain } from './toolchain/toolchain.js';
 
 interface LoadedModule {
-  readonly source: Bundle;
+  readonly source: { readonly code: string; readonly origins: Origins };
   readonly copy: ModuleCopy;
   readonly sites: readonly Site[];
   readonly kernels: CopiedKernels;
@@ -88,10 +87,14 @@ export class NativeKernels implements SiteHost {
   }
 
   private async copy(file: string): Promise<LoadedModule> {
-    const source = await bundle(file, { packages: false });
-    const { code, loops, sourceMap } = rewriteLoops(source);
+    const { code, loops, bundled, bundleMap, codeMap } = await prepareModule(file, this.toolchain.cache);
+    const source = { code: bundled, origins: bundleOrigins(file, () => bundleMap) };
     const sites = loops.map((form) => new Site(form, this));
-    const copy = new ModuleCopy(file, code, rewrittenOrigins(source.origins, sourceMap));
+    const copy = new ModuleCopy(
+      file,
+      code,
+      rewrittenOrigins(source.origins, () => codeMap),
+    );
     return { source, copy, sites, kernels: await copyKernels(copy, { [SITES]: sites, [READ]: readProperty }) };
   }
 

@@ -2,7 +2,7 @@ import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { type BuildFailure, build, type Metafile } from 'esbuild';
 import { installedPackageOf } from '../support/resolution/folders.js';
-import { type Edge, graphOptions } from './module-graph.js';
+import { type Boundary, type Edge, graphOptions } from './module-graph.js';
 import { bundleOrigins, type Origins, withoutFormatTag } from './origins.js';
 
 /** A kernel's module and its helpers as one JavaScript module, whose imports are absolute. */
@@ -19,7 +19,7 @@ export interface Bundle {
   readonly hasPackages: boolean;
 }
 
-export interface BundleOptions {
+export interface BundleOptions extends Pick<Boundary, 'asked'> {
   /** Whether installed packages and lazy imports are taken in. If not, a copy shares them with the rest of its thread. */
   readonly packages: boolean;
   /** Picks further files that are to stay outside. */
@@ -56,7 +56,7 @@ function isOptional({ specifier, file, isLazy }: Edge): boolean {
   return isLazy || (isBare && (specifier.startsWith('homenode/') || installedPackageOf(file) !== undefined));
 }
 
-export async function bundle(file: string, { packages, leaveOut }: BundleOptions): Promise<Bundle> {
+export async function bundle(file: string, { packages, leaveOut, asked }: BundleOptions): Promise<Bundle> {
   const folder = dirname(file);
   const pathOf = (name: string): string => withoutFormatTag(resolve(folder, name));
   const otherPackageOf = (path: string): string | undefined =>
@@ -75,7 +75,7 @@ export async function bundle(file: string, { packages, leaveOut }: BundleOptions
       return isTakenIn;
     };
     const built = await build({
-      ...graphOptions(file, { staysOut, expands }),
+      ...graphOptions(file, { staysOut, expands, asked }),
       outfile: join(folder, 'bundle.js'),
       treeShaking: false,
       keepNames: true,

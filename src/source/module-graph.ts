@@ -2,11 +2,10 @@ import { readFile } from 'node:fs/promises';
 import { dirname, isAbsolute } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { BuildOptions, ImportKind, OnLoadResult, OnResolveResult, Plugin } from 'esbuild';
-import { needsTypeScript } from '../support/modules.js';
 import { compileLater } from '../support/resolution/compile.js';
 import { isInModulePackage } from '../support/resolution/folders.js';
-import { resolveModule, TYPESCRIPT_FILE } from '../support/resolution/resolve.js';
-import { loadingSettings } from '../support/resolution/settings.js';
+import { TYPESCRIPT_FILE } from '../support/resolution/resolve.js';
+import { locator, type Question } from './locate.js';
 import { withoutFormatTag } from './origins.js';
 
 /** One module's request for another, resolved. */
@@ -26,6 +25,8 @@ export interface Boundary {
   staysOut(edge: Edge): boolean;
   /** Whether a computed path that begins with `prefix` takes in the files that it might name. */
   expands(prefix: string, importer: string): boolean;
+  /** Hears of every request, whether or not it leads anywhere. */
+  asked?(question: Question): void;
 }
 
 /** esbuild knows that a file is an ES module by its ending alone, and must know it to import CommonJS as Node does. */
@@ -36,17 +37,9 @@ async function tagged(file: string, kind: ImportKind): Promise<{ path: string; p
   return { path: `${file}.hn.${isCommonJs ? 'cjs' : 'mjs'}`, pluginData: code };
 }
 
-function found(...request: Parameters<typeof resolveModule>): string | undefined {
-  try {
-    return resolveModule(...request);
-  } catch {
-    return undefined;
-  }
-}
-
 /** Options with which esbuild follows imports as the program does. */
-export function graphOptions(entry: string, { staysOut, expands }: Boundary): BuildOptions & { write: false } {
-  const typescript = needsTypeScript(pathToFileURL(entry)) || loadingSettings().tsxScript !== undefined;
+export function graphOptions(entry: string, { staysOut, expands, asked }: Boundary): BuildOptions & { write: false } {
+  const locate = locator(entry);
   const tags = new Map<string, ReturnType<typeof tagged>>();
   const take = async (file: string, kind: ImportKind): Promise<OnResolveResult> => {
     const key = `${kind === 'require-call'} ${file}`;
@@ -63,9 +56,9 @@ export function graphOptions(entry: string, { staysOut, expands }: Boundary): Bu
         if (kind === 'entry-point') return take(entry, kind);
         const importer = withoutFormatTag(taggedImporter);
         const isRequired = kind === 'require-call' || kind === 'require-resolve';
-        const request = isRequired ? 'require' : 'import';
-        // The program has loaded its JavaScript somehow, and a test runner's loader has TypeScript's habits too.
-        const file = found(specifier, importer, request, typescript) ?? found(specifier, importer, request, true);
+        const question: Question = [specifier, importer, isRequired ? 'require' : 'import'];
+        asked?.(question);
+        const file = locate(question);
         if (file === undefined) {
           // It is left to fail, or be caught, when the module asks for it.
           const isPlaced = kind === 'import-statement' && specifier.startsWith('.');

@@ -66,9 +66,9 @@ describe.skipIf(!toolchain)('on threads', () => {
       expect(text).toContain(result);
       expect(text).toMatch(/ran at [\d.]+ GB\/s, with native loops in 2 kernels/);
     }
-    expect(readdirSync(join(env.XDG_CACHE_HOME, 'homenode')).filter((name) => !/\.(so|key|json)$/.test(name))).toEqual(
-      [],
-    );
+    expect(
+      readdirSync(join(env.XDG_CACHE_HOME, 'homenode')).filter((name) => !/\.(so|key|module)$/.test(name)),
+    ).toEqual([]);
   });
 });
 
