@@ -5,13 +5,13 @@
 
 import type { MachineConfig } from '../../machine/config/schema.js';
 import { NONE } from '../../machine/parts/base/line-state.js';
-import type { AccessEvent, LossCause, MachineObserver } from '../../machine/parts/base/observer.js';
+import type { AccessEvent, LossCause, MachineObserver, RepeatObserver } from '../../machine/parts/base/observer.js';
 import { Layout } from '../../machine/parts/network/layout.js';
 import { type ProgramObserver, RUNTIME_REF, type WatchedArray, type WatchedTask } from '../../traces/events/program.js';
 import type { RefSource } from '../../traces/recorded/recorder.js';
 import { Ledger, RUNTIME } from './ledger.js';
 import { ProgramMap } from './program-map.js';
-import { RefStream } from './ref-stream.js';
+import { LaneStream, RefStream } from './ref-stream.js';
 import { ShadowCache } from './shadow-cache.js';
 import {
   COLUMN,
@@ -41,6 +41,7 @@ class CoreShadow {
   readonly lastAddress = new Float64Array(STRIDES);
   readonly lastStride = new Float64Array(STRIDES);
   readonly streams = Array.from({ length: STREAMS }, () => new RefStream());
+  readonly lanes: LaneStream[] = [];
 
   constructor({ l1, l2, lineSize }: MachineConfig) {
     this.l1 = new ShadowCache(l1, lineSize);
@@ -48,7 +49,7 @@ class CoreShadow {
   }
 }
 
-export class Accountant implements MachineObserver, ProgramObserver {
+export class Accountant implements MachineObserver, RepeatObserver, ProgramObserver {
   readonly program: ProgramMap;
   protected readonly ledger: Ledger;
   private readonly shadows: (CoreShadow | undefined)[];
@@ -81,7 +82,7 @@ export class Accountant implements MachineObserver, ProgramObserver {
   /** Everything counted so far. */
   settledLedger(): Ledger {
     for (const [core, shadow] of this.shadows.entries()) {
-      for (const stream of shadow?.streams ?? []) stream.settle(this.ledger, core);
+      for (const stream of shadow ? [...shadow.streams, ...shadow.lanes] : []) stream.settle(this.ledger, core);
     }
     return this.ledger;
   }
@@ -113,20 +114,13 @@ export class Accountant implements MachineObserver, ProgramObserver {
 
   issued(core: number, address: number): void {
     const ref = this.refs.currentRef();
-    const { streams, lastAddress, lastStride } = this.shadowOf(core);
-    const stream = streams[ref & (STREAMS - 1)];
+    const shadow = this.shadowOf(core);
+    const stream = shadow.streams[ref & (STREAMS - 1)];
     if (!stream.serves(ref, address)) this.redirect(stream, core, ref, address);
-    const { account } = stream;
     this.core = core;
     this.ref = ref;
-    this.account = account;
-
-    const at = account & (STRIDES - 1);
-    const stride = address - lastAddress[at];
-    lastAddress[at] = address;
-    if (stride !== lastStride[at]) lastStride[at] = stride;
-    else if (Math.abs(stride) < this.lineSize) stream.shortStrides++;
-    else stream.longStrides++;
+    this.account = stream.account;
+    this.followStride(shadow, stream, address);
   }
 
   registered(core: number, _address: number, _size: number): void {
@@ -180,25 +174,76 @@ export class Accountant implements MachineObserver, ProgramObserver {
     if (!(isPlain && this.countHit(event))) this.countAny(event);
   }
 
+  entered({ core, address, size, write, line }: Readonly<AccessEvent>, index: number, stride: number): boolean {
+    const { l1, outer, streams, lanes } = this.shadowOf(core);
+    const stream = streams[this.ref & (STREAMS - 1)];
+    while (lanes.length <= index) lanes.push(new LaneStream());
+    const lane = lanes[index];
+    if (lane.account !== stream.account) lane.settle(this.ledger, core);
+    lane.account = stream.account;
+    lane.slot = l1.findNear(line, l1.filled);
+    lane.outerSlot = outer === l1 ? lane.slot : outer.findNear(line, outer.filled);
+    lane.address = address;
+    lane.stride = stride;
+    lane.size = size;
+    lane.write = write;
+    const first = address - (address & (this.lineSize - 1));
+    const staysInAccount = stream.serves(this.ref, first) && stream.serves(this.ref, first + this.lineSize - 1);
+    return staysInAccount && lane.slot !== NONE && lane.outerSlot !== NONE;
+  }
+
+  repeated(core: number, first: number, period: number, hits: number, cycles: number): void {
+    const shadow = this.shadowOf(core);
+    const { lanes } = shadow;
+    this.core = core;
+    for (let left = hits, index = first; left > 0; left--, index = index + 1 === period ? 0 : index + 1) {
+      const lane = lanes[index];
+      lane.address += lane.stride;
+      this.followStride(shadow, lane, lane.address);
+      this.markHit(shadow, lane, lane.address & (this.lineSize - 1), lane.size, lane.write, cycles);
+    }
+  }
+
   /** The common case, in which the shadow caches hold the line too. If it is not that, it counts nothing. */
   private countHit(event: Readonly<AccessEvent>): boolean {
-    const { l1, outer, streams } = this.shadowOf(event.core);
+    const shadow = this.shadowOf(event.core);
+    const { l1, outer, streams } = shadow;
     const stream = streams[this.ref & (STREAMS - 1)];
     const slot = l1.findNear(event.line, stream.slot);
     const outerSlot = outer === l1 ? slot : outer.findNear(event.line, stream.outerSlot);
     if (slot === NONE || outerSlot === NONE || stream.account !== this.account) return false;
     stream.slot = slot;
     stream.outerSlot = outerSlot;
-    const start = event.address & (this.lineSize - 1);
-    const end = (start + event.size) | 0;
+    this.markHit(shadow, stream, event.address & (this.lineSize - 1), event.size, event.write, event.cycles);
+    return true;
+  }
+
+  private markHit(
+    { l1, outer }: CoreShadow,
+    stream: RefStream,
+    start: number,
+    size: number,
+    write: boolean,
+    cycles: number,
+  ): void {
+    const { slot, outerSlot } = stream;
+    const end = (start + size) | 0;
     if (l1.touched.mark(slot, start, end)) stream.temporalHits++;
     else stream.spatialHits++;
     if (outer !== l1) outer.touched.mark(outerSlot, start, end);
     // Fractions of a cycle are added one by one, so that the sum does not depend on when a stream is settled.
-    this.count(COLUMN.cycles, event.cycles);
+    this.ledger.add(stream.account, this.core, COLUMN.cycles, cycles);
     outer.regions[outerSlot] = this.region;
-    if (event.write && outer.falseVictims[outerSlot] > 0) this.noticeOverwrite(outer, outerSlot, start, end);
-    return true;
+    if (write && outer.falseVictims[outerSlot] > 0) this.noticeOverwrite(outer, outerSlot, start, end);
+  }
+
+  private followStride({ lastAddress, lastStride }: CoreShadow, stream: RefStream, address: number): void {
+    const at = stream.account & (STRIDES - 1);
+    const stride = address - lastAddress[at];
+    lastAddress[at] = address;
+    if (stride !== lastStride[at]) lastStride[at] = stride;
+    else if (Math.abs(stride) < this.lineSize) stream.shortStrides++;
+    else stream.longStrides++;
   }
 
   private countAny(event: Readonly<AccessEvent>): void {

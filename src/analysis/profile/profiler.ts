@@ -1,6 +1,6 @@
 import type { MachineOptions } from '../../machine/build/options.js';
 import type { MachineConfig } from '../../machine/config/schema.js';
-import type { AccessEvent } from '../../machine/parts/base/observer.js';
+import { type AccessEvent, REPEATS, type RepeatObserver } from '../../machine/parts/base/observer.js';
 import type { RefSource } from '../../traces/recorded/recorder.js';
 import { Accountant } from './accountant.js';
 import { accuracyOf } from './accuracy.js';
@@ -20,6 +20,8 @@ export interface ProfilerOptions extends Pick<MachineOptions, 'coherence' | 'see
 
 /** Watches a machine and the program on it, and tells where their misses and traffic come from. */
 export class Profiler extends Accountant {
+  /** Lossy tracing has to be offered every access. */
+  readonly [REPEATS]: RepeatObserver | undefined;
   private readonly lossy: LossyTrace | undefined;
   private readonly wholeLines: boolean;
 
@@ -27,6 +29,7 @@ export class Profiler extends Accountant {
     super(config, refs);
     const method = options.lossy === undefined ? undefined : parseLossy(options.lossy);
     this.lossy = method && new LossyTrace(method, config, options, (id) => refs.siteOf(id));
+    this[REPEATS] = this.lossy ? undefined : this;
     this.wholeLines = options.wholeLines ?? false;
   }
 

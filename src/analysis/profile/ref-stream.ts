@@ -47,3 +47,11 @@ export class RefStream {
     this.spatialHits = 0;
   }
 }
+
+/** One access of each iteration of a dense run, while it stays in one line. */
+export class LaneStream extends RefStream {
+  address = Number.NaN;
+  stride = 0;
+  size = 0;
+  write = false;
+}

@@ -21,6 +21,8 @@ export class ShadowCache {
   readonly victimBytes: ByteMasks;
   /** Why the line that `fill` last brought in had left, or NONE. */
   whyMissing = NONE;
+  /** The slot that `fill` last used. */
+  filled = 0;
   private readonly tags: TagArray;
   /** RESIDENT, or the cause of the line's loss. */
   private readonly fates: Int8Array;
@@ -64,6 +66,7 @@ export class ShadowCache {
     this.owners[slot] = owner;
     this.falseVictims[slot] = 0;
     this.touched.clear(slot);
+    if (slot < this.tags.slots) this.filled = slot;
     return slot;
   }
 

@@ -4,6 +4,7 @@ import type { Scope } from '../parts/base/specialise.js';
 import { asWhole, log2 } from '../parts/base/whole.js';
 import type { PrivateCaches } from '../protocol/private-caches.js';
 import type { AccessParts, LineAccesses } from './line-accesses.js';
+import type { ObservedAccesses } from './observed-accesses.js';
 import type { Runs } from './run.js';
 import { SIZE_BITS, WRITE_BIT } from './run.js';
 
@@ -17,6 +18,7 @@ class Lane {
   seen = 0;
   line = 0;
   offset = 0;
+  code = 0;
   write = false;
   /** The stores among the lanes before it. */
   writesBefore = 0;
@@ -41,6 +43,9 @@ class Loop {
   /** The next access. */
   iteration = 0;
   lane = this.first;
+  /** The first access that an observer has yet to hear of. */
+  untoldIteration = 0;
+  untoldLane = 0;
   /** Whether this iteration goes through the TLB, whether it has missed there, and when that is next needed. */
   isTranslating = true;
   missedTlb = false;
@@ -73,6 +78,7 @@ export class DenseRuns {
   constructor(
     { context, hierarchy, mmu }: AccessParts,
     private readonly lines: LineAccesses,
+    private readonly observed: ObservedAccesses,
   ) {
     const { config, clocks } = context;
     this.loops = Array.from(clocks.keys(), (core) => new Loop(core));
@@ -104,6 +110,7 @@ export class DenseRuns {
       lane.offset = addresses[index] & (this.lineSize - 1);
       lane.stride = stride;
 
+      lane.code = codes[index];
       lane.write = (codes[index] & WRITE_BIT) !== 0;
       lane.writesBefore = loop.writes;
       if (lane.write) loop.writes++;
@@ -113,6 +120,8 @@ export class DenseRuns {
     loop.cyclesPerAccess = cyclesPerAccess;
     loop.iteration = 0;
     loop.lane = loop.first;
+    loop.untoldIteration = 0;
+    loop.untoldLane = 0;
     this.translateAfresh(loop);
     return true;
   }
@@ -150,6 +159,7 @@ export class DenseRuns {
     }
     clocks[core] = clock;
     this.advance(loop, iteration, lane);
+    if (this.observed.repeats !== undefined) this.tellHits(loop, iteration, lane.index);
     return iteration === iterations;
   }
 
@@ -170,12 +180,43 @@ export class DenseRuns {
     lane.seen = iteration;
     lane.line = virtualLine;
     lane.offset = offset;
+    if (this.observed.repeats !== undefined) {
+      this.enterObserved(loop, lane);
+      return;
+    }
     if (loop.isTranslating) this.enterPage(loop, lane);
     const line = this.shufflesPages ? virtualLine + lane.lineOffset : virtualLine;
     const hit = lines.access(loop.core, virtualLine, line, lane.write, lane.write);
     lane.slot = lines.slot;
     lane.hitsUntil = this.leaves(loop, lane, offset, this.lineSize);
     if (!hit) this.noticeMiss(loop, lane);
+  }
+
+  private enterObserved(loop: Loop, lane: Lane): void {
+    const { lines, mmu, observed } = this;
+    const { core } = loop;
+    this.tellHits(loop, lane.seen, lane.index);
+    loop.untoldLane++;
+    observed.issue(core, lane.line * this.lineSize + lane.offset, lane.code);
+    const before = this.clocks[core];
+    const { misses } = mmu;
+    if (loop.isTranslating) this.enterPage(loop, lane);
+    const walk = this.clocks[core] - before;
+    const line = this.shufflesPages ? lane.line + lane.lineOffset : lane.line;
+    const hit = lines.access(core, lane.line, line, lane.write, lane.write);
+    const repeats = observed.served(line, hit, mmu.misses !== misses, walk, lane.index, lane.stride);
+    lane.slot = lines.slot;
+    lane.hitsUntil = repeats ? this.leaves(loop, lane, lane.offset, this.lineSize) : 0;
+    if (!hit) this.noticeMiss(loop, lane);
+  }
+
+  /** Tells the observer of the hits before this access. */
+  private tellHits(loop: Loop, iteration: number, lane: number): void {
+    const { core, period, untoldLane } = loop;
+    const hits = (iteration - loop.untoldIteration) * period + lane - untoldLane;
+    if (hits > 0) this.observed.repeats?.repeated(core, untoldLane % period, period, hits, this.lines.hitCycles);
+    loop.untoldIteration = iteration;
+    loop.untoldLane = lane;
   }
 
   /** The miss may have taken the slot of another lane, or cost the core more than that. */

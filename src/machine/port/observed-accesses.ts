@@ -2,7 +2,8 @@ import type { Census } from '../paging/census.js';
 import type { Mmu } from '../paging/mmu.js';
 import type { Pager } from '../paging/pager.js';
 import { NONE } from '../parts/base/line-state.js';
-import type { AccessEvent, MachineObserver } from '../parts/base/observer.js';
+import type { AccessEvent, MachineObserver, RepeatObserver } from '../parts/base/observer.js';
+import { REPEATS } from '../parts/base/observer.js';
 import type { Scope } from '../parts/base/specialise.js';
 import type { Payload } from '../parts/base/versions.js';
 import { VersionChecker } from '../parts/base/versions.js';
@@ -10,6 +11,7 @@ import { log2, shifted } from '../parts/base/whole.js';
 import type { Memory } from '../protocol/memory.js';
 import type { PrivateCaches } from '../protocol/private-caches.js';
 import type { AccessParts, LineAccesses } from './line-accesses.js';
+import { REF_SHIFT, SIZE_BITS, WRITE_BIT } from './run.js';
 
 const MOST_FINDINGS = 100;
 
@@ -45,6 +47,8 @@ export class ObservedAccesses {
 
   /** Whether every access has to come this way. */
   readonly isNeeded: boolean;
+  /** Set if the only reason for that is an observer that can follow dense runs. */
+  readonly repeats: RepeatObserver | undefined;
   readonly checker: VersionChecker | undefined;
   private readonly observer: MachineObserver | undefined;
   private readonly pager: Pager | undefined;
@@ -79,6 +83,8 @@ export class ObservedAccesses {
     this.observer = context.observer;
     // A store to an update page is never a plain hit, however often it is repeated.
     this.isNeeded = parts.hasUpdatePages || (this.observer ?? this.checker ?? census) !== undefined;
+    const seesHits = parts.hasUpdatePages || (this.checker ?? census ?? parts.pager) !== undefined;
+    this.repeats = seesHits ? undefined : this.observer?.[REPEATS];
     this.pager = parts.pager;
     this.census = census;
     this.mmu = parts.mmu;
@@ -98,6 +104,30 @@ export class ObservedAccesses {
       if (!this.accessPiece(core, address + done, piece, write, overlaps)) hit = false;
     }
     return hit;
+  }
+
+  /** For a dense run, which makes the access itself between this call and `served`. */
+  issue(core: number, address: number, code: number): void {
+    const { event } = this;
+    event.core = core;
+    event.address = address;
+    event.size = 1 << (code & SIZE_BITS);
+    event.write = (code & WRITE_BIT) !== 0;
+    this.labels.site = code >> REF_SHIFT;
+    this.observer?.issued?.(core, address, event.size, event.write);
+  }
+
+  /** `cycles` are those of its translation. Returns whether the lane's next hits may be told in short. */
+  served(line: number, hit: boolean, tlbMiss: boolean, cycles: number, lane: number, stride: number): boolean {
+    const { event } = this;
+    event.line = line;
+    event.outcome = 'hit';
+    event.level = 'l1';
+    event.tlbMiss = tlbMiss;
+    event.cycles = cycles + this.lines.hitCycles;
+    if (!hit) this.describeTransaction();
+    this.observer?.accessed?.(event);
+    return this.repeats?.entered(event, lane, stride) === true;
   }
 
   private accessPiece(core: number, address: number, size: number, write: boolean, overlaps: boolean): boolean {

@@ -53,7 +53,7 @@ export class MachinePort {
     const { clocks, config } = parts.context;
     this.lines = new LineAccesses(parts, () => specialise([this], Object.values(parts)));
     this.observed = new ObservedAccesses(parts, this.lines, labels);
-    this.dense = new DenseRuns(parts, this.lines);
+    this.dense = new DenseRuns(parts, this.lines, this.observed);
     this.hitCycles = this.lines.hitCycles;
     this.isObserved = this.observed.isNeeded;
     this.cursors = Array.from(clocks, () => new Cursor());
@@ -132,7 +132,9 @@ export class MachinePort {
         if (!runs.next()) break;
         cursor.iterationsLeft = runs.iterations;
         cursor.isDense =
-          !this.isObserved && !cursor.isDependent && this.dense.start(core, runs, cursor.cyclesPerAccess);
+          (!this.isObserved || this.observed.repeats !== undefined) &&
+          !cursor.isDependent &&
+          this.dense.start(core, runs, cursor.cyclesPerAccess);
       }
       if (!(cursor.isDense ? this.dense.play(core, limit) : this.playEach(core, cursor, limit))) return false;
       cursor.iterationsLeft = 0;

@@ -71,6 +71,8 @@ describe('exact fidelity', () => {
           }
         };
         // An observer has to be shown every access, so it turns the shortcuts off.
+        const profiled = await simulate({ ...options, profile: true, observers: [{}] }, program);
+        expect((await simulate({ ...options, profile: true }, program)).profile).toEqual(profiled.profile);
         expect(await simulate(options, program)).toEqual(await simulate({ ...options, observers: [{}] }, program));
       }),
       { numRuns: 35 },

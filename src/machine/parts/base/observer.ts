@@ -47,6 +47,19 @@ export interface MachineObserver {
   memory?(core: number, line: number, node: number, write: boolean): void;
   registered?(core: number, address: number, size: number): void;
   invalidated?(core: number): void;
+  /** @internal Lets a machine with no other observer tell the repeated hits of a run in short. */
+  readonly [REPEATS]?: RepeatObserver;
+}
+
+/** @internal A symbol, since a user's observer may have a field of any name. */
+export const REPEATS = Symbol('repeats');
+
+/** @internal Hears of a lane's hits in the line that it has entered, in place of `issued` and `accessed`. */
+export interface RepeatObserver {
+  /** The access just told was this lane's. False if its next ones have to be told in full too. */
+  entered(event: Readonly<AccessEvent>, lane: number, stride: number): boolean;
+  /** So many hits, lane after lane from `lane` on, each a stride after that lane's last access. */
+  repeated(core: number, lane: number, period: number, hits: number, cycles: number): void;
 }
 
 const HOOKS = ['issued', 'accessed', 'lost', 'message', 'memory', 'registered', 'invalidated'] as const;
