@@ -10,10 +10,7 @@ import type { StudyReport } from './study.js';
 
 export type Finding = SimulatedReport['findings'][number];
 
-type TaskCounters = Pick<
-  RunReport,
-  'tasks' | 'edges' | 'steals' | 'failed' | 'skipped' | 'cancelled' | 'partitioning' | 'timeline' | 'host'
->;
+type TaskCounters = Pick<RunReport, 'tasks' | 'edges' | 'steals' | 'failed' | 'skipped' | 'timeline' | 'host'>;
 
 /** The report of one run or replay. A replay has no tasks, and a run on threads has no machine. */
 export interface RunResult extends Partial<TaskCounters>, Partial<Counters> {
@@ -37,6 +34,8 @@ export interface RunResult extends Partial<TaskCounters>, Partial<Counters> {
   };
   readonly result?: unknown;
   readonly seconds: number;
+  readonly cancelled?: RunReport['cancelled'];
+  readonly partitioning?: RunReport['partitioning'];
   readonly sampling?: SimulatedReport['sampling'];
   readonly placements?: SimulatedReport['placements'];
   readonly findings?: readonly Finding[];

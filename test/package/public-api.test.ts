@@ -70,9 +70,18 @@ function listCommands() {
   );
 }
 
+/** Below this heading stand the released lines that a wider declaration has replaced. Updating the listing keeps them. */
+const WIDENED = '# as released, and widened since';
+const [, widened = ''] = readFileSync(new URL('public-api.txt', import.meta.url), 'utf8').split(`${WIDENED}\n`);
+
 // Whatever a release has in this listing keeps working in every later one: add to it, and take nothing away.
-test('the public interface is the one in the checked-in listing', async () => {
+test('the public interface is the one in the checked-in listing, and has every released flag', async () => {
   const entries = Object.entries(manifest.exports).filter(([, entry]) => entry.types);
-  const parts = [...entries.map(([subpath, { types }]) => listEntry(subpath, join(root, types))), listCommands()];
-  await expect(`${parts.join('\n\n')}\n`).toMatchFileSnapshot('public-api.txt');
+  const commands = listCommands();
+  const parts = [...entries.map(([subpath, { types }]) => listEntry(subpath, join(root, types))), commands];
+  await expect(`${parts.join('\n\n')}\n\n${WIDENED}\n${widened}`).toMatchFileSnapshot('public-api.txt');
+  for (const [, name, flags] of widened.matchAll(/^([a-z]+): (--.*)$/gm)) {
+    const present = new RegExp(`^${name}: (.*)$`, 'm').exec(commands)[1];
+    expect(present.split(' ')).toEqual(expect.arrayContaining(flags.split(' ')));
+  }
 });

@@ -85,10 +85,11 @@ export class Affinity {
     }
   }
 
-  report(): Pick<HostReport, 'pinned' | 'pages' | 'notes'> {
+  report(): Pick<HostReport, 'pinned' | 'pages' | 'plannedRanges' | 'notes'> {
     return {
       pinned: [...this.pinned],
-      pages: this.interleaving ? 'interleaved' : this.placedRanges > 0 ? 'planned' : 'first-touch',
+      pages: this.interleaving ? 'interleaved' : 'first-touch',
+      ...(this.placedRanges > 0 && { plannedRanges: this.placedRanges }),
       notes: [...this.notes],
     };
   }

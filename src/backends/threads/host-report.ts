@@ -8,8 +8,10 @@ export interface HostReport {
   readonly queues: number;
   /** The CPU that each worker is pinned to, or null. */
   readonly pinned: readonly (number | null)[];
-  /** Who places the pages of arrays: the first thread to touch each, the kernel round the nodes, or a `graph` plan. */
-  readonly pages: 'first-touch' | 'interleaved' | 'planned';
+  /** Who places the pages of arrays: the first thread to touch each, or the kernel, round the nodes. */
+  readonly pages: 'first-touch' | 'interleaved';
+  /** Under `graph`: the runs of pages that plans have placed instead, if any. */
+  readonly plannedRanges?: number;
   /** Workers that died and were replaced. */
   readonly replaced: number;
   /** The engine behind `homenode/linalg`, if a kernel used it or the option named one. */

@@ -14,7 +14,8 @@ function runGrid(build: string, pattern: string, saveAs?: string): Record<string
   const cwd = folderWith(build, FILES);
   const output = saveAs ?? join(cwd, 'reports.json');
   if (!existsSync(output)) execFileSync(process.execPath, ['run.mjs', pattern, output], { cwd, stdio: 'inherit' });
-  return JSON.parse(readFileSync(output, 'utf8'));
+  // The number that ends a stream's name only tells its source site from the others.
+  return JSON.parse(readFileSync(output, 'utf8').replace(/(_Read|_Write)_\d+"/g, '$1"'));
 }
 
 /** The order of keys counts, since it is the order of a saved report. */
