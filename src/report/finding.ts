@@ -150,15 +150,17 @@ function ofComparison(reports: readonly RunResult[]): string {
     return `${alike}; ${names[least]} has ${against(least, most)}.`;
   }
   const [best, worst] = extremes(times);
-  const rivals =
-    names.length === 3 || reports[0].varied?.key === 'regime'
-      ? [...names.keys()].filter((run) => run !== best)
-      : [worst];
+  const named = names.length === 3 || reports[0].varied?.key === 'regime' ? [...names.keys()] : [best, worst];
+  const winners = named.filter((run) => isFlat([times[run], times[best]]));
+  const rivals = named.filter((run) => !winners.includes(run));
   const speeds =
     times[best] > 0
       ? `: ${list(rivals.map((run) => `${formatRatio(times[run] / times[best])} as fast as ${names[run]}`))}`
       : '';
-  return `${names[best]} is fastest${speeds}${measure ? `, with ${against(best, worst)}` : ''}.`;
+  if (winners.length === 1)
+    return `${names[best]} is fastest${speeds}${measure ? `, with ${against(best, worst)}` : ''}.`;
+  const tie = `${list(winners.map((run) => names[run]))} are fastest, within 1% of each other${speeds}.`;
+  return measure ? `${tie} ${names[best]} has ${against(best, worst)}.` : tie;
 }
 
 export const findingCount = (reports: readonly RunResult[]): number =>

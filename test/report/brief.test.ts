@@ -77,3 +77,10 @@ test('a speed that was measured on too little work is marked as such', () => {
   expect(renderBrief(ran(0.01))).toContain('Note: The problem is so small');
   expect(renderBrief(ran(1))).not.toContain('Note:');
 });
+
+test('regimes that tie share the first place', () => {
+  const reports = sample('comparison').map((report, i) => ({ ...report, cycles: [2000, 1005, 1000][i] }));
+  expect(findingOf(reports)).toMatch(
+    /^DI and NAFT are fastest, within 1% of each other: 2.00× as fast as DFT\. NAFT has/,
+  );
+});
