@@ -109,6 +109,11 @@ export class Machine {
     return this.hardware.classifier?.register !== undefined;
   }
 
+  /** @internal The lines that `raccdInvalidate` would flush. */
+  nonCoherentLines(core: number): number {
+    return this.hardware.hierarchy.cores.nonCoherentLines[core];
+  }
+
   /** @internal What a driver may ask of the placement policy. */
   get placement(): Pick<Placement, 'open' | 'close' | 'footprints'> {
     return this.hardware.placement;

@@ -296,6 +296,8 @@ class SimulatedBackend implements Backend {
     const factor = plan.choose(program, (text) => this.watchers.note(text));
     plan.checkSize(this.arrayBytes, factor);
     if (factor > 1) this.machine = this.buildMachine(factor);
-    return new FootprintSource(this.machine, executor, this.watchers, { factor, seed, l1Size: machine.l1.size });
+    const l1Size = machine.l1.size;
+    const privateLines = Math.max(l1Size, machine.l2.size) / machine.lineSize;
+    return new FootprintSource(this.machine, executor, this.watchers, { factor, seed, l1Size, privateLines });
   }
 }

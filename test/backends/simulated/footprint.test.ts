@@ -149,6 +149,18 @@ describe('sampling', () => {
     expect([sampled.accesses, sampled.raccd]).toEqual([whole.accesses, whole.raccd]);
   });
 
+  it.each([1, 32, 1024])('charges the flush of a full cache in full, with one line in %d', async (factor) => {
+    const cycles = async (latency) => {
+      const options = { machine: 'raccd-16', coherence: 'raccd', set: { 'ncrt.flushLatency': latency } };
+      const report = await simulate(footprint(options, factor), (rt) => {
+        rt.spawn(costly, { cost: {}, x: rt.array(Float64Array, 2 ** 16) });
+      });
+      return report.cycles;
+    };
+    // The cache holds 512 lines. Both flushes outlast the misses that are still in flight.
+    expect((await cycles(2000)) - (await cycles(1000))).toBe(512 * 1000);
+  });
+
   it('takes a terabyte by itself, unless that comes too late', async () => {
     const options = footprint({ machine: 'bullion-s' });
     const { sampling, accesses } = await simulate(options, (rt) => {

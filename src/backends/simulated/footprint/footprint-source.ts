@@ -14,6 +14,8 @@ export interface FootprintSettings {
   readonly seed: number;
   /** The first-level cache of the machine that the shrunk one stands for. */
   readonly l1Size: number;
+  /** The lines that one of its cores can hold. */
+  readonly privateLines: number;
 }
 
 /** Footprint fidelity: no kernel runs, and a task touches each line of its declared regions. */
@@ -89,11 +91,17 @@ export class FootprintSource implements TaskSource {
   end(core: number, deactivates: boolean): void {
     const { machine, factor } = this;
     const before = machine.clocks[core];
+    const flushed = deactivates && machine.takesRanges ? machine.nonCoherentLines(core) : 0;
     if (deactivates) machine.raccdInvalidate(core);
     machine.drain(core);
-    // This wait comes once a task, not once a line, so it must not be multiplied.
-    if (factor > 1) machine.clocks[core] = before + (machine.clocks[core] - before) / factor;
     this.entries[core] = 0;
+    if (factor === 1) return;
+    // The wait for the last message comes once a task, so it must not be multiplied. The flush takes its time for each
+    // real line, though a cache that cannot shrink below one line may stand for more lines than the real one holds.
+    const { flushLatency } = machine.config.ncrt;
+    const wait = machine.clocks[core] - before - flushed * flushLatency;
+    const realLines = Math.min(flushed * factor, this.settings.privateLines);
+    machine.clocks[core] = before + (wait + realLines * flushLatency) / factor;
   }
 
   /** Rounds up without sampling, and otherwise at random, which keeps the mean. */
