@@ -7,7 +7,7 @@ function sweep(machine, core, bytes, start = 0) {
   for (let address = start; address < start + bytes; address += 64) machine.read(core, address);
 }
 
-test('adjacent frames share one NCRT entry; scattered ones fill the table, and the rest stays coherent', () => {
+test('adjacent frames share one NCRT entry; scattered ones overflow the table, and the whole region stays coherent', () => {
   const run = (allocator) => {
     const machine = createMachine({ coherence: 'raccd', set: { 'ncrt.entries': 4, 'memory.allocator': allocator } });
     machine.raccdRegister(0, 0, 10 * PAGE);
@@ -15,7 +15,20 @@ test('adjacent frames share one NCRT entry; scattered ones fill the table, and t
     return [machine.counter('raccd.overflows'), machine.counter('deactivation.coherentMisses')];
   };
   expect(run('contiguous')).toEqual([0, 0]);
-  expect(run('fragmented')).toEqual([1, 6 * 64]);
+  expect(run('fragmented')).toEqual([1, 10 * 64]);
+});
+
+test('a region that does not fit leaves the table as it was', () => {
+  const machine = createMachine({ coherence: 'raccd', set: { 'ncrt.entries': 2, 'memory.allocator': 'fragmented' } });
+  machine.raccdRegister(0, 0, PAGE / 2);
+  // This lengthens the first entry, takes the second, and finds no third.
+  machine.raccdRegister(0, PAGE / 2, 2.5 * PAGE);
+  machine.raccdRegister(0, 3 * PAGE, PAGE);
+  sweep(machine, 0, 4 * PAGE);
+  expect(machine.counters()).toMatchObject({
+    raccd: { overflows: 1 },
+    deactivation: { nonCoherentMisses: 32 + 64, coherentMisses: 32 + 128 },
+  });
 });
 
 test('only the whole lines of a region are registered', () => {
@@ -64,7 +77,34 @@ test('directory storage is that of Table III of the RaCCD paper', () => {
 test('an access to a directory of a quarter the size costs half the energy', () => {
   const machine = createMachine({ set: { 'directory.ratio': 4 } });
   sweep(machine, 0, 10 * 64);
-  expect(machine.counter('directory.energy')).toBe(5);
+  // Ten look-ups, and ten new entries written.
+  expect(machine.counter('directory.energy')).toBe(10);
+});
+
+test.each([
+  ['the directory', { 'directory.entries': 128 }, 72],
+  ['the shared cache', { 'llc.size': 128 * 64 }, 0],
+])('a line that %s evicts costs a directory access', (_, set, evictions) => {
+  const machine = createMachine({ set });
+  sweep(machine, 0, 200 * 64);
+  // 200 requests, and 200 - 128 entries read out to recall their lines.
+  expect(machine.counters().directory).toMatchObject({ accesses: 272, allocations: 200, evictions });
+});
+
+test('evictions and allocations take energy, with or without adaptive reduction', () => {
+  for (const coherence of ['raccd', 'raccd+adr']) {
+    // 128 entries are the smallest size, so nothing is resized, and an access costs √(128 / 524,288) = 1/64.
+    const machine = createMachine({ coherence, set: { 'directory.entries': 128 } });
+    sweep(machine, 0, 200 * 64);
+    expect(machine.counter('directory.energy')).toBe((200 + 72 + 200) / 64);
+  }
+});
+
+test('a resize costs a read and a write for each entry that it moves', () => {
+  const machine = createMachine({ coherence: 'raccd+adr' });
+  sweep(machine, 0, 104 * 64);
+  // 103 lines are looked up, written and read out at 128 entries. At 256 they are written, and one more line comes.
+  expect(machine.counter('directory.energy')).toBeCloseTo((3 * 103 + (103 + 2) * Math.SQRT2) / 64, 10);
 });
 
 test('an adaptive directory doubles at 80% and halves at 20%', () => {

@@ -139,6 +139,8 @@ describe('across modules', () => {
       outgoing: { ...farRead.outgoing, SNP: 1 },
     });
     expect(m.counters().cores[36].recalls).toBe(1);
+    // Two requests and the eviction.
+    expect(m.counters().switches).toMatchObject({ accesses: 3, evictions: 1 });
     expect(switched(m, () => m.write(0, 0))).toEqual({ incoming: { SNP: 1 }, outgoing: { HRSP: 1 } });
   });
 

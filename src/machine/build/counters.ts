@@ -152,7 +152,9 @@ function directoryCounters(hardware: Hardware, cycles: number, added: object): D
   const bits = sum(directories, ({ store, sharers }) => entriesOf(store) * (entryBits + sharers.bits));
   const adapts = directories[0].store.adapt !== undefined;
   const fullSize = coveredLines(config) * (config.llc.size > 0 ? directories.length : layout.nodes);
-  const accesses = adapts ? sum(directories, ({ store }) => store.weightedAccesses ?? 0) : always.accesses;
+  const accesses = adapts
+    ? sum(directories, ({ store }) => store.weightedAccesses ?? 0)
+    : always.accesses + always.allocations;
   return {
     ...always,
     capacity,

@@ -41,6 +41,7 @@ export class Recalls {
     const partition = backing.partitionOf(line, this.parts.chip);
     const entry = directory.store.find(line, partition);
     if (entry === NONE) return this.recallUntracked(line, partition, keep, cause, NONE);
+    directory.readOut();
     if (keep === INVALID) return this.recallAndFree(entry, line, partition, cause);
     const owner = directory.owner(entry);
     const dirty = owner === NONE && this.parts.flow.rules.ownerKeeps === OWNED ? directory.forwarder(entry) : owner;
@@ -59,6 +60,7 @@ export class Recalls {
     const partition = this.backing.partitionOf(line, this.parts.chip);
     const entry = this.directory.store.find(line, partition);
     if (entry === NONE) return 0;
+    this.directory.readOut();
     const count = this.directory.holders(entry, this.holders);
     let slowest = 0;
     for (let index = 0; index < count; index++) {
@@ -85,6 +87,7 @@ export class Recalls {
   evict(entry: number): number {
     const line = this.directory.store.lineOf(entry);
     this.directory.tally.evictions++;
+    this.directory.readOut();
     const partition = this.backing.partitionOf(line, this.parts.chip);
     const cycles = this.recallAndFree(entry, line, partition, 'directory');
     this.backing.drop(line, partition);

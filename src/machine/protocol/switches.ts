@@ -67,6 +67,7 @@ export class Switches {
     if (this.entry !== NONE) return 0;
     this.entry = directory.store.victim(line, module);
     this.tally.evictions++;
+    directory.readOut();
     const cycles = exporter.recallExported(
       directory.store.lineOf(this.entry),
       this.network.sites.ofSwitch(module),

@@ -16,7 +16,7 @@ export class AdaptiveStore implements EntryStore {
 
   readonly limit: number;
   resizes = 0;
-  /** Look-ups and moves so far, each weighed by the square root of the share of the directory that was switched on. */
+  /** Reads and writes so far, each weighed by the square root of the share of the directory that was switched on. */
   weightedAccesses = 0;
   private active: FixedStore;
   private weight = 1;
@@ -67,8 +67,12 @@ export class AdaptiveStore implements EntryStore {
     return this.entryAt(this.active.find(line, partition));
   }
 
-  use(line: number, partition: number): number {
+  charge(): void {
     this.weightedAccesses += this.weight;
+  }
+
+  use(line: number, partition: number): number {
+    this.charge();
     return this.entryAt(this.active.use(line, partition));
   }
 
@@ -79,6 +83,7 @@ export class AdaptiveStore implements EntryStore {
   insert(line: number, partition: number): number {
     const slot = this.active.insert(line, partition);
     if (slot === NONE) return NONE;
+    this.charge();
     const entry = this.spare[this.inUse++];
     this.partitionOfEntry[entry] = partition;
     this.seat(entry, slot);

@@ -48,6 +48,12 @@ export class Directory {
     return this.store.use(line, partition);
   }
 
+  /** Reading an entry out in order to recall its line, which leaves the replacement order alone. */
+  readOut(): void {
+    this.tally.accesses++;
+    this.store.charge?.();
+  }
+
   /** NONE if the store's victim has to go first. */
   allocate(line: number, partition: number): number {
     const entry = this.store.insert(line, partition);

@@ -21,7 +21,9 @@ export interface EntryStore {
   lineOf(entry: number): number;
   /** For a store that changes its size: does so if that is due, and returns the entries moved. `evict` must remove one. */
   adapt?(evict: (entry: number) => void): number;
-  /** With `adapt`: the resizes so far, and the look-ups and moves, each weighed by the size at which it was made. */
+  /** With `adapt`: the resizes so far, and the reads and writes, each weighed by the size at which it was made. */
   readonly resizes?: number;
   readonly weightedAccesses?: number;
+  /** With `adapt`: weighs an access other than a `use` or an `insert`. */
+  charge?(): void;
 }

@@ -11,7 +11,7 @@ class Ncrt extends Classifier {
   static override readonly scope: Scope = (code) => eval(code);
 
   registers = 0;
-  /** Registrations that did not fit, in whole or in part. */
+  /** Registrations that did not fit. */
   overflows = 0;
   private readonly entries: number;
   private readonly pageCycles: number;
@@ -31,11 +31,14 @@ class Ncrt extends Classifier {
     this.ends = new Float64Array(cores * ncrt.entries);
   }
 
-  /** Walks a region page by page through the TLB, merging physically adjacent pages. What does not fit stays coherent. */
+  /** Walks a region page by page through the TLB, merging physically adjacent pages. One that does not fit stays coherent. */
   override register(core: number, address: number, size: number): void {
     const { config, clocks } = this.context;
     const linesPerPage = config.pageSize / config.lineSize;
     this.registers++;
+    const used = this.used[core];
+    const last = core * this.entries + Math.max(0, used - 1);
+    const lastEnd = this.ends[last];
     // Only whole lines: another task may own the rest of a line at either end.
     const end = Math.floor((address + size) / config.lineSize);
     for (let line = Math.ceil(address / config.lineSize); line < end; ) {
@@ -44,6 +47,8 @@ class Ncrt extends Classifier {
       const start = this.context.tlb.translate(core, line);
       if (!this.add(core, start, start + pageEnd - line)) {
         this.overflows++;
+        this.used[core] = used;
+        this.ends[last] = lastEnd;
         return;
       }
       line = pageEnd;
