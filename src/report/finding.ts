@@ -18,6 +18,7 @@ import {
   timeOf,
   trafficOf,
 } from './measures.js';
+import { qualified, samplingNotes } from './sampling.js';
 import type { Finding, RunResult } from './types.js';
 
 export const CLASS_MEANINGS: Record<MessageClassName, string> = {
@@ -31,8 +32,6 @@ export const CLASS_MEANINGS: Record<MessageClassName, string> = {
 
 /** Differences below this share are called none. */
 const NOTICEABLE = 0.01;
-/** A sampling error above this is named in the notes as well as in the summary. */
-const LARGE_ERROR = 0.05;
 
 export const list = (items: readonly string[]): string =>
   new Intl.ListFormat('en-GB', { type: 'conjunction' }).format(items);
@@ -181,28 +180,12 @@ function ofProfile(finding: ProfileFinding): string {
 
 export function findingOf(reports: readonly RunResult[]): string {
   if (findingCount(reports) > 0) return ofCheck(reports.flatMap(({ findings }) => findings ?? []));
-  if (reports.length > 1) return ofComparison(reports);
+  if (reports.length > 1) return qualified(ofComparison(reports), reports);
   const [report] = reports;
   if (report.profile?.findings.length) return ofProfile(report.profile.findings[0]);
   return report.backend === 'threads'
     ? [ofThreads(report), speedSentence(report) ?? []].flat().join(' ')
-    : ofSimulation(report);
-}
-
-function samplingNotes({ sampling, config }: RunResult): string[] {
-  if (config.fidelity !== 'footprint') return [];
-  const footprint = 'Footprint fidelity: the declared regions were walked, and no values computed.';
-  if (!sampling || sampling.factor === 1) return [footprint];
-  const errors = [
-    ['misses', sampling.error?.misses ?? 0],
-    ['traffic between modules', sampling.error?.interModule ?? 0],
-  ] as const;
-  return [
-    `${footprint} One line in ${formatNumber(sampling.factor)} was simulated, and the counts scaled back.`,
-    ...errors.flatMap(([what, error]) =>
-      error > LARGE_ERROR ? `Few samples stand for the ${what}: the standard error is ${formatPercent(error)}.` : [],
-    ),
-  ];
+    : qualified(ofSimulation(report), reports);
 }
 
 function notesOfRun(report: RunResult): string[] {

@@ -19,6 +19,7 @@ import {
   timeOf,
   trafficOf,
 } from './measures.js';
+import { isRough } from './sampling.js';
 import type { Cell, Column, Table } from './study.js';
 import type { RunResult } from './types.js';
 
@@ -28,9 +29,11 @@ interface Line {
   value(report: RunResult): number | undefined;
 }
 
+const marked = (title: string, report: RunResult): string => (isRough(report) ? `${title} (rough)`.trim() : title);
+
 /** A column for each run and a row for each line that some run has. */
 function sideBySide(title: string, reports: readonly RunResult[], lines: readonly Line[]): Table {
-  const titles = reports.length > 1 ? namesOf(reports) : [''];
+  const titles = (reports.length > 1 ? namesOf(reports) : ['']).map((name, i) => marked(name, reports[i]));
   const rows = lines.flatMap(({ name, format, value }): Cell[][] => {
     const values = reports.map((report) => value(report) ?? null);
     if (values.every((cell) => cell === null)) return [];
@@ -119,7 +122,7 @@ function trafficOfRun(report: RunResult): Table {
   const classes = shown.flatMap((scope) => scope.classes(report) ?? []);
   const messages = MESSAGE_CLASSES.map((name) => classes[0][name].messages);
   return {
-    title: 'Traffic by class',
+    title: marked('Traffic by class', report),
     columns: [
       { title: '' },
       { title: 'Messages' },

@@ -10,6 +10,7 @@ import {
   timeOf,
   trafficOf,
 } from '../../report/measures.js';
+import { isRough, qualified } from '../../report/sampling.js';
 import type { Cell, Chart, Column, StudyReport, Table } from '../../report/study.js';
 import type { RunResult } from '../../report/types.js';
 import { byteUnit, timeUnit } from '../../report/units.js';
@@ -44,6 +45,7 @@ const cellOf = (value: unknown): Cell => (typeof value === 'number' ? value : fo
 export function resultsCsv(keys: readonly string[], rows: readonly Row[]): string {
   const counters = rows.map(({ run }) => run && countersOf(run));
   const names = [...new Set(counters.flatMap((each) => [...(each?.keys() ?? [])]))];
+  const rough = rows.some(({ run }) => run && isRough(run));
   const header = [
     ...keys,
     'status',
@@ -52,6 +54,7 @@ export function resultsCsv(keys: readonly string[], rows: readonly Row[]): strin
     'result',
     'error',
     'report',
+    ...(rough ? ['rough'] : []),
   ];
   const body = rows.map(({ values, status, run, error, report }, i): Cell[] => [
     ...keys.map((key) => cellOf(values[key])),
@@ -65,6 +68,7 @@ export function resultsCsv(keys: readonly string[], rows: readonly Row[]): strin
         : shorten(formatValue(run.result), LONGEST_RESULT),
     error ?? null,
     report ?? null,
+    ...(rough ? [run ? Number(isRough(run)) : null] : []),
   ]);
   return renderCsv(header, body);
 }
@@ -113,9 +117,10 @@ function chartsOf(keys: readonly string[], rows: readonly Row[], measures: reado
       .filter((key) => key !== x)
       .map((key) => name(key, values))
       .join(', ') || 'measured';
+  const mark = done.some(({ run }) => isRough(run)) ? ' (rough)' : '';
   const chart = (title: string, y: string, value: (run: RunResult) => number | undefined): Chart => ({
     kind: numeric ? 'lines' : 'bars',
-    title: `${title} by ${x}`,
+    title: `${title} by ${x}${mark}`,
     x,
     y,
     points: done.map(({ values, run }) => ({
@@ -147,7 +152,7 @@ function chartsOf(keys: readonly string[], rows: readonly Row[], measures: reado
   return [
     {
       ...chart('Speed-up', 'Speed-up (×)', (run) => timeOf(base.run) / timeOf(run)),
-      title: `Speed-up over ${baseName}`,
+      title: `Speed-up over ${baseName}${mark}`,
     },
     ...charts.slice(0, 3),
   ];
@@ -178,14 +183,16 @@ export function sweepReport({ program, keys }: Grid, rows: readonly Row[]): Swee
   const runs = done.map(({ run }) => run);
   const measures = runs.length > 0 ? measuresOf(runs) : [];
   const troubled = rows.some(({ status }) => status !== 'ok');
+  const rough = runs.some(isRough);
   const points: Table = {
     title: 'Points',
-    columns: [...keys, ...(troubled ? ['Status'] : [])]
+    columns: [...keys, ...(troubled ? ['Status'] : []), ...(rough ? ['Sample'] : [])]
       .map((title): Column => ({ title }))
       .concat(measures.map(({ title, format }) => ({ title, format }))),
     rows: rows.map(({ values, status, run }) => [
       ...keys.map((key) => formatValue(values[key])),
       ...(troubled ? [status] : []),
+      ...(rough ? [run && isRough(run) ? 'rough' : null] : []),
       ...measures.map(({ value }) => (run && value(run)) ?? null),
     ]),
     notes:
@@ -204,7 +211,7 @@ export function sweepReport({ program, keys }: Grid, rows: readonly Row[]): Swee
     schema: 1,
     study: 'sweep',
     title: `Sweep of ${runs.length > 0 ? subjectOf(runs) : program}`,
-    finding: findingOf(rows),
+    finding: qualified(findingOf(rows), runs),
     tables: failed.length > 0 ? [points, failures] : [points],
     assumptions:
       notes.length > MOST_NOTES
