@@ -56,9 +56,8 @@ export class Homes {
         fresh = region;
         freshBytes = bytes[UNTOUCHED];
       }
-      const weight = tripsOf(parameters[i]);
       for (let home = 1; home < bytes.length; home++) {
-        weights[home] += weight * bytes[home];
+        weights[home] += bytes[home];
         if (mode !== 'in') written[home] += bytes[home];
       }
     }

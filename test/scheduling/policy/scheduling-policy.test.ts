@@ -104,7 +104,7 @@ test.each(['growing', 'shrinking'])('%s pieces are dealt evenly by their bytes',
   expect(Math.max(...loads) - Math.min(...loads)).toBeLessThanOrEqual(77);
 });
 
-test('a task follows most of its bytes; inout counts twice, and a tie goes to the written data', async () => {
+test('a task follows most of its bytes; inout counts once, and a tie goes to the written data', async () => {
   await using rt = await shuffledRuntime();
   const x = rt.array(Float64Array, 400);
   fillInPieces(rt, x, 100);
@@ -112,8 +112,8 @@ test('a task follows most of its bytes; inout counts twice, and a tie goes to th
   const on = (node, length) => x.range(100 * node, 100 * node + length);
   const queues = await queuesOf(rt, () => {
     rt.spawn(k.look, { x: x.range(190, 290) });
-    rt.spawn(k.touch, { read: [on(1, 30)], update: [on(3, 20)] });
-    rt.spawn(k.touch, { read: [on(1, 41)], update: [on(3, 20)] });
+    rt.spawn(k.touch, { read: [on(1, 20)], update: [on(3, 20)] });
+    rt.spawn(k.touch, { read: [on(1, 21)], update: [on(3, 20)] });
     rt.spawn(k.readAndWrite, { read: on(0, 30), write: on(2, 30) });
     rt.spawn(k.readAndWrite, { read: on(0, 31), write: on(2, 30) });
     rt.spawn(k.look, { x: on(0, 100) }, { node: 3 });
