@@ -56,4 +56,55 @@ test('the tables are worked out from the runs, less their initialisation', async
   expect(row('against DFT', 'Cholesky: speed-up')).toEqual(['Cholesky: speed-up', '×', 9.97, 10, '1.00× high']);
   expect(row('against DI', 'SMI: total')).toEqual(['SMI: total', '%', -75, -75, 'exact']);
   expect(finding).toMatch(/faster in 10 of the 10 .* 4 speed-ups .* 3 changes/);
+  // Every speed-up over DFT is 10 and every total -90%, against Streamcluster's 3.14 and +26%.
+  expect(finding).toMatch(
+    /worst speed-up is 3.18× high \(Streamcluster against DFT\).* 116 points off .* in 1 total\./,
+  );
+  expect(JSON.stringify(tables)).not.toMatch(/Few lines were sampled/);
+});
+
+/** The study, on made-up runs in which `changed` gives what differs from one plain report. */
+function studyOf(changed) {
+  const classes = (bytes, others = {}) => ({
+    ...Object.fromEntries(MESSAGE_CLASSES.map((name) => [name, { bytes }])),
+    ...others,
+  });
+  function report(bytes, { snoops = bytes, ...rest }: any = {}) {
+    const through = {
+      incoming: classes(bytes, { SNP: { bytes: snoops } }),
+      outgoing: classes(bytes, { HRSP: { bytes: snoops } }),
+    };
+    return {
+      cycles: bytes,
+      directory: { accesses: 0 },
+      traffic: { interModule: through, modules: Array(8).fill(through) },
+      ...rest,
+    };
+  }
+  const map = async (_, batches) =>
+    batches.map((batch) => batch.map((point) => ({ before: report(0), after: report(100, changed(point)) })));
+  return numa({ quick: false, map });
+}
+
+test('snoops count as asymmetric only if over twice as many come in as go out', async () => {
+  const { tables } = await studyOf(({ options }) => ({ snoops: { dft: 101, di: 200, naft: 201 }[options.regime] }));
+  expect(tables.find(({ title }) => title.startsWith('Control traffic'))?.notes?.[0]).toMatch(/in 5 of these 15 runs/);
+});
+
+test('a rough run is named under the tables that read it, and under no others', async () => {
+  const sampling = { factor: 64, error: { misses: 0.2 } };
+  const { tables } = await studyOf(({ workload, options }) =>
+    workload === 'smi' && options.workers === 16 ? { sampling } : {},
+  );
+  expect(tables.filter(({ notes }) => /runs of SMI, so/.test(String(notes))).map(({ title }) => title)).toEqual([
+    'Speed-up over DFT on 16 threads',
+    'Scaling: the values that the paper quotes',
+  ]);
+});
+
+test('a repeat compares runs of the same seed and the same sample', async () => {
+  const { tables } = await studyOf(({ options: { regime, seed, set } }) =>
+    regime === 'naft' ? {} : { cycles: seed === 2 && set.sampling === 16_384 ? 300 : 200 },
+  );
+  expect(tables.find(({ title }) => title.includes('another seed'))?.rows[0].slice(2)).toEqual([9.97, 2, 3]);
 });

@@ -6,6 +6,8 @@ import { type Part, PROGRAMS, type Runs } from './programs.js';
 import { CONTROL, movement, movementByModule } from './traffic.js';
 
 const DIRECTIONS = ['incoming', 'outgoing'] as const;
+/** Ours: the paper says "much larger", and gives no number. */
+const MUCH_LARGER = 2;
 
 function everyRun(runs: Runs): { program: string; regime: string; run: Measurement }[] {
   return PROGRAMS.flatMap((program) =>
@@ -20,7 +22,7 @@ function everyRun(runs: Runs): { program: string; regime: string; run: Measureme
 function controlClasses(runs: Runs): Table {
   const all = everyRun(runs);
   const exceeds = (run: Measurement, name: 'SNP' | 'HRSP', more: 0 | 1): boolean =>
-    movement(run, [name], [DIRECTIONS[more]]) > movement(run, [name], [DIRECTIONS[1 - more]]);
+    movement(run, [name], [DIRECTIONS[more]]) > MUCH_LARGER * movement(run, [name], [DIRECTIONS[1 - more]]);
   const asymmetric = all.filter(({ run }) => exceeds(run, 'SNP', 0) && exceeds(run, 'HRSP', 1));
   return {
     title: 'Control traffic at the switches, 288 threads',
@@ -35,7 +37,7 @@ function controlClasses(runs: Runs): Table {
       ...CONTROL.flatMap((name) => DIRECTIONS.map((direction) => movement(run, [name], [direction]))),
     ]),
     notes: [
-      `Published: more SNP comes in than goes out, and more HRSP goes out than comes in. Both hold in ${asymmetric.length} of these ${all.length} runs.`,
+      `Published: much more SNP comes in than goes out, and much more HRSP goes out than comes in. Both hold by a factor above ${MUCH_LARGER} in ${asymmetric.length} of these ${all.length} runs.`,
     ],
   };
 }

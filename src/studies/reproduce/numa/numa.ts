@@ -1,38 +1,28 @@
-import { comparisonTable, factorBetween } from '../common/comparison.js';
+import { comparisonTable } from '../common/comparison.js';
 import { measureDistinct } from '../common/measure.js';
+import { markingRough } from '../common/rough.js';
 import type { Study } from '../common/study.js';
 import { PROBES } from './calibration.js';
 import { distribution } from './distribution.js';
+import { finding } from './finding.js';
 import { CONCENTRATES_FROM, PROGRAMS, pointOf, type Runs, SMALLER_VERSIONS } from './programs.js';
+import { repeats } from './repeats.js';
 import { scaling } from './scaling.js';
-import { BASELINES, sensitivity, table3, table3Row } from './table3.js';
+import { sensitivity, table3 } from './table3.js';
 import { withRaccd } from './with-raccd.js';
 
-const PARTS = [table3, sensitivity, scaling, distribution, withRaccd];
+const PARTS = [table3, repeats, sensitivity, scaling, distribution, withRaccd];
 
 const ASSUMPTIONS = [
-  'Only the calibration table went into the preset. Everything else is a prediction, with the same machine for every program and regime.',
-  'Runs are at footprint fidelity with sampling, and the figures cover the computation, not the initialisation before it.',
-  `Under DFT from ${CONCENTRATES_FROM} threads on, one task initialises the data of every program but Jacobi, since the paper found their data in one module. All other runs initialise in tasks.`,
+  'The seven figures of the calibration table went into the preset, so they are not results. The machine is the same for every program and regime, but the choices below are ours, and the results depend on them.',
+  'Runs are at footprint fidelity with sampling, and the figures cover the computation, not the initialisation before it. Sampling cannot promise 5%. Only the speed-ups and totals of Table 3 are repeated with a second seed and sampling factor.',
+  `Under DFT from ${CONCENTRATES_FROM} threads on, one task initialises the data of every program but Jacobi, since the paper found their data in one module. That finding is an input here, so those runs are not predictions. All other runs initialise in tasks.`,
   'Cholesky and SMI store the lower triangle, and each tile has its own initialising task. A tile product passes over its result once for each 256 terms.',
-  'Every kernel runs its arithmetic at the peak rate of a core.',
-  "Streamcluster tries 20 candidates on each chunk, in tasks of 5,000 points. Like PARSEC's, it shuffles a chunk's points, here in 32 runs a task.",
+  'Every kernel runs its arithmetic at the peak rate of a core. A core overlaps up to 10 misses, and its prefetcher is perfect.',
+  "Streamcluster tries 20 candidates on each chunk, in tasks of 5,000 points. Like PARSEC's, it shuffles a chunk's points, here in 32 runs a task. The paper gives none of these three numbers.",
   'Jacobi makes 3 sweeps. The integral histogram has 8-bit pixels and 32-bit counts.',
   'A control message takes 8 bytes and a data message 72. A switch directory has twice the entries that a module can cache.',
 ];
-
-function finding(runs: Runs): string {
-  const pairs = PROGRAMS.flatMap((program) =>
-    BASELINES.map((regime) => ({
-      published: program.table3[regime],
-      ours: table3Row(runs(program, { regime: 'naft' }), runs(program, { regime })),
-    })),
-  );
-  const faster = pairs.filter(({ ours }) => ours[0] > 1).length;
-  const speedUps = pairs.filter(({ ours, published }) => factorBetween(ours[0], published[0]) <= 1.5).length;
-  const totals = pairs.filter(({ ours, published }) => Math.abs(ours[4] - published[4]) <= 15).length;
-  return `NAFT is faster in ${faster} of the ${pairs.length} comparisons of Table 3; ${speedUps} speed-ups are within a factor of 1.5 of the published ones, and ${totals} changes in total movement within 15 points.`;
-}
 
 const numa: Study = async (context) => {
   const { quick } = context;
@@ -48,10 +38,12 @@ const numa: Study = async (context) => {
     finding: finding(runs),
     tables: [
       comparisonTable('Calibration: Table 2 and the limit of the switches', calibration),
-      ...PARTS.flatMap((part) => part.tables(runs, quick)),
+      ...PARTS.flatMap((part) =>
+        markingRough((read) => part.tables((program, variant) => read(program.title, runs(program, variant)), quick)),
+      ),
     ],
     assumptions: quick
-      ? [`Quick version, not at the paper's sizes: ${SMALLER_VERSIONS}.`, ...ASSUMPTIONS]
+      ? [`Quick version, with no repeats and not at the paper's sizes: ${SMALLER_VERSIONS}.`, ...ASSUMPTIONS]
       : ASSUMPTIONS,
   };
 };

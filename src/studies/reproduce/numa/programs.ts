@@ -94,6 +94,9 @@ export interface Variant {
   set?: Record<string, unknown>;
   /** Runs the smaller version, one line in this many. */
   smallerSampling?: number;
+  /** Simulates this many times fewer lines. */
+  thinning?: number;
+  seed?: number;
 }
 
 /** The measurement of a program in one variant. */
@@ -106,7 +109,7 @@ export interface Part {
 }
 
 export function pointOf(program: Program, variant: Variant, quick: boolean): Point {
-  const { regime, threads = ALL_THREADS, coherence = 'full', ratio = 1 } = variant;
+  const { regime, threads = ALL_THREADS, coherence = 'full', ratio = 1, thinning = 1, seed } = variant;
   const smallerSampling = quick ? QUICK_SAMPLING : variant.smallerSampling;
   // Fewer threads leave each a larger share of the shrunk caches, which allows a thinner sample.
   const sampling = smallerSampling ?? program.sampling * (threads < ALL_THREADS ? 2 : 1);
@@ -120,7 +123,8 @@ export function pointOf(program: Program, variant: Variant, quick: boolean): Poi
       regime,
       workers: threads,
       coherence,
-      set: { 'directory.ratio': ratio, sampling, ...variant.set },
+      set: { 'directory.ratio': ratio, sampling: sampling * thinning, ...variant.set },
+      ...(seed !== undefined && { seed }),
     },
   };
 }

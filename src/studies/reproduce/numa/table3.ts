@@ -7,6 +7,8 @@ import { bandwidth, CONTROL, movement, nanoseconds } from './traffic.js';
 
 const MEASURES = ['speed-up', 'DWB', 'DTC', 'control', 'total'];
 export const BASELINES = ['dft', 'di'] as const;
+/** DFT with the pages wherever the scheduler's own choices put them. */
+export const UNFORCED_DFT = { regime: 'dft', params: { init: 'tasks' } } as const;
 
 export function table3Row(naft: Measurement, baseline: Measurement): Table3Row {
   const change = (classes?: Parameters<typeof movement>[1]): number =>
@@ -93,7 +95,7 @@ const ALTERNATIVES: Alternative[] = [
   {
     name: 'DFT, initialised in tasks',
     naft: { regime: 'naft' },
-    baseline: { regime: 'dft', params: { init: 'tasks' } },
+    baseline: UNFORCED_DFT,
     appliesTo: ({ concentrated }) => concentrated,
   },
   {

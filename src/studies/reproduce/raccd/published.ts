@@ -2,10 +2,11 @@
 import { resolveMachine } from '../../../machine/build/resolve.js';
 import { Machine } from '../../../machine/machine.js';
 import type { Table } from '../../../report/study.js';
-import { comparisonTable, type Figure } from '../common/comparison.js';
+import { comparisonTable, type Figure, percentChange } from '../common/comparison.js';
 import {
   type Metric,
   type Metrics,
+  MODE_KEYS,
   MODES,
   type Mode,
   meanOf,
@@ -48,6 +49,16 @@ function directoryUse(m: Metrics): Figure[] {
     percent('Energy saved by RaCCD with ADR', 86, m.energySaved(['raccd+adr', 1])),
     percent('Energy that ADR saves of what RaCCD leaves', 50, m.energySaved(['raccd+adr', 1], ['raccd', 1])),
   ];
+}
+
+function smallestDirectory(m: Metrics): Figure[] {
+  const accesses = (mode: Mode, ratio: number): number => meanOf(m.directoryAccesses([mode, ratio]));
+  return MODE_KEYS.map((mode) => ({
+    label: `Growth from 1:1, ${MODES[mode]}`,
+    unit: '%',
+    published: { above: 0 },
+    ours: percentChange(accesses(mode, 256), accesses(mode, 1)),
+  }));
 }
 
 function time(m: Metrics): Figure[] {
@@ -103,14 +114,17 @@ export function storage(): Figure[] {
   });
 }
 
-export function publishedTables(metrics: Metrics): Table[] {
-  const means = ['Means of the nine programs, unless a row names one.'];
-  return [
-    comparisonTable('The directory at 1:1', directoryUse(metrics), means),
-    comparisonTable('Slowdown against full coherence at 1:1', time(metrics), means),
-    comparisonTable('The shared cache and the network', cacheAndNetwork(metrics), means),
-    comparisonTable('Table III: directory storage', storage(), [
-      `The published areas (${AREA_MM2.join(', ')} mm²) come from a circuit model, and have no counterpart here.`,
-    ]),
-  ];
+const MEANS = ['Means of the nine programs, unless a row names one.'];
+
+export const PUBLISHED_TABLES: readonly ((metrics: Metrics) => Table)[] = [
+  (m) => comparisonTable('The directory at 1:1', directoryUse(m), MEANS),
+  (m) => comparisonTable('Directory accesses at 1:256', smallestDirectory(m), MEANS),
+  (m) => comparisonTable('Slowdown against full coherence at 1:1', time(m), MEANS),
+  (m) => comparisonTable('The shared cache and the network', cacheAndNetwork(m), MEANS),
+];
+
+export function storageTable(): Table {
+  return comparisonTable('Table III: directory storage', storage(), [
+    `The published areas (${AREA_MM2.join(', ')} mm²) come from a circuit model, and have no counterpart here.`,
+  ]);
 }
