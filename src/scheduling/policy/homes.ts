@@ -11,10 +11,6 @@ const UNTOUCHED = 0;
 const WIDE = 64;
 const MOST_REMEMBERED = 1024;
 
-/** What is both read and written crosses the machine twice. */
-export const tripsOf = ({ mode }: { readonly mode: string }): number =>
-  mode === 'inout' || mode === 'commutative' || mode === 'concurrent' ? 2 : 1;
-
 /**
  * NAFT's choice of queue (Caheny et al., "Reducing Cache Coherence Traffic with a NUMA-Aware Runtime Approach").
  *

@@ -7,7 +7,7 @@ import type { KernelCost } from '../../../tasks/kernel.js';
 import type { Storage } from '../../../tasks/region.js';
 import type { ArgumentWriter } from '../../arguments/writer.js';
 import { laneOf, queueOfLane } from '../../memory/ready-queues.js';
-import { type Homes, tripsOf } from '../homes.js';
+import type { Homes } from '../homes.js';
 import type { SchedulingPolicy } from '../scheduling-policy.js';
 import { DataGraph } from './data-graph.js';
 import { type Forecast, forecast } from './forecast.js';
@@ -15,6 +15,10 @@ import { hierarchyOf } from './hierarchy.js';
 import type { Move, Plan } from './plan.js';
 import { withoutRepeats } from './repeats.js';
 import { ANCHORS, TaskLog, TOUCHES_FIRST, WRITES } from './task-log.js';
+
+/** What is both read and written crosses the machine twice. */
+const tripsOf = ({ mode }: { readonly mode: string }): number =>
+  mode === 'inout' || mode === 'commutative' || mode === 'concurrent' ? 2 : 1;
 
 // The planner's picture of any computer. It needs only the orders of magnitude, and counts time in bytes.
 /** Operations that a worker does in the time in which it moves a byte. */
