@@ -35,6 +35,8 @@ const STEPS_OF_A_MOVE = 250;
 /** The log is planned, and then emptied, when it has this many tasks or uses. */
 const MOST_TASKS = 2 ** 17;
 const MOST_USES = 2 ** 20;
+/** While spawning sets the pace, even the log costs time: after so many such tasks, some times as many go unlogged. */
+const REST = { after: 1024, times: 3 };
 /** A plan may take this share of the time that distance has cost. */
 const BUDGET = 0.25;
 /** A plan must save this share of that time, after paying for its moves. */
@@ -89,6 +91,7 @@ export class Planner {
   /** By how much the workers take longer over the logged tasks than their creation does. Only that can be saved. */
   private backlog = 0;
   private patience = 1;
+  private unlogged = 0;
 
   constructor(
     private readonly policy: SchedulingPolicy,
@@ -107,6 +110,10 @@ export class Planner {
 
   /** Call after `homes` has chosen the task's lane. */
   observe({ regions, parameters, count }: ArgumentWriter, { number, lane, isHinted, rounds, cost }: SpawnFacts): void {
+    if (this.unlogged > 0) {
+      this.unlogged--;
+      return;
+    }
     const { log, followsWait } = this;
     const queue = queueOfLane(lane);
     const arithmetic =
@@ -157,7 +164,8 @@ export class Planner {
     const { holdsBack = false, apply } = isDue ? this.attempt(look, effort) : {};
     // Fresh data is looked at before its tasks are created, since they might be held back.
     const stepsBefore = logSteps + (this.hasFreshData ? look.steps : 0) + (holdsBack ? effort.steps : 0);
-    if (apply || this.isFull) this.restart();
+    if (this.backlog <= 0 && log.count >= REST.after) this.unlogged = REST.times * log.count;
+    if (apply || this.isFull || this.unlogged > 0) this.restart();
     this.firstNew = log.count;
     this.hasFreshData = false;
     return { stepsBefore, stepsAfter: logSteps + look.steps + effort.steps - stepsBefore, holdsBack, apply };
