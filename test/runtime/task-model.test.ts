@@ -57,6 +57,18 @@ describe.each(Object.keys(BACKENDS))('on %s', (backend) => {
     await rt.taskwait();
   });
 
+  test('any number of failures can be reported before an earlier one', async () => {
+    const [early, ...cells] = Array.from({ length: 1100 }, cell);
+    await rt.submit(add, { x: early });
+    rt.spawn(add, { x: early, by: -1 });
+    await vi.waitUntil(() =>
+      rt.submit(add, { x: cell() }).then(() => rt.progress().finished === rt.progress().spawned),
+    );
+    await Promise.allSettled(cells.map((x) => rt.submit(add, { x, by: -2 })));
+    expect(await rt.submit(add, { x: cells[0] })).toBe(1);
+    await expect(rt.taskwait()).rejects.toThrow('cannot add -1');
+  });
+
   test('a skipped task names the failure, and a pending taskwait rejects too', async () => {
     const x = cell();
     rt.spawn(add, { x, by: -2 });

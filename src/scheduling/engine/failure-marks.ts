@@ -38,6 +38,8 @@ export class FailureMarks {
   private readonly describedAt: number;
   /** For failures reported out of turn: pairs of the failure's number and the id of the next task at that moment. */
   private readonly pardonsAt: number;
+  /** The same for all of them, on the program's thread. The shared table has room only for the latest. */
+  private readonly pardons = new Map<number, number>();
 
   constructor(
     heap: Heap,
@@ -75,18 +77,21 @@ export class FailureMarks {
   }
 
   reportUpTo(number: number): void {
-    Atomics.store(this.words, this.reportedAt, Math.max(number, this.reported));
+    const { pardons } = this;
+    let last = Math.max(number, this.reported);
+    for (let each = this.reported + 1; each <= last && pardons.size > 0; each++) pardons.delete(each);
+    while (pardons.delete(last + 1)) last++;
+    Atomics.store(this.words, this.reportedAt, last);
   }
 
   reportOne(number: number, nextTaskId: number): void {
     const { words } = this;
     const at = this.pardonAt(number);
-    if (number <= this.reported) return;
-    if (words[at] !== number) {
-      Atomics.store(words, at + 1, nextTaskId);
-      Atomics.store(words, at, number);
-    }
-    while (words[this.pardonAt(this.reported + 1)] === this.reported + 1) this.reportUpTo(this.reported + 1);
+    if (number <= this.reported || this.pardons.has(number)) return;
+    this.pardons.set(number, nextTaskId);
+    Atomics.store(words, at + 1, nextTaskId);
+    Atomics.store(words, at, number);
+    this.reportUpTo(this.reported);
   }
 
   /** False if the mark's failures had been reported at the moment when `reported` and the next task's id were these. */
@@ -95,7 +100,8 @@ export class FailureMarks {
     const number = onlyFailureIn(mark);
     if (number === undefined) return true;
     const at = this.pardonAt(number);
-    return Atomics.load(this.words, at) !== number || ((taskId - this.words[at + 1]) | 0) < 0;
+    const from = Atomics.load(this.words, at) === number ? this.words[at + 1] : this.pardons.get(number);
+    return from === undefined || ((taskId - from) | 0) < 0;
   }
 
   /** Passes failures on to the task, unless they were reported before it was spawned, or for a child its first ancestor. */
