@@ -25,7 +25,10 @@ function verified(products: Products): Products {
       solve(l, true, c.transpose);
       return c.data.join();
     };
-    if (outcome(products) !== outcome(LOOPS)) throw new Error('it gave a wrong result for a small known product');
+    const square = Type.of(4, 7, 6, 25);
+    const isFactorWrong = products.factor && (products.factor(Matrix.of(square, 2, 2)) ?? square.join()) !== '2,7,3,4';
+    if (isFactorWrong || outcome(products) !== outcome(LOOPS))
+      throw new Error('it gave a wrong result for a small known product');
   }
   return products;
 }

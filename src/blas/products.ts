@@ -10,6 +10,8 @@ export interface Products {
   solve(l: Matrix, transposed: boolean, c: Matrix): void;
   /** c = alpha × l × c */
   multiply(alpha: number, l: Matrix, transposed: boolean, c: Matrix): void;
+  /** LAPACK's Cholesky factorisation, if the library has it. It stops at a pivot that is not positive, and gives its row. */
+  factor?(c: Matrix): number | undefined;
 }
 
 function addLoops(alpha: number, a: Matrix, b: Matrix, c: Matrix, lowerOnly: boolean): void {

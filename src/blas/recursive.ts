@@ -73,7 +73,16 @@ export function engineOn(products: Products): Engine {
       products.addSquare(alpha, Matrix.of(apartFrom(c, a), n, k, transposed), Matrix.of(c, n, n)),
     trsm: (m, n, side, l, c) => products.solve(...onTheLeft(m, n, side, l, c)),
     trmm: (m, n, alpha, side, l, c) => products.multiply(alpha, ...onTheLeft(m, n, side, l, c)),
-    potrf: (n, c) => factor(Matrix.of(c, n, n), 0),
+    potrf(n, c) {
+      if (!products.factor) return factor(Matrix.of(c, n, n), 0);
+      const stop = products.factor(Matrix.of(c, n, n));
+      // Some libraries take NaN for positive.
+      for (let row = 0; row < n; row++) {
+        const value = c[row * (n + 1)];
+        if (row === stop || !(value > 0)) return { row, value };
+      }
+      return undefined;
+    },
     trtri: (n, c) => invert(Matrix.of(c, n, n)),
     lauum: (n, c) => square(Matrix.of(c, n, n)),
   };

@@ -4,7 +4,7 @@ import { endianness } from 'node:os';
 import { firstLine, type Library, loadKoffi } from '../support/koffi.js';
 import type { Floats } from './engine.js';
 import type { Matrix } from './matrix.js';
-import { halving, type Products } from './products.js';
+import type { Products } from './products.js';
 
 const USUAL_NAMES: Partial<Record<NodeJS.Platform, readonly string[]>> = {
   darwin: [
@@ -26,11 +26,8 @@ const THREAD_SETTERS = [
   'flexiblas_set_num_threads',
 ];
 
-/** A library solves a triangle at about half the rate of its general product, so it gets only small ones. */
-const LEAF = 32;
-
 type Routine = (...args: unknown[]) => void;
-type Routines = Record<'gemm' | 'syrk' | 'trsm' | 'trmm', Routine>;
+type Routines = Record<'gemm' | 'syrk' | 'trsm' | 'trmm', Routine> & { potrf: Routine | undefined };
 
 function open(): Library {
   if (endianness() !== 'LE') throw new Error('this processor is not little-endian');
@@ -74,6 +71,7 @@ function bind(library: Library): { double: Routines; single: Routines } {
     syrk: routine(`${letter}syrk`, 10, 2),
     trsm: routine(`${letter}trsm`, 11, 4),
     trmm: routine(`${letter}trmm`, 11, 4),
+    potrf: find(library, `${prefix}${letter}potrf_${suffix}`, [...Array(5).fill('void *'), 'size_t']),
   });
   for (const name of THREAD_SETTERS) find(library, `${prefix}${name}${suffix}`, ['int64_t'])?.(1);
   return { double: routines('d'), single: routines('s') };
@@ -132,13 +130,17 @@ export function systemProducts(): Products {
     );
   }
 
-  return halving(
-    {
-      add,
-      addSquare,
-      solve: (l, transposed, c) => triangular('trsm', 1, l, transposed, c),
-      multiply: (alpha, l, transposed, c) => triangular('trmm', alpha, l, transposed, c),
-    },
-    LEAF,
-  );
+  function factor(c: Matrix): number | undefined {
+    const outcome = integer(2, 0);
+    kindOf(c).potrf?.(U, integer(0, c.rows), pointer(c), integer(1, c.stride), outcome, 1);
+    return outcome[0] > 0 ? outcome[0] - 1 : undefined;
+  }
+
+  return {
+    ...(double.potrf && single.potrf && { factor }),
+    add,
+    addSquare,
+    solve: (l, transposed, c) => triangular('trsm', 1, l, transposed, c),
+    multiply: (alpha, l, transposed, c) => triangular('trmm', alpha, l, transposed, c),
+  };
 }
