@@ -1,6 +1,7 @@
 // The kernels and figures are those of chapter 2 of Marathe, "Trace Based Performance Characterization and Optimization".
 import { describe, expect, test } from 'vitest';
 import { Random } from '../../src/support/random.js';
+import { longTest } from '../long.js';
 import { profiled } from './profiled.js';
 
 const cache = (size, ways) => ({ cores: 1, lineSize: 128, 'l1.size': size, 'l1.ways': ways });
@@ -41,7 +42,7 @@ describe('sum += A[i] + B[i] + C[i]', () => {
   });
 });
 
-test('A[i][j] *= B[j][i] misses on every B, for its stride', () => {
+longTest('A[i][j] *= B[j][i] misses on every B, for its stride', () => {
   const { load, store, report } = profiled(cache('32KiB', 2));
   const [a, b, result] = [load('A'), load('B'), store('A=')];
   for (let i = 0; i < 1000; i++) {

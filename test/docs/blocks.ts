@@ -2,7 +2,7 @@
  * The code blocks of a page. A comment on the line before a block, which readers do not see, says how to treat it:
  *
  *     <!-- fragment -->      not a whole program, or a command that needs more than the page gives: left alone
- *     <!-- slow -->          a command or program that runs only with HOMENODE_SLOW_DOCS=1
+ *     <!-- slow -->          a command or program that runs only with HOMENODE_LONG_TESTS=1
  *     <!-- exit 1 -->        the status that its commands end with
  *     <!-- file main.ts -->  a program's name, unless its first line is `// main.ts`
  *     <!-- edit main.ts -->  a diff to apply to that program

@@ -4,13 +4,14 @@ import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'nod
 import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
+import { runsLongTests } from '../long.js';
 import { scratchFolder } from '../scratch.js';
 import { applyDiff, blocksOf, commandsOf, firstMissing } from './blocks.js';
 
 const ROOT = fileURLToPath(new URL('../../', import.meta.url));
+const LONG_PAGES = ['README.md', 'docs/tutorial.md'];
 const PAGES = [
-  'README.md',
-  'docs/tutorial.md',
+  ...LONG_PAGES,
   'docs/tasks.md',
   'docs/linear-algebra.md',
   'docs/native-loops.md',
@@ -38,7 +39,8 @@ function shell(cwd, command, expectedStatus = 0) {
   return stdout;
 }
 
-test.each(PAGES)('%s runs, and prints what it quotes', { timeout: 900_000 }, (page) => {
+test.for(PAGES)('%s runs, and prints what it quotes', { timeout: 900_000 }, (page, { skip }) => {
+  skip(LONG_PAGES.includes(page) && !runsLongTests);
   const folder = project();
   const unused = new Map<string, string>();
   /** Of the shell block just before. */
@@ -46,7 +48,7 @@ test.each(PAGES)('%s runs, and prints what it quotes', { timeout: 900_000 }, (pa
   for (const { mark, value, language, text, name, line } of blocksIn(page)) {
     const before = output;
     output = undefined;
-    if (mark === 'fragment' || (mark === 'slow' && !process.env.HOMENODE_SLOW_DOCS)) continue;
+    if (mark === 'fragment' || (mark === 'slow' && !runsLongTests)) continue;
     if (language === 'ts') {
       expect(name, `${page}:${line}: name this program, or mark it as a fragment`).toBeDefined();
       writeFileSync(join(folder, name), text);

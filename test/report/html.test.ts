@@ -2,11 +2,12 @@ import { readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { renderHtml } from '../../src/report/html/index.js';
+import { longTest } from '../long.js';
 import { scratchFile } from '../scratch.js';
 import { browserPath, launchBrowser } from './browser.js';
 import { noisyTimeline, sample, timelineOf } from './reports.js';
 
-test('a million tasks that defeat merging give a page under 10 MB that says what it aggregated', async () => {
+longTest('a million tasks that defeat merging give a page under 10 MB that says what it aggregated', async () => {
   const page = await renderHtml({ ...sample('comparison')[0], timeline: noisyTimeline(1_000_000, 288) });
   expect(Buffer.byteLength(page)).toBeLessThan(10e6);
   expect(page).toMatch(/Aggregated: 1,000,000 tasks in \d+ steps/);

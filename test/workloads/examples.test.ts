@@ -1,6 +1,7 @@
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
+import { longTest } from '../long.js';
 
 async function resultOf(example, ...flags) {
   const command = ['dist/cli/main.js', 'run', `examples/${example}.ts`, '--json', ...flags];
@@ -15,7 +16,7 @@ test('pi', async () => {
   expect(await resultOf('pi', '--workers', '1', '--param', 'n=250000')).toBeCloseTo(Math.PI, 10);
 });
 
-test('cholesky finds the triangle of ones, and its declarations pass the check', async () => {
+longTest('cholesky finds the triangle of ones, and its declarations pass the check', async () => {
   expect(await resultOf('cholesky', '--machine', 'flat', '--check', '--param', 'tiles=3')).toEqual({ largestError: 0 });
 });
 
@@ -24,7 +25,7 @@ test('jacobi warms the second row to 1/4 and then 3/8, and its declarations pass
   expect(await resultOf('jacobi', '--machine', 'flat', '--check', ...size)).toBe(3 / 8);
 });
 
-test('fibonacci, merge sort and conjugate gradients', async () => {
+longTest('fibonacci, merge sort and conjugate gradients', async () => {
   const [fibonacci, sorted, solved] = await Promise.all([
     resultOf('fibonacci', '--workers', '2', '--param', 'n=25'),
     resultOf('merge-sort', '--machine', 'raccd-16', '--coherence', 'raccd', '--check', '--param', 'n=20000'),

@@ -3,6 +3,7 @@ import { afterEach, describe, expect, it, vi } from 'vitest';
 import { ExactSource } from '../../../src/backends/simulated/exact/exact-source.js';
 import { createRuntime } from '../../../src/index.js';
 import { Machine } from '../../../src/machine/machine.js';
+import { longTest } from '../../long.js';
 import { add, counting, fill, halves, increment, strides, sum } from './kernels.js';
 import { bytesOf, SMALL_BULLION, SMALL_CHIP, simulate, total, workload } from './simulate.js';
 
@@ -48,7 +49,7 @@ describe('exact fidelity', () => {
     expect(Math.abs(total(usual, 'invalidations') / total(strict, 'invalidations') - 1)).toBeLessThan(0.1);
   });
 
-  it('gives the same report whether or not it skips hits', async () => {
+  longTest('gives the same report whether or not it skips hits', async () => {
     const machines = [
       SMALL_BULLION,
       { ...SMALL_CHIP, coherence: 'raccd' },

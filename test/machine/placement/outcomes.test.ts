@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { measure } from '../../../src/studies/reproduce/common/measure.js';
 import { run } from '../../../src/studies/run.js';
+import { longTest } from '../../long.js';
 import { range } from './harness.js';
 
 const steal = { reach: 'none' } as const;
@@ -51,7 +52,7 @@ describe('grit', () => {
     return range(3).map((index) => cycles[index + 1] / cycles[0]);
   }
 
-  test.each(['read-shared', 'write-shared', 'producer-consumer'])(
+  longTest.each(['read-shared', 'write-shared', 'producer-consumer'])(
     'comes near the best scheme on %s data',
     async (pattern) => {
       expect(Math.min(...(await ratios(pattern)))).toBeGreaterThan(0.85);

@@ -9,6 +9,7 @@ import { homenode, project, start } from '../../cli/homenode.js';
 const PROGRAM = `
 import { appendFileSync, existsSync } from 'node:fs';
 import { scale } from './helper.mjs';
+import { longTest } from '../../long.js';
 export default async function (rt, { x, data }) {
   appendFileSync('ran', x + ' ');
   if (x === 'throw') throw new Error('=bad, "very"');
@@ -40,7 +41,7 @@ function setUp(lines, files = {}) {
   };
 }
 
-test('after a kill only what is missing runs; a failure is recorded, and the rest go on', async () => {
+longTest('after a kill only what is missing runs; a failure is recorded, and the rest go on', async () => {
   const { folder, path, read, ran } = setUp('grid: { params.x: [-1, wait, throw] }');
   const first = start(folder, 'sweep', 'grid.yaml', '--out', 'out', '--jobs', '1');
   await vi.waitUntil(() => read('ran').includes('wait'), { timeout: 60_000 });
