@@ -108,8 +108,8 @@ export default defineWorkload({
   name: 'cg-mesh',
   description: 'Conjugate gradients on an irregular mesh whose patches are numbered at random',
   parameters: {
-    patches: integer(4, 'Patches along a side of the mesh', { max: 64 }),
-    side: integer(8, 'Vertices along a side of a patch', { max: 256 }),
+    patches: integer(3, 'Patches along a side of the mesh', { max: 64 }),
+    side: integer(6, 'Vertices along a side of a patch', { max: 256 }),
     iterations: integer(5, 'Steps of the method', { min: 0 }),
     seed: integer(1, 'Picks the numbering of the patches', { min: 0 }),
   },

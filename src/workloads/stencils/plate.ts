@@ -3,7 +3,7 @@ import { noise } from '../common/data.js';
 import { digest } from '../common/digest.js';
 import { integer } from '../common/parameters.js';
 
-export const n = integer(320, 'Cells along a side of the grid');
+export const n = integer(256, 'Cells along a side of the grid');
 export const iterations = integer(10, 'Sweeps over the grid', { min: 0 });
 
 /** The top edge is hot; the rest is random. */
