@@ -5,11 +5,11 @@ import { expect, test, vi } from 'vitest';
 import { sweep } from '../../../dist/studies/index.js';
 import { importedFiles } from '../../../src/studies/imported-files.js';
 import { homenode, project, start } from '../../cli/homenode.js';
+import { longTest } from '../../long.js';
 
 const PROGRAM = `
 import { appendFileSync, existsSync } from 'node:fs';
 import { scale } from './helper.mjs';
-import { longTest } from '../../long.js';
 export default async function (rt, { x, data }) {
   appendFileSync('ran', x + ' ');
   if (x === 'throw') throw new Error('=bad, "very"');
