@@ -4,7 +4,7 @@ import type { SchedulingPolicy } from '../../../scheduling/policy/scheduling-pol
 import type { Steps } from './runtime-work.js';
 import type { TaskSource } from './task-source.js';
 
-/** What one of the planner's steps is charged. `npm run bench -- partition` measures it. */
+/** What one of the planner's steps is charged. It is assumed, for a compiled partitioner; ours takes several times as long. */
 export const CYCLES_PER_STEP = 12;
 
 /** A piece of the planner's work on the program's thread. */
