@@ -3,7 +3,7 @@
  * The titles `finding` and `assumptions` give those parts of the study.
  *
  *   homenode reproduce numa --json > numa.json
- *   npx tsx bench/validation/update-page.ts docs/validation.md numa.json
+ *   npx tsx bench/validation/update-page.ts docs/validation-numa.md numa.json
  */
 import { readFileSync, writeFileSync } from 'node:fs';
 import { formatCell } from '../../src/report/format.js';
