@@ -215,13 +215,22 @@ export const runSchema = z.discriminatedUnion('backend', [
 ]);
 
 const chart = z.looseObject({
-  kind: z.enum(['lines', 'bars']),
+  kind: z.enum(['lines', 'bars', 'stacks']),
   title: z.string().optional(),
   x: z.string(),
   y: z.string(),
+  xScale: z.enum(['log', 'linear']).optional(),
   // JSON writes a figure that could not be computed as null.
   points: z.array(
-    z.looseObject({ x: z.union([z.number(), z.string()]), y: z.number().nullable(), series: z.string() }),
+    z.looseObject({
+      x: z.union([z.number(), z.string()]),
+      y: z.number().nullable(),
+      series: z.string(),
+      low: z.number().nullish(),
+      high: z.number().nullish(),
+      published: z.boolean().optional(),
+      facet: z.string().optional(),
+    }),
   ),
 });
 

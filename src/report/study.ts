@@ -10,14 +10,29 @@ export interface Column {
   format?: 'ratio' | 'percent' | 'change' | 'bytes' | 'seconds';
 }
 
+export interface ChartPoint {
+  x: number | string;
+  y: number;
+  series: string;
+  /** The ends of an error bar, in the unit of `y`. */
+  low?: number;
+  high?: number;
+  /** This is the paper's value for that x and series, drawn beside ours. */
+  published?: boolean;
+  /** The panel that holds the point. Panels share the legend, and each has its own axes. */
+  facet?: string;
+}
+
 export interface Chart {
-  /** `lines`: x is a number. `bars`: x is a category, with one bar per series. */
-  kind: 'lines' | 'bars';
+  /** `lines`: x is a number. `bars`: x is a category, with one bar per series. `stacks`: those bars end to end. */
+  kind: 'lines' | 'bars' | 'stacks';
   title?: string;
   /** Axis titles, with their units. */
   x: string;
   y: string;
-  points: { x: number | string; y: number; series: string }[];
+  /** Of `lines`. By default the axis is logarithmic where its values roughly double. */
+  xScale?: 'log' | 'linear';
+  points: ChartPoint[];
 }
 
 export interface Table {

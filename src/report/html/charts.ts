@@ -1,22 +1,9 @@
 import * as Plot from '@observablehq/plot';
 import { formatNumber } from '../format.js';
-import type { Chart } from '../study.js';
 import type { Markup } from './markup.js';
-import {
-  colourScale,
-  FULL_WIDTH,
-  HALF_WIDTH,
-  INK,
-  type LegendEntry,
-  label,
-  legendOf,
-  PALETTE,
-  plot,
-  textWidth,
-} from './plot.js';
+import { HALF_WIDTH, INK, type LegendEntry, label, PALETTE, plot, textWidth } from './plot.js';
 
-const unique = <T>(values: readonly T[]): T[] => [...new Set(values)];
-const most = (values: readonly number[]): number => values.reduce((a, b) => Math.max(a, b), 0);
+export const most = (values: readonly number[]): number => values.reduce((a, b) => Math.max(a, b), 0);
 
 /** The axis title goes below or beside the middle, with no arrow. */
 export const axis = (title: string): Plot.ScaleOptions => ({ label: title, labelAnchor: 'center', labelArrow: 'none' });
@@ -87,122 +74,4 @@ export function stackedBars(bars: readonly Bar[], title: string, options: BarOpt
     },
     legend,
   );
-}
-
-function groupedBars({ x, y, points }: Chart, width: number): Markup {
-  const series = unique(points.map((point) => point.series));
-  const groups = unique(points.map((point) => String(point.x)));
-  const legend = legendOf(series);
-  const data = points.map((point) => ({
-    ...point,
-    group: groups.indexOf(String(point.x)),
-    text: formatNumber(point.y),
-  }));
-  const negative = data.filter((point) => point.y < 0);
-  const room = 12 + most(data.map(({ text }) => textWidth(text)));
-  const place = { fy: 'group', y: 'series', x: 'y', text: 'text', fontSize: 11 };
-  return plot(
-    {
-      width,
-      height: 70 + groups.length * (12 + series.length * (series.length > 1 ? 15 : 18)),
-      marginTop: 22,
-      marginBottom: 42,
-      marginLeft: 16 + most([x, ...groups].map((name) => textWidth(label(name, 30)))),
-      marginRight: room,
-      x: {
-        ...axis(label(y, 80)),
-        grid: true,
-        ticks: width / 110,
-        tickFormat: shortNumber,
-        insetLeft: negative.length > 0 ? room : 0,
-      },
-      y: { type: 'band', axis: null, domain: series, padding: 0.08 },
-      fy: {
-        label: label(x, 30),
-        labelAnchor: 'top',
-        padding: series.length > 1 ? 0.2 : 0.1,
-        tickFormat: (group: number) => label(groups[group], 30),
-      },
-      color: colourScale(legend),
-      marks: [
-        Plot.barX(data, {
-          fy: 'group',
-          y: 'series',
-          x1: 0,
-          x2: 'y',
-          fill: 'series',
-          title: (d) => `${d.series}: ${d.text}`,
-        }),
-        Plot.text(
-          data.filter((point) => point.y >= 0),
-          { ...place, textAnchor: 'start', dx: 4 },
-        ),
-        Plot.text(negative, { ...place, textAnchor: 'end', dx: -4 }),
-        Plot.ruleX([0], { stroke: INK }),
-      ],
-    },
-    series.length > 1 ? legend : [],
-  );
-}
-
-/** Values that roughly double from one to the next are read best on a logarithmic axis. */
-function isGeometric(sorted: readonly number[]): boolean {
-  if (sorted.length < 3 || sorted[0] <= 0) return false;
-  const span = sorted[sorted.length - 1] - sorted[0];
-  return sorted[sorted.length - 1] / sorted[0] >= 8 && sorted[1] - sorted[0] < span / (sorted.length - 1) / 1.8;
-}
-
-const MOST_TICKS = 10;
-
-function lines({ x, y, points }: Chart, width: number): Markup {
-  const legend = legendOf(unique(points.map((point) => point.series)));
-  const data = points.map((point) => ({ ...point, x: Number(point.x) })).sort((a, b) => a.x - b.x);
-  const xs = unique(data.map((point) => point.x));
-  const logarithmic = isGeometric(xs);
-  return plot(
-    {
-      width,
-      height: 300,
-      marginTop: 12,
-      marginBottom: 42,
-      marginLeft: 62,
-      marginRight: 24,
-      x: {
-        ...axis(label(x, 60) + (logarithmic ? ' (log scale)' : '')),
-        ...(logarithmic && { type: 'log', base: 2 }),
-        ticks: xs.length <= MOST_TICKS ? xs : width / 90,
-        tickFormat: shortNumber,
-        inset: 8,
-      },
-      y: { ...axis(label(y, 42)), grid: true, zero: true, nice: true, ticks: 5, tickFormat: shortNumber },
-      color: colourScale(legend),
-      symbol: { domain: legend.map(({ name }) => name) },
-      marks: [
-        Plot.ruleY([0], { stroke: INK }),
-        Plot.line(data, { x: 'x', y: 'y', stroke: 'series', strokeWidth: 2 }),
-        Plot.dot(data, {
-          x: 'x',
-          y: 'y',
-          fill: 'series',
-          symbol: 'series',
-          r: 3.5,
-          title: (d) => `${d.series} at ${d.x}: ${formatNumber(d.y)}`,
-        }),
-      ],
-    },
-    legend.length > 1 ? legend : [],
-  );
-}
-
-/** A study's chart, in several pictures if it has more series than there are colours. */
-export function studyCharts(chart: Chart, alone: boolean): Markup[] {
-  const points = chart.points.filter((point) => Number.isFinite(point.y));
-  const series = unique(points.map((point) => point.series));
-  const pictures = Math.ceil(series.length / PALETTE.length);
-  const each = Math.ceil(series.length / pictures);
-  return Array.from({ length: pictures }, (_, i) => {
-    const shown = new Set(series.slice(i * each, (i + 1) * each));
-    const part = { ...chart, points: points.filter((point) => shown.has(point.series)) };
-    return (chart.kind === 'lines' ? lines : groupedBars)(part, alone && pictures === 1 ? FULL_WIDTH : HALF_WIDTH);
-  });
 }

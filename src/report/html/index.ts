@@ -4,7 +4,6 @@ import { BETWEEN_MODULES, namesOf, scopesOf } from '../measures.js';
 import type { StudyReport, Table } from '../study.js';
 import { BETWEEN_MODULES_NOTE, coreTable, counterTable, summaryTable, trafficTable } from '../tables.js';
 import { type AnyReport, isStudy, type RunResult, runsOf } from '../types.js';
-import { studyCharts } from './charts.js';
 import { checkSection, profileSection, tableSections } from './diagnosis.js';
 import { graphSection } from './graph.js';
 import { nodeSection, occupancySection, scalingSection, timeFigure, trafficFigure } from './machine-charts.js';
@@ -12,6 +11,7 @@ import { type Content, html } from './markup.js';
 import { figure, folded, htmlTable, type Page, renderPage, row, type Section } from './page.js';
 import { placementSection } from './placement.js';
 import { FULL_WIDTH, HALF_WIDTH } from './plot.js';
+import { studyCharts } from './study-charts.js';
 import { timelineSection } from './timeline.js';
 
 const LONGEST_RESULT = 2000;

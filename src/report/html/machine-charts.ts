@@ -6,10 +6,11 @@ import { formatNumber, formatRatio, formatSeconds } from '../format.js';
 import { ALL_TRAFFIC, bytesOf, nodeId, type Scope, timeOf } from '../measures.js';
 import type { RunResult } from '../types.js';
 import { byteUnit, timeUnit } from '../units.js';
-import { axis, type BarOptions, shortNumber, stackedBars, studyCharts } from './charts.js';
+import { axis, type BarOptions, shortNumber, stackedBars } from './charts.js';
 import { html, type Markup } from './markup.js';
 import { figure, row, type Section } from './page.js';
 import { colourScale, FULL_WIDTH, HALF_WIDTH, INK, label, legendOf, NEUTRAL, PALETTE, plot } from './plot.js';
+import { studyCharts } from './study-charts.js';
 
 const CLASS_LEGEND = legendOf(MESSAGE_CLASSES.map((name) => `${name} ${CLASS_MEANINGS[name]}`));
 

@@ -82,7 +82,7 @@ document.addEventListener('click', ({ target }) => {
 /** The page may run its one script and fetch nothing, whatever a name in it says. */
 const POLICY = `default-src 'none'; style-src 'unsafe-inline'; img-src data:; script-src 'sha256-${createHash('sha256').update(SCRIPT).digest('base64')}'`;
 
-const slug = (text: string): string =>
+export const slug = (text: string): string =>
   text
     .toLowerCase()
     .match(/[a-z0-9]+/g)

@@ -25,6 +25,8 @@ export const label = (name: string, length = 40): string => shorten(printable(na
 export interface LegendEntry {
   name: string;
   colour: string;
+  /** The key is a hollow diamond, and no square of colour. */
+  hollow?: boolean;
 }
 
 export const legendOf = (names: readonly string[]): LegendEntry[] =>
@@ -36,30 +38,42 @@ export const colourScale = (legend: readonly LegendEntry[]): Plot.ScaleOptions =
   range: legend.map(({ colour }) => colour),
 });
 
+const TITLE_ROW = 24;
 const LEGEND_ROW = 20;
 const LEGEND_INDENT = 62;
 
-function drawLegend(entries: readonly LegendEntry[], left: number, width: number): { marks: Markup[]; height: number } {
+function drawLegend(
+  entries: readonly LegendEntry[],
+  left: number,
+  top: number,
+  width: number,
+): { marks: Markup[]; height: number } {
   let x = left;
-  let y = 6;
-  const marks = entries.map(({ name, colour }) => {
+  let y = top + 6;
+  const marks = entries.map(({ name, colour, hollow }) => {
     const room = 25 + textWidth(label(name, 56));
     if (x > left && x + room > width) [x, y] = [left, y + LEGEND_ROW];
     x += room;
-    return html`<rect x="${x - room}" y="${y}" width="11" height="11" rx="2" fill="${colour}"></rect><text x="${x - room + 16}" y="${y + 10}">${label(name, 56)}</text>`;
+    const key = hollow
+      ? html`<path d="M${x - room + 5.5},${y - 0.5}l6,6l-6,6l-6,-6z" fill="none" stroke="${colour}" stroke-width="1.5"></path>`
+      : html`<rect x="${x - room}" y="${y}" width="11" height="11" rx="2" fill="${colour}"></rect>`;
+    return html`${key}<text x="${x - room + 16}" y="${y + 10}">${label(name, 56)}</text>`;
   });
-  return { marks, height: entries.length > 0 ? y + LEGEND_ROW - 4 : 0 };
+  return { marks, height: entries.length > 0 ? y + LEGEND_ROW - 4 : top };
 }
 
 /** One SVG that holds the drawing, its legend and its styles, so that it is whole when saved alone. */
 export function standalone(
   drawing: Markup,
-  { width, height, left = 0 }: { width: number; height: number; left?: number },
+  { width, height, left = 0, title }: { width: number; height: number; left?: number; title?: string },
   entries: readonly LegendEntry[] = [],
 ): Markup {
-  const legend = drawLegend(entries, left, width);
+  const heading =
+    title &&
+    html`<text x="${left}" y="19" font-size="14" font-weight="600">${label(title, Math.floor(width / 7.5))}</text>`;
+  const legend = drawLegend(entries, left, title ? TITLE_ROW : 0, width);
   const total = height + legend.height;
-  return html`<svg xmlns="http://www.w3.org/2000/svg" role="img" width="${width}" height="${total}" viewBox="0 0 ${width} ${total}" font-family="${FONT}" font-size="12" fill="${INK}" color="${INK}"><rect width="${width}" height="${total}" fill="#fff"></rect>${legend.marks}<g transform="translate(0,${legend.height})">${drawing}</g></svg>`;
+  return html`<svg xmlns="http://www.w3.org/2000/svg" role="img" width="${width}" height="${total}" viewBox="0 0 ${width} ${total}" font-family="${FONT}" font-size="12" fill="${INK}" color="${INK}"><rect width="${width}" height="${total}" fill="#fff"></rect>${heading}${legend.marks}<g transform="translate(0,${legend.height})">${drawing}</g></svg>`;
 }
 
 const { document } = parseHTML('<!doctype html><html></html>');
@@ -88,14 +102,17 @@ function childrenOf(parent: DomNode): Markup[] {
   });
 }
 
-/** `overlay` is drawn on top, in pixels: for more shapes than a DOM node each could carry. */
-export function plot(
-  options: Plot.PlotOptions & { width: number; height: number },
-  legend: readonly LegendEntry[] = [],
-  overlay?: Markup,
-): Markup {
+export type SizedPlot = Plot.PlotOptions & { width: number; height: number };
+
+/** The axes and marks alone, to be placed in an SVG. */
+export function drawingOf(options: SizedPlot): Markup {
   const svg = Plot.plot({ ...options, document, figure: false }) as unknown as DomNode;
+  return html`<g text-anchor="middle">${childrenOf(svg)}</g>`;
+}
+
+/** `overlay` is drawn on top, in pixels: for more shapes than a DOM node each could carry. */
+export function plot(options: SizedPlot, legend: readonly LegendEntry[] = [], overlay?: Markup): Markup {
   const { width, height, marginLeft } = options;
   const left = width < HALF_WIDTH ? 0 : Math.min(marginLeft ?? 0, LEGEND_INDENT);
-  return standalone(html`<g text-anchor="middle">${childrenOf(svg)}</g>${overlay}`, { width, height, left }, legend);
+  return standalone(html`${drawingOf(options)}${overlay}`, { width, height, left }, legend);
 }

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { comparisonTable, errorOf } from '../../../src/studies/reproduce/common/comparison.js';
+import { comparisonTable, errorOf, rangeOf } from '../../../src/studies/reproduce/common/comparison.js';
 import { reproduce } from '../../../src/studies/reproduce/index.js';
 
 test.each([
@@ -27,6 +27,18 @@ test('a row holds the published value, ours and the error', () => {
     ['Local', 'ns', 100, 103, '+3.0%'],
     ['Cost', '%', '< 2', 1, 'holds'],
   ]);
+});
+
+test('a kind of range gets a column only if some figure has it', () => {
+  const figure = { label: 'Gain', unit: '×', published: 2, ours: 2 };
+  const { columns, rows } = comparisonTable('', [
+    { ...figure, choices: rangeOf([2, 6.04, 1.5]) },
+    { ...figure, choices: rangeOf([2.001, 2.002]) },
+    { ...figure, choices: rangeOf([]) },
+    figure,
+  ]);
+  expect(columns.slice(5)).toEqual([{ title: 'Over open choices' }]);
+  expect(rows.map((row) => row.slice(5))).toEqual([['1.50 to 6.04'], ['2.00'], [null], [null]]);
 });
 
 test('an unknown study is refused by name', async () => {

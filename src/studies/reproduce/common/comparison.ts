@@ -1,4 +1,10 @@
+import { formatNumber } from '../../../report/format.js';
 import type { Cell, Table } from '../../../report/study.js';
+
+export interface Range {
+  low: number;
+  high: number;
+}
 
 /** A published figure beside ours. Both are in `unit`. */
 export interface Figure {
@@ -9,15 +15,46 @@ export interface Figure {
   published: number | { below: number } | { above: number } | string;
   /** Null where this model has no such figure. */
   ours: number | null;
+  /** The least and the most that ours came to over seeds and sampling factors. */
+  spread?: Range;
+  /** The same over the choices that the paper leaves open. */
+  choices?: Range;
 }
 
+const RANGES = [
+  { key: 'spread', title: 'Over seeds and K' },
+  { key: 'choices', title: 'Over open choices' },
+] as const;
+
 export function comparisonTable(title: string, figures: readonly Figure[], notes?: string[]): Table {
+  const ranges = RANGES.filter(({ key }) => figures.some((figure) => figure[key]));
+  const titles = ['Figure', 'Unit', 'Published', 'Ours', 'Error', ...ranges.map((range) => range.title)];
   return {
     title,
-    columns: ['Figure', 'Unit', 'Published', 'Ours', 'Error'].map((column) => ({ title: column })),
-    rows: figures.map((figure) => [figure.label, figure.unit, publishedCell(figure), figure.ours, errorOf(figure)]),
+    columns: titles.map((column) => ({ title: column })),
+    rows: figures.map((figure) => [
+      figure.label,
+      figure.unit,
+      publishedCell(figure),
+      figure.ours,
+      errorOf(figure),
+      ...ranges.map(({ key }) => rangeCell(figure[key])),
+    ]),
     ...(notes && { notes }),
   };
+}
+
+/** The least and the most of some values. Both are NaN if there is none, or if one could not be computed. */
+export function rangeOf(values: readonly number[]): Range {
+  if (values.length === 0) return { low: Number.NaN, high: Number.NaN };
+  return { low: Math.min(...values), high: Math.max(...values) };
+}
+
+/** `1.20 to 1.35`, or one number where both ends read the same. */
+export function rangeCell(range: Range | undefined): Cell {
+  if (!range || Number.isNaN(range.low) || Number.isNaN(range.high)) return null;
+  const [low, high] = [range.low, range.high].map(formatNumber);
+  return low === high ? low : `${low} to ${high}`;
 }
 
 function publishedCell({ published }: Figure): Cell {
