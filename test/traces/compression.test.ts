@@ -1,43 +1,80 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { PrsdCompressor, PrsdExpander } from '../../src/traces/compression/prsd.js';
+import { LoopFinder } from '../../src/traces/compression/loop-finder.js';
 import { StreamMetrics } from '../../src/traces/compression/stream-metrics.js';
+import { READ } from '../../src/traces/events/batch.js';
+import { BlockDecoder, BlockEncoder } from '../../src/traces/recorded/block.js';
+import { ByteReader, ByteWriter } from '../../src/traces/recorded/bytes.js';
+import { DEEPEST_NEST, PrsdExpander } from '../../src/traces/recorded/prsd.js';
 import { addressStreams, nest } from './streams.js';
 
-function compress(addresses) {
-  const descriptors = [];
-  const compressor = new PrsdCompressor((descriptor) => descriptors.push(descriptor));
-  for (const address of addresses) compressor.push(address);
-  compressor.flush();
-  return descriptors;
-}
 const loop = (stride, length) => ({ stride, length });
 
-test('a block of a matrix is one PRSD, and whole rows are one RSD', () => {
-  expect(compress(nest(0, [loop(1, 4), loop(200, 3)]))).toEqual([{ start: 0, loops: [loop(1, 4), loop(200, 3)] }]);
-  expect(compress(nest(0, [loop(1, 200), loop(200, 3)]))).toEqual([{ start: 0, loops: [loop(1, 600)] }]);
-});
+function loopsIn(accesses) {
+  const found = [];
+  const write = (_codes, addresses, strides, at, period, iterations) =>
+    found.push({
+      starts: [...addresses.subarray(at, at + period)],
+      strides: [...strides.subarray(0, period)],
+      iterations,
+    });
+  const [codes, addresses] = [Int32Array.from(accesses, ([code]) => code), Float64Array.from(accesses, ([, at]) => at)];
+  new LoopFinder({ write }).find(codes, addresses, accesses.length, true);
+  return found;
+}
 
-test('runs of different strides are not merged', () => {
-  expect(compress([0, 1, 2, 10, 12, 14])).toEqual([
-    { start: 0, loops: [loop(1, 3)] },
-    { start: 10, loops: [loop(2, 3)] },
+test('each access of a loop gets its own stride, and loops of different strides are not merged', () => {
+  const copy = (to, from, stride) =>
+    nest(0, [loop(1, 20)]).flatMap((i) => [
+      [1, from + stride * i],
+      [2, to + 8 * i],
+    ]);
+  expect(loopsIn([...copy(1000, 0, 4), ...copy(2000, 80, -2)])).toEqual([
+    { starts: [0, 1000], strides: [4, 8], iterations: 20 },
+    { starts: [80, 2000], strides: [-2, 8], iterations: 20 },
   ]);
 });
 
-test('any stream decodes to itself', () => {
-  const deep = nest(
-    0,
-    Array.from({ length: 11 }, (_, depth) => loop(3 ** depth, 2)),
+test('a block decodes to its events, wherever their loops begin and end', () => {
+  // The refs take turns, so one that is listed twice has two strides in a loop.
+  const piece = fc.record({
+    refs: fc.array(fc.nat(3), { minLength: 1, maxLength: 4 }),
+    addresses: fc.oneof(
+      addressStreams,
+      fc.tuple(fc.nat(99), fc.nat(1500)).map(([stride, length]) => nest(0, [loop(stride, length)])),
+    ),
+  });
+  fc.assert(
+    fc.property(fc.array(piece, { maxLength: 5 }), (pieces) => {
+      const events = pieces.flatMap(({ refs, addresses }) =>
+        addresses.flatMap((address) => refs.map((ref, lane) => [ref, Math.floor(address / (lane + 1))])),
+      );
+      const [encoder, out] = [new BlockEncoder(1), new ByteWriter()];
+      for (const [ref, address] of events) encoder.add(READ, 0, address, 1, ref);
+      encoder.finish(out);
+      const decoded = [];
+      const batch = { hasRoom: true, push: (_kind, _core, address, _size, ref) => decoded.push([ref, address]) };
+      new BlockDecoder(new ByteReader(out.bytes), 1).fill(batch);
+      expect(decoded.join(' ')).toBe(events.join(' '));
+    }),
+    { numRuns: 150 },
+  );
+});
+
+test('nests of descriptors expand to their addresses', () => {
+  const loops = fc.array(
+    fc.record({ stride: fc.integer({ min: -9, max: 9 }), length: fc.integer({ min: 1, max: 3 }) }),
+    {
+      maxLength: DEEPEST_NEST,
+    },
   );
   fc.assert(
-    fc.property(addressStreams, (addresses) => {
-      const descriptors = compress(addresses);
-      expect(descriptors.flatMap(({ start, loops }) => nest(start, loops))).toEqual(addresses);
-      const expander = new PrsdExpander(() => descriptors.shift());
-      expect(addresses.map(() => expander.next())).toEqual(addresses);
+    fc.property(fc.array(fc.record({ start: fc.nat(), loops })), (descriptors) => {
+      const addresses = descriptors.flatMap(({ start, loops }) => nest(start, loops));
+      const left = descriptors.values();
+      const expander = new PrsdExpander(() => left.next().value);
+      expect(addresses.map(() => expander.next()).join()).toBe(addresses.join());
     }),
-    { numRuns: 1000, examples: [[deep]] },
   );
 });
 

@@ -1,7 +1,6 @@
 /** METRIC's measures of how regular each reference's addresses are. */
 
 import { RUNTIME_REF, type Site } from '../events/program.js';
-import { type Descriptor, PrsdCompressor } from './prsd.js';
 
 const SHORTEST_REGULAR_RUN = 3;
 const COMMONEST_LISTED = 8;
@@ -28,25 +27,40 @@ export interface RefStream {
   readonly strides: Histogram;
 }
 
+/** The run that one ref is in on one core. Its second address sets its stride. */
+class Run {
+  last = Number.NaN;
+  stride = Number.NaN;
+  length = 0;
+}
+
 class Tally {
   accesses = 0;
   predictable = 0;
   runs = 0;
   readonly lengths = new Map<number, number>();
   readonly strides = new Map<number, number>();
-  readonly byCore: (PrsdCompressor | undefined)[] = [];
+  readonly byCore: (Run | undefined)[] = [];
 
-  readonly add = ({ loops }: Descriptor): void => {
-    const accesses = loops.reduce((product, loop) => product * loop.length, 1);
-    this.accesses += accesses;
-    if (loops.length === 0 || loops[0].length < SHORTEST_REGULAR_RUN) return;
-    const { length, stride } = loops[0];
-    const runs = accesses / length;
-    this.predictable += accesses;
-    this.runs += runs;
-    this.lengths.set(length, (this.lengths.get(length) ?? 0) + runs);
-    this.strides.set(stride, (this.strides.get(stride) ?? 0) + runs);
-  };
+  add(core: number, address: number): void {
+    this.byCore[core] ??= new Run();
+    const run = this.byCore[core];
+    if (run.length > 1 && address - run.last !== run.stride) this.end(run);
+    run.stride = address - run.last;
+    run.last = address;
+    run.length++;
+  }
+
+  end(run: Run): void {
+    const { length, stride } = run;
+    run.length = 0;
+    this.accesses += length;
+    if (length < SHORTEST_REGULAR_RUN) return;
+    this.predictable += length;
+    this.runs++;
+    this.lengths.set(length, (this.lengths.get(length) ?? 0) + 1);
+    this.strides.set(stride, (this.strides.get(stride) ?? 0) + 1);
+  }
 
   histogram(counts: ReadonlyMap<number, number>): Histogram {
     const commonest = [...counts].sort((a, b) => b[1] - a[1] || a[0] - b[0]).slice(0, COMMONEST_LISTED);
@@ -66,14 +80,13 @@ export class StreamMetrics {
       tally = new Tally();
       this.tallies.set(ref, tally);
     }
-    tally.byCore[core] ??= new PrsdCompressor(tally.add);
-    tally.byCore[core].push(address);
+    tally.add(core, address);
   }
 
   /** Ends every run. The busiest refs come first. */
   finish(siteOf: (id: number) => Site | undefined): RefStream[] {
     const streams = [...this.tallies].map(([ref, tally]) => {
-      for (const compressor of tally.byCore) compressor?.flush();
+      for (const run of tally.byCore) if (run) tally.end(run);
       const { accesses, predictable, runs } = tally;
       const site = ref === RUNTIME_REF ? undefined : siteOf(ref >> 1);
       return {

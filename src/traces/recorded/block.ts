@@ -1,21 +1,24 @@
 /**
  * One block of a recorded trace: a bounded number of events, coded without regard to other blocks.
  *
- * Events that differ only in their address form a stream, whose addresses become PRSDs. Each core's order of streams
+ * Events that differ only in their address form a stream, whose addresses are stored as PRSDs. Each core's order of streams
  * is coded by guessing that a stream is followed by the one that followed it last time, and keeping only the number
  * of right guesses and the stream at each wrong one. The schedule says for how many events each core runs in turn.
  */
 
-import { DEEPEST_NEST, type Descriptor, PrsdCompressor, PrsdExpander } from '../compression/prsd.js';
+import { grown } from '../../support/grow.js';
+import { LoopFinder, type LoopSink } from '../compression/loop-finder.js';
 import { type EventBatch, MARK } from '../events/batch.js';
 import { type ByteReader, ByteWriter, Malformed } from './bytes.js';
+import { DEEPEST_NEST, type Descriptor, PrsdExpander } from './prsd.js';
 
 const MOST_EVENTS = 2 ** 22;
 const MOST_STREAMS = 2 ** 16;
+/** The most events of one core that wait for the loop finder. */
+const BATCH = 2 ** 12;
 
 class RefEncoder {
   readonly out = new ByteWriter();
-  readonly addresses = new PrsdCompressor((descriptor) => this.write(descriptor));
   successor: RefEncoder | undefined = undefined;
   private previousStart = 0;
 
@@ -26,24 +29,35 @@ class RefEncoder {
     readonly ref: number,
   ) {}
 
-  private write({ start, loops }: Descriptor): void {
-    this.out.unsigned(loops.length);
+  writeAddress(address: number): void {
+    this.begin(0, address);
+  }
+
+  writeLoop(start: number, stride: number, length: number): void {
+    this.begin(1, start);
+    this.out.signed(stride);
+    this.out.unsigned(length);
+  }
+
+  private begin(loops: number, start: number): void {
+    this.out.unsigned(loops);
     this.out.signed(start - this.previousStart);
     this.previousStart = start;
-    for (const { stride, length } of loops) {
-      this.out.signed(stride);
-      this.out.unsigned(length);
-    }
   }
 }
 
-class CoreEncoder {
+class CoreEncoder implements LoopSink {
   readonly streams: RefEncoder[] = [];
   /** By ref and kind, then by size. */
   private readonly index = new Map<number, Map<number, RefEncoder>>();
   private readonly order = new ByteWriter();
   private last: RefEncoder | undefined = undefined;
   private guessed = 0;
+  private readonly finder = new LoopFinder(this);
+  // The events that wait: each one's stream, and its address.
+  private ids = new Int32Array(1);
+  private addresses = new Float64Array(1);
+  private waiting = 0;
 
   add(kind: number, address: number, size: number, ref: number): void {
     let stream = this.last?.successor;
@@ -56,20 +70,55 @@ class CoreEncoder {
       if (this.last) this.last.successor = stream;
     }
     this.last = stream;
-    stream.addresses.push(address);
+    if (this.waiting === this.ids.length) this.makeRoom();
+    this.ids[this.waiting] = stream.id;
+    this.addresses[this.waiting++] = address;
+  }
+
+  write(
+    ids: Int32Array,
+    addresses: Float64Array,
+    strides: Float64Array,
+    at: number,
+    period: number,
+    iterations: number,
+  ): void {
+    // A stream that comes twice in an iteration has no one stride, and goes address by address.
+    const irregular: number[] = [];
+    for (let i = at; i < at + period; i++) {
+      const isAlone = iterations > 1 && ids.indexOf(ids[i], at) === i && ids.lastIndexOf(ids[i], at + period - 1) === i;
+      if (isAlone) this.streams[ids[i]].writeLoop(addresses[i], strides[i - at], iterations);
+      else irregular.push(i);
+    }
+    for (let done = 0; irregular.length > 0 && done < iterations; done++) {
+      for (const i of irregular) this.streams[ids[i]].writeAddress(addresses[i + done * period]);
+    }
   }
 
   finish(out: ByteWriter): void {
+    this.finder.find(this.ids, this.addresses, this.waiting, true);
     this.order.unsigned(this.guessed);
     out.section(this.order.bytes);
     out.unsigned(this.streams.length);
     for (const stream of this.streams) {
-      stream.addresses.flush();
       out.unsigned(stream.kind);
       out.unsigned(stream.size);
       out.signed(stream.ref);
       out.section(stream.out.bytes);
     }
+  }
+
+  private makeRoom(): void {
+    const { ids, addresses } = this;
+    if (this.waiting < BATCH) {
+      this.ids = grown(ids);
+      this.addresses = grown(addresses);
+      return;
+    }
+    const taken = this.finder.find(ids, addresses, BATCH, false);
+    ids.copyWithin(0, taken);
+    addresses.copyWithin(0, taken);
+    this.waiting -= taken;
   }
 
   private streamOf(kind: number, size: number, ref: number): RefEncoder {
