@@ -3,6 +3,7 @@ import { UsageError } from '../../../support/errors.js';
 import { formatBytes } from '../../../support/units.js';
 
 export const PAGE_WORDS = 16_384;
+const PAGE_BYTES = PAGE_WORDS * Int32Array.BYTES_PER_ELEMENT;
 
 /** Whole records, plain or deflated. */
 export type Page = Int32Array | Uint8Array;
@@ -11,6 +12,8 @@ export type Page = Int32Array | Uint8Array;
 export class PageStore {
   /** Bytes held now. */
   bytes = 0;
+  /** Buffers that have been read. V8 would free them only after tens of megabytes had piled up. */
+  private readonly spare: ArrayBufferLike[] = [];
 
   constructor(
     private readonly plainBytes = 32 * 2 ** 20,
@@ -19,7 +22,8 @@ export class PageStore {
 
   keep(words: Int32Array): Page {
     // zlib returns a slice of a larger buffer, which the copy lets go.
-    const page = this.bytes < this.plainBytes ? words.slice() : new Uint8Array(deflateRawSync(words, { level: 1 }));
+    const page =
+      this.bytes < this.plainBytes ? this.copyOf(words) : new Uint8Array(deflateRawSync(words, { level: 1 }));
     if (this.bytes + page.byteLength > this.mostBytes) {
       throw new UsageError(
         `the running tasks' irregular accesses take more than ${formatBytes(this.mostBytes)} to record; ` +
@@ -32,11 +36,19 @@ export class PageStore {
 
   /** Gives a page's words back, and stops counting it. */
   take(page: Page): Int32Array {
-    this.release(page);
+    this.bytes -= page.byteLength;
     return page instanceof Int32Array ? page : new Int32Array(new Uint8Array(inflateRawSync(page)).buffer);
   }
 
-  release(page: Page): void {
-    this.bytes -= page.byteLength;
+  /** The words that `take` gave will not be read again. */
+  recycle({ buffer }: Int32Array): void {
+    if (buffer.byteLength === PAGE_BYTES && this.spare.length * PAGE_BYTES < this.plainBytes) this.spare.push(buffer);
+  }
+
+  private copyOf(words: Int32Array): Int32Array {
+    if (2 * words.length < PAGE_WORDS) return words.slice();
+    const page = new Int32Array(this.spare.pop() ?? new ArrayBuffer(PAGE_BYTES), 0, words.length);
+    page.set(words);
+    return page;
   }
 }

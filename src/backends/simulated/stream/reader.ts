@@ -54,6 +54,7 @@ export class StreamReader implements Runs {
 
   private turnPage(): boolean {
     const page = this.pages[this.nextPage];
+    this.store.recycle(this.words);
     this.words = page === undefined ? NO_WORDS : this.store.take(page);
     this.at = 0;
     if (page === undefined) return false;
