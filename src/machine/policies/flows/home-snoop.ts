@@ -13,7 +13,7 @@ import type { Transaction } from '../../protocol/transaction.js';
 class HomeSnoop implements Flow {
   static readonly scope: Scope = (code) => eval(code);
 
-  readonly rules = USUAL_RULES;
+  readonly rules = { ...USUAL_RULES, acknowledgesWriteBacks: true };
 
   constructor(
     private readonly network: Network,
