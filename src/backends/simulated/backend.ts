@@ -262,6 +262,7 @@ class SimulatedBackend implements Backend {
       seed,
       policies,
       driver: 'tasks',
+      factor,
       given: factor === 1 ? this.settings.set : undefined,
       interleave: this.engine.policy.interleavedNodes(),
       observers: [...observers, ...(this.instruments?.machineObservers ?? [])],

@@ -61,7 +61,7 @@ export interface Counters extends MemoryCounters, PolicySections {
   traffic: Traffic;
   directory: DirectoryCounters;
   homeDirectory?: { accesses: number; allocations: number };
-  switches?: EntryCounters & { filteredSnoops: number };
+  switches?: EntryCounters & { filteredSnoops: number; retries?: number };
   raccd: { registers: number; invalidates: number; overflows: number; flushedLines: number };
   /** Only when coherence is not `full`. */
   deactivation?: {
@@ -98,7 +98,13 @@ export function readCounters(hardware: Hardware): Counters {
     ...(home && {
       homeDirectory: { accesses: home.directory.tally.accesses, allocations: home.directory.tally.allocations },
     }),
-    ...(switches && { switches: { ...entryCounters(switches.tally), filteredSnoops: switches.filtered } }),
+    ...(switches && {
+      switches: {
+        ...entryCounters(switches.tally),
+        filteredSnoops: switches.filtered,
+        ...(switches.buffers > 0 && { retries: switches.retries }),
+      },
+    }),
     ...memoryCounters(hardware),
     raccd: { registers: 0, invalidates: flushes.calls, overflows: 0, flushedLines: flushes.lines, ...raccd },
     ...(classifier && {

@@ -11,7 +11,7 @@ import { Relocation } from '../paging/relocation.js';
 import { Threads } from '../paging/threads.js';
 import { Moment } from '../parts/base/moment.js';
 import { combineObservers } from '../parts/base/observer.js';
-import { MissWindow } from '../parts/core/miss-window.js';
+import type { MissWindow } from '../parts/core/miss-window.js';
 import type { DirectoryTally } from '../parts/directory/directory.js';
 import { Occupancy } from '../parts/directory/occupancy.js';
 import { Layout } from '../parts/network/layout.js';
@@ -27,6 +27,7 @@ import type { Level } from '../protocol/level.js';
 import { Memory } from '../protocol/memory.js';
 import { AddressNames } from '../protocol/names.js';
 import { HierarchyBuilder } from './hierarchy-builder.js';
+import { buildMissWindow } from './miss-window.js';
 import { buildNetwork } from './network.js';
 import type { MachineOptions } from './options.js';
 import { createPlacement, hasHooks } from './placement.js';
@@ -132,7 +133,7 @@ export class Hardware {
     this.hasUpdatePages = flows.chosen(config).updates === true;
     this.entryBits = config.directory.entries === 'unbounded' ? undefined : config.directory.tagBits + STATE_BITS;
 
-    const window = new MissWindow(clocks, config.core.outstanding);
+    const window = buildMissWindow(context, options.factor ?? 1);
     const paging = { context, network, memory, pageTable, window, hierarchy };
     this.window = window;
     this.relocation = new Relocation(paging);

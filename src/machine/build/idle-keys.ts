@@ -29,6 +29,10 @@ function absentParts(config: MachineConfig): [RegExp, string | false][] {
   const { multicast, entries } = config.directory;
   return [
     [/^l2\.(?!size)/, config.l2.size === 0 && 'there is no L2; set l2.size too'],
+    [
+      /^prefetch\.(?!kind)/,
+      config.prefetch.kind !== 'stream' && 'there is no stream prefetcher; set prefetch.kind=stream too',
+    ],
     [/^llc\.(?!size)/, config.llc.size === 0 && 'there is no shared cache; set llc.size too'],
     [/^tlb\.(ways|missLatency)/, config.tlb.entries === 0 && 'there is no TLB; set tlb.entries too'],
     [

@@ -17,6 +17,11 @@ export function buildNetwork({ config, layout, moment, observer }: MachineContex
   const chip = chipNetworks.create(config, { config, stops: chipCores });
   const between = leavesChip || own ? nodeNetworks.create(config, { config, stops: nodes }, own) : ONE_STOP;
   const sizes = MESSAGE_CLASSES.map((_, index) => network.controlSize + (index <= DTC ? config.lineSize : 0));
+  const byteCosts = {
+    nodeLink: sockets > modules ? cyclesPerByte(network.bandwidth, clock) : 0,
+    switchLink: modules > 1 ? cyclesPerByte(config.switch.linkBandwidth, clock) : 0,
+    switchPort: modules > 1 ? cyclesPerByte(config.switch.bandwidth, clock) : 0,
+  };
   return new Network({
     layout,
     moment,
@@ -26,10 +31,7 @@ export function buildNetwork({ config, layout, moment, observer }: MachineContex
     between: new Routes(between, nodes, leavesChip ? network.hopLatency : 0),
     sizes,
     overheads: sizes.map((bytes) => (leavesChip ? Math.round(network.latency + bytes * network.byteLatency) : 0)),
-    byteCosts: {
-      nodeLink: sockets > modules ? cyclesPerByte(network.bandwidth, clock) : 0,
-      switchLink: modules > 1 ? cyclesPerByte(config.switch.linkBandwidth, clock) : 0,
-      switchPort: modules > 1 ? cyclesPerByte(config.switch.bandwidth, clock) : 0,
-    },
+    byteCosts,
+    controlOvertakes: Object.values(byteCosts).some(Boolean) && network.channels === 'separate',
   });
 }

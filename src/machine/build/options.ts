@@ -23,6 +23,8 @@ export interface MachineOptions {
   readonly driver?: 'tasks' | 'trace';
   /** @internal The user's overrides. One that no part of the machine reads is refused. */
   readonly given?: object;
+  /** @internal The real lines that each of its lines stands for, if `shrinkMachine` made the configuration. */
+  readonly factor?: number;
   readonly policies?: Policies;
   readonly observers?: readonly MachineObserver[];
 }

@@ -47,8 +47,21 @@ export const machineSchema = z.strictObject({
     .strictObject({
       outstanding: count(1, 64)
         .default(1)
-        .describe('Misses in flight at once. Stores and sequential loads overlap; other loads block.'),
+        .describe('Fill buffers: stores in flight at once, and with them the loads of a perfect prefetcher.'),
       flopsPerCycle: real(0.001, 1e6).default(2).describe('The rate for the arithmetic that a kernel declares.'),
+    })
+    .prefault({}),
+  prefetch: z
+    .strictObject({
+      kind: choice(['perfect', 'stream', 'none'])
+        .default('perfect')
+        .describe(
+          'perfect overlaps sequential loads in the fill buffers; stream has buffers of its own; with none, every load blocks.',
+        ),
+      streams: count(1, 256).default(32).describe('Streams that it follows at once.'),
+      depth: count(1, 1024).default(16).describe('Lines in flight for all streams together.'),
+      distance: count(1, 1024).default(20).describe('Lines that it runs ahead of the core in one stream.'),
+      training: count(1, 1024).default(2).describe('Misses of a new stream that are not prefetched.'),
     })
     .prefault({}),
   l1: z
@@ -146,6 +159,9 @@ export const machineSchema = z.strictObject({
       latency: cycles().default(0).describe('Cycles for a switch to answer a snoop itself.'),
       bandwidth: bandwidth().default('unlimited').describe('GB/s through one switch, in each direction.'),
       linkBandwidth: bandwidth().default('unlimited').describe('GB/s from one switch to one other.'),
+      buffers: countOr(1, 2 ** 20, ['unlimited'])
+        .default('unlimited')
+        .describe('Lines that can wait at a port or link. A request for one more is refused, and sent again.'),
     })
     .prefault({}),
   ncrt: z
@@ -170,6 +186,11 @@ export const machineSchema = z.strictObject({
       latency: real(0, 1e7).default(0).describe('Cycles for any message between sockets, beside its hops.'),
       byteLatency: real(0, 1e4).default(0).describe('Cycles more for each of its bytes.'),
       bandwidth: bandwidth().default('unlimited').describe('GB/s from one node to one other in its module.'),
+      channels: choice(['shared', 'separate'])
+        .default('shared')
+        .describe(
+          'With separate, control messages share the rate of a link or port with data, but do not wait behind it.',
+        ),
       controlSize: bytes(1, 1024).default(8).describe('A control message. A data message is this plus a line.'),
     })
     .prefault({}),
@@ -192,6 +213,12 @@ export const machineSchema = z.strictObject({
       dependence: cycles().default(100).describe('Cycles more for each of its regions.'),
       queue: cycles().default(100).describe('Cycles to put a task on a ready queue, or to take one off.'),
       wake: cycles().default(50).describe('Cycles to release one successor.'),
+      winner: choice(['longest-idle', 'nearest'])
+        .default('longest-idle')
+        .describe('Which of the idle workers of a queue gets a new task.'),
+      lock: choice(['none', 'spin'])
+        .default('none')
+        .describe('With spin, a ready queue has a lock, and every idle worker that sees a new task takes it in turn.'),
     })
     .prefault({}),
   numa: z

@@ -47,8 +47,7 @@ export class UncachedAccesses {
       this.tally.remoteAccesses++;
     }
     cycles += moment.wait;
-    if (cycles > 0 && window.overlaps(core, Math.floor(address / config.lineSize), write)) window.occupy(core, cycles);
-    else clocks[core] += cycles;
+    if (cycles > 0) window.charge(core, Math.floor(address / config.lineSize), write, write, cycles);
     this.tally.cycles.remoteAccesses += clocks[core] - moment.now;
     event.outcome = 'miss';
     event.level = 'memory';

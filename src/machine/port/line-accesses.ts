@@ -71,7 +71,7 @@ export class LineAccesses {
 
   /**
    * Serves an access to a physical line, and returns whether it was a plain hit. The caller counts the access. A miss
-   * that `overlaps` does not block the core, whether or not the prefetcher has seen the lines before `virtualLine`.
+   * that `overlaps` counts as part of a stream, whether or not the prefetcher has seen the lines before `virtualLine`.
    */
   access(core: number, virtualLine: number, line: number, write: boolean, overlaps: boolean): boolean {
     const set = this.l1.setOf(line, core);
@@ -99,8 +99,7 @@ export class LineAccesses {
     const idle = isUpgrade ? caches.upgrade(core, slot, line) : caches.miss(core, slot, line, write);
     const cycles = idle + moment.wait;
     if (write && (isUpgrade || moment.level === 'cache')) this.bouncing.fought(line, moment.now, cycles);
-    if (this.window.overlaps(core, virtualLine, overlaps)) this.window.occupy(core, cycles);
-    else this.clocks[core] += cycles;
+    this.window.charge(core, virtualLine, write, overlaps, cycles);
     this.occupancy.update(moment.now, this.directoryTally.inUse);
     this.slot = slot;
     this.wasUpgrade = isUpgrade;

@@ -1,6 +1,7 @@
 import type { Scope } from '../parts/base/specialise.js';
 import { specialise } from '../parts/base/specialise.js';
 import { asWhole } from '../parts/base/whole.js';
+import { DTC, HREQ } from '../parts/network/messages.js';
 import type { Network } from '../parts/network/network.js';
 import { DenseRuns } from './dense-runs.js';
 import { LineAccesses } from './line-accesses.js';
@@ -96,6 +97,11 @@ export class MachinePort {
     this.clocks[core] = this.parts.window.finishTime(core);
   }
 
+  /** Ends a series of sampled lines. */
+  settle(core: number): void {
+    this.parts.window.settle(core);
+  }
+
   /**
    * For a driver that can come back to an access. If this one would fault, the core's clock moves on to when the fault
    * is served, and other cores have the use of the page until then.
@@ -107,6 +113,13 @@ export class MachinePort {
   /** Whether some line bounces between caches at this time, so that no core may run ahead of another. */
   needsStrictOrder(time: number): boolean {
     return time < this.lines.bouncing.until;
+  }
+
+  /** The least that it takes one core to get a line from another: a round trip, and a look-up on either side. */
+  transferCycles(from: number, to: number): number {
+    const { network, hierarchy, context } = this.parts;
+    const trip = network.idleCycles(HREQ, to, from) + network.idleCycles(DTC, from, to);
+    return trip + context.config.directory.latency + hierarchy.cores.snoopCycles;
   }
 
   /** A running total of what has crossed from one module to another. */

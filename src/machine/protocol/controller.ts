@@ -3,7 +3,7 @@ import type { Queues } from '../parts/base/queues.js';
 import type { Scope } from '../parts/base/specialise.js';
 import type { Payload } from '../parts/base/versions.js';
 import type { Directory } from '../parts/directory/directory.js';
-import { DWB, HREQ, NDR } from '../parts/network/messages.js';
+import { DWB, HRSP, NDR } from '../parts/network/messages.js';
 import type { Allocation } from './allocation.js';
 import type { ControllerParts } from './controller-parts.js';
 import type { Flow } from './flow.js';
@@ -142,7 +142,7 @@ export class Controller implements Upstream {
     const { backing } = this;
     if (this.parts.sharers.leave !== undefined && this.leaveList(agent, line, backing.partitionOf(line, this.chip)))
       return;
-    if (state >= this.notifiedFrom) this.hearEviction(HREQ, agent, line, backing.partitionOf(line, this.chip));
+    if (state >= this.notifiedFrom) this.hearEviction(HRSP, agent, line, backing.partitionOf(line, this.chip));
   }
 
   /** A miss on a non-coherent line: no directory access and no entry. */

@@ -3,12 +3,13 @@
 
 import { switchEntries } from '../config/capacity.js';
 import { NONE } from '../parts/base/line-state.js';
+import type { Moment } from '../parts/base/moment.js';
 import type { Scope } from '../parts/base/specialise.js';
 import { shapeFor } from '../parts/cache/tag-array.js';
 import { Directory, DirectoryTally } from '../parts/directory/directory.js';
 import { FixedStore } from '../parts/directory/fixed-store.js';
 import { PresenceBits } from '../parts/directory/presence-bits.js';
-import { HRSP, SNP } from '../parts/network/messages.js';
+import { HREQ, HRSP, NDR, SNP } from '../parts/network/messages.js';
 import type { Network } from '../parts/network/network.js';
 import type { MachineContext } from './context.js';
 
@@ -30,6 +31,11 @@ export class Switches {
   readonly directory: Directory;
   /** Snoops that a switch answered itself. */
   filtered = 0;
+  /** Requests that were refused for want of a buffer. */
+  retries = 0;
+  /** The lines that can wait at a port or a link; 0 for any number. */
+  readonly buffers: number;
+  private readonly moment: Moment;
   private readonly holders: PresenceBits;
   private readonly moduleOf: Int32Array;
   private readonly latency: number;
@@ -42,7 +48,7 @@ export class Switches {
   private passedOn = false;
 
   constructor(
-    { config, layout }: MachineContext,
+    { config, layout, moment }: MachineContext,
     private readonly network: Network,
   ) {
     const [store] = FixedStore.several(1, shapeFor(switchEntries(config), config.switch.ways), 'lru', layout.modules);
@@ -50,6 +56,9 @@ export class Switches {
     this.directory = new Directory(store, this.holders, this.tally);
     this.moduleOf = network.sites.module;
     this.latency = config.switch.latency;
+    this.moment = moment;
+    const hasQueues = config.switch.bandwidth !== 'unlimited' || config.switch.linkBandwidth !== 'unlimited';
+    this.buffers = hasQueues && config.switch.buffers !== 'unlimited' ? config.switch.buffers : 0;
   }
 
   /** Opens a transaction, and makes room for its line if that is about to be exported. Returns cycles. */
@@ -60,6 +69,7 @@ export class Switches {
     this.requesterModule = this.moduleOf[requester];
     this.snooped = this.requesterModule !== module;
     this.passedOn = false;
+    if (this.buffers > 0 && this.snooped) this.waitForBuffer(home, requester);
     this.entry = this.snooped ? directory.access(line, module) : directory.store.find(line, module);
     if (!this.snooped || this.entry !== NONE) return 0;
 
@@ -122,5 +132,20 @@ export class Switches {
   forget(line: number, home: number): void {
     const entry = this.directory.store.find(line, this.moduleOf[home]);
     if (entry !== NONE) this.directory.free(entry);
+  }
+
+  /**
+   * A request is refused until there is room for its data. The first try takes a round trip, and each later one twice
+   * the time of the last; with a fixed period, the tries of a few thousand requests would leave no room for any data.
+   */
+  private waitForBuffer(home: number, requester: number): void {
+    const { network, moment } = this;
+    const full = network.overflow(this.moduleOf[home], this.requesterModule, this.buffers);
+    let waited = 0;
+    while (waited < full) {
+      waited = 2 * waited + Math.max(1, network.send(HREQ, requester, home) + network.send(NDR, home, requester));
+      this.retries++;
+    }
+    moment.wait = Math.max(moment.wait, waited);
   }
 }

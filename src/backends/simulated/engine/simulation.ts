@@ -6,6 +6,7 @@ import { NO_TASK, type Task } from '../../../scheduling/memory/task-table.js';
 import type { Plan } from '../../../scheduling/policy/planning/plan.js';
 import { type Cost, costOf } from './cost.js';
 import { type Chore, choresOf, PlanWork } from './plan-work.js';
+import { QueueContention } from './queue-contention.js';
 import { exclusiveRegions, forEachRow } from './registration.js';
 import { type Descriptor, RuntimeWork, type Steps } from './runtime-work.js';
 import type { TaskSource } from './task-source.js';
@@ -43,6 +44,7 @@ export class Simulation {
   private readonly executor: Executor;
   private readonly turns: Turns;
   private readonly work: RuntimeWork;
+  private readonly contention: QueueContention;
   private readonly descriptors = new Map<Task, Descriptor>();
   /** The program's tasks from `nextUnborn` on have been spawned, but not yet created in simulated time. */
   private unborn: (Task | Chore)[] = [];
@@ -58,6 +60,7 @@ export class Simulation {
     const stealDelay = (engine.settings.steal.delay * 1000 * machine.config.clock) / source.factor;
     this.executor = parts.executor;
     this.work = new RuntimeWork(machine, source.factor);
+    this.contention = new QueueContention(machine, engine.policy, cores, source.factor);
     this.plans = new PlanWork(machine, engine.policy, source, parts.pageSize);
     this.turns = new Turns(machine, engine.policy, cores, stealDelay, (worker) => this.live(worker));
   }
@@ -145,7 +148,9 @@ export class Simulation {
     const { engine, cores } = this.parts;
     const core = cores[worker];
     const descriptor = this.descriptorOf(task);
-    yield* work.useQueue(core, queueOfLane(engine.table.lane(task)), descriptor, 'pop');
+    const queue = queueOfLane(engine.table.lane(task));
+    this.contention.acquire(core, queue);
+    yield* work.useQueue(core, queue, descriptor, 'pop');
     yield* work.readArguments(core, descriptor);
     if (executor.start(task, worker)) yield* this.runKernel(task, worker);
     // A replayed task keeps its descriptor from round to round, and is not created again.
@@ -200,11 +205,19 @@ export class Simulation {
   }
 
   private *announceEach(tasks: Queued[], core: number, areSuccessors: boolean): Steps {
+    const { contention, turns } = this;
+    // All the tasks for one queue join it under one hold of its lock.
+    const locked: number[] = [];
     for (const { descriptor, queue, stealable, cycles } of tasks) {
       this.parts.machine.clocks[core] += cycles;
       if (areSuccessors) yield* this.work.wake(core, descriptor);
+      if (!locked.includes(queue)) {
+        locked.push(queue);
+        contention.acquire(core, queue);
+        contention.stampede(core, queue, turns.idleAt(queue).size);
+      }
       yield* this.work.useQueue(core, queue, descriptor, 'push');
-      this.turns.wakeFor(queue, stealable);
+      turns.wakeFor(queue, stealable, contention.winner(core, queue, turns.idleAt(queue)));
     }
   }
 

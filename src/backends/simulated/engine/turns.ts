@@ -97,9 +97,13 @@ export class Turns {
     this.idle[queue].add(worker);
   }
 
-  /** A task has joined the queue. A thief that is still dozing will find it by itself. */
-  wakeFor(queue: number, stealable: boolean): void {
-    const [own] = this.idle[queue];
+  /** The workers that have found nothing in their own queue, longest idle first. */
+  idleAt(queue: number): ReadonlySet<number> {
+    return this.idle[queue];
+  }
+
+  /** A task has joined the queue, and goes to its `own` idle worker, if any. A dozing thief will find it by itself. */
+  wakeFor(queue: number, stealable: boolean, own: number | undefined): void {
     const worker = own ?? (stealable ? this.sleepingThief(queue) : undefined);
     if (worker !== undefined) this.wake(worker, this.now);
   }

@@ -62,7 +62,7 @@ export class FootprintPlayer implements Player {
     // The hits' time has been spread over the visits.
     if (this.visits === 0) clocks[core] += this.cyclesPerVisit;
     machine.port.countHits(core, this.remainder.reads, this.remainder.writes);
-
+    machine.port.settle(core);
     return true;
   }
 

@@ -67,13 +67,14 @@ export class FootprintSource implements TaskSource {
 
   start({ task, id, core, regions, cost }: Job): Player {
     const { lineSize, factor } = this;
+    const { prefetch } = this.machine.config;
     this.noteBlindSpots(task, regions);
     const sweeps: Sweep[] = [];
     let reads = 0;
     let writes = 0;
     for (const argument of byArgument(regions.filter(({ isWeak }) => !isWeak))) {
       const { name } = argument[0];
-      const sweep = new Sweep(argument, this.sample, lineSize);
+      const sweep = new Sweep(argument, this.sample, lineSize, prefetch.kind === 'stream' ? prefetch.training : 1);
       const passes = Object.hasOwn(cost.passes, name) ? cost.passes[name] : 1;
       // What fits well within the first-level cache stays there; a shrunk cache is too coarse to show that.
       const walked = sweep.realLines * lineSize <= this.settings.l1Size / 2 ? Math.min(passes, 1) : passes;

@@ -21,7 +21,13 @@ export class Sweep {
   private run = -1;
   private runEnd = 0;
 
-  constructor(regions: readonly TaskRegion[], sample: LineSample, lineSize: number) {
+  /** A prefetcher follows a run of lines after the first `training`. */
+  constructor(
+    regions: readonly TaskRegion[],
+    sample: LineSample,
+    lineSize: number,
+    private readonly training: number,
+  ) {
     const [{ mode }] = regions;
     this.reads = mode !== 'out';
     this.writes = mode !== 'in' && mode !== 'untracked';
@@ -55,6 +61,7 @@ export class Sweep {
     const end = sample.firstFrom(endLine);
     this.realLines += endLine - firstLine;
     this.samples += end - start;
-    if (start < end) this.runs.push({ start, end, isSequential: continues || sample.realLine(start) > firstLine });
+    if (start < end)
+      this.runs.push({ start, end, isSequential: continues || sample.realLine(start) >= firstLine + this.training });
   }
 }

@@ -5,7 +5,8 @@ import type { Scope } from './specialise.js';
 const FREE_AT = 0;
 const LAST_ARRIVAL = 1;
 const RECENT_IDLE = 2;
-const FIELDS = 3;
+const PRIORITY_FREE_AT = 3;
+const FIELDS = 4;
 
 /**
  * A row of first-come, first-served resources: links, switch ports, banks or memory controllers.
@@ -41,6 +42,22 @@ export class Queues {
     times[at + RECENT_IDLE] = Math.min(idle, this.quantum);
     times[at + FREE_AT] = now + cycles;
     times[at + LAST_ARRIVAL] = now;
+  }
+
+  /** As `use`, for a request that passes all those that came by `use`. It delays them, and waits only for its like. */
+  overtake(resource: number, cycles: number): void {
+    const { times, moment } = this;
+    const { now, wait } = moment;
+    const at = Math.imul(resource, FIELDS) + PRIORITY_FREE_AT;
+    this.use(resource, cycles);
+    // Up to a quantum of the backlog may be that of cores which have run ahead.
+    moment.wait = Math.max(wait, times[at] - now - this.quantum);
+    times[at] = Math.max(times[at], now) + cycles;
+  }
+
+  /** The cycles until a resource has served all that it has been asked for. */
+  backlog(resource: number): number {
+    return this.times[Math.imul(resource, FIELDS) + FREE_AT] - this.moment.now;
   }
 
   private wait(at: number, cycles: number): void {

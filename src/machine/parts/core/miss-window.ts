@@ -1,11 +1,12 @@
 import type { Scope } from '../base/specialise.js';
+import type { Prefetcher } from './prefetcher.js';
 
-/** Sequential streams that a core's prefetcher follows at once. */
+/** Sequential streams that a perfect prefetcher follows at once. */
 const STREAMS = 16;
 
 /**
- * How long misses hold up their cores. A store waits in the store buffer, and a load that continues a sequential
- * stream has been prefetched, so these overlap, up to `core.outstanding` at once. Any other load blocks.
+ * How long misses hold up their cores. Stores overlap in the fill buffers, `size` at once, and loads block, unless a
+ * prefetcher has covered them. A perfect one puts every load that continues a sequential stream in the fill buffers too.
  */
 export class MissWindow {
   static readonly scope: Scope = (code) => eval(code);
@@ -16,25 +17,84 @@ export class MissWindow {
   /** For each core, the last line of each stream, plus two; and which stream to replace next. */
   private readonly streams: Float64Array;
   private readonly oldestStream: Uint8Array;
+  /** For each core, when the latest miss that holds no register ends. */
+  private readonly lastArrival: Float64Array;
+  /** Under sampling, for each core: when its misses so far have had their share of the registers. */
+  private readonly due: Float64Array;
+  private readonly prefetcher: Prefetcher | undefined;
+  private readonly isPerfect: boolean;
 
+  /** Each line stands for `factor` real ones. */
   constructor(
     private readonly clocks: Float64Array,
     private readonly size: number,
+    prefetcher: Prefetcher | 'perfect' | 'none',
+    private readonly factor: number,
   ) {
     const cores = clocks.length;
+    this.prefetcher = typeof prefetcher === 'object' ? prefetcher : undefined;
+    this.isPerfect = prefetcher === 'perfect';
+    this.lastArrival = new Float64Array(cores);
+    this.due = new Float64Array(cores);
     this.freeAt = new Float64Array(cores * this.size);
     this.earliest = new Uint8Array(cores);
     this.streams = new Float64Array(cores * STREAMS).fill(-1);
     this.oldestStream = new Uint8Array(cores);
   }
 
-  /** Whether a miss on a virtual line lets its core go on. `isKnownTo` spares it the search for a stream. */
-  overlaps(core: number, line: number, isKnownTo: boolean): boolean {
-    return this.size > 1 && (isKnownTo || this.continuesStream(core, line));
+  /**
+   * Charges a miss on a virtual line, which was issued at the core's present time and takes `cycles`. If the driver says
+   * that it `isStreamed`, a perfect prefetcher need not search for its stream.
+   */
+  charge(core: number, line: number, write: boolean, isStreamed: boolean, cycles: number): void {
+    if (this.prefetcher?.covers(core, line, isStreamed)) {
+      this.arrive(core, cycles);
+      this.prefetcher.deliver(core, cycles);
+    } else if (this.size > 1 && (write || (this.isPerfect && (isStreamed || this.continuesStream(core, line))))) {
+      this.occupy(core, cycles);
+    } else {
+      this.clocks[core] += cycles;
+    }
   }
 
   /** Charges a miss that overlaps. It was issued at the core's present time, and takes `cycles`. */
   occupy(core: number, cycles: number): void {
+    if (this.factor > 1) this.pace(core, cycles);
+    else this.takeRegister(core, cycles);
+  }
+
+  /** When the core's last outstanding miss completes, or its present time if that is later. */
+  finishTime(core: number): number {
+    let time = Math.max(this.clocks[core], this.lastArrival[core]);
+    for (let register = core * this.size; register < (core + 1) * this.size; register++) {
+      time = Math.max(time, this.freeAt[register]);
+    }
+    return time;
+  }
+
+  /** Under sampling: waits until the last sample has had its share of the time, which no later one will overlap. */
+  settle(core: number): void {
+    if (this.factor === 1) return;
+    this.clocks[core] = Math.max(this.clocks[core], this.due[core], this.prefetcher?.dueTime(core) ?? 0);
+  }
+
+  /**
+   * A sample stands for many lines, which pass through the registers at the rate of Little's law. If it took a register
+   * itself, a task with fewer samples than registers would never wait.
+   */
+  private pace(core: number, cycles: number): void {
+    const { clocks, due } = this;
+    const start = Math.max(due[core], clocks[core]);
+    this.arrive(core, cycles);
+    due[core] = start + cycles / this.size;
+    clocks[core] = Math.max(clocks[core], Math.min(start, due[core] - cycles / this.factor));
+  }
+
+  private arrive(core: number, cycles: number): void {
+    this.lastArrival[core] = this.clocks[core] + cycles;
+  }
+
+  private takeRegister(core: number, cycles: number): void {
     const { clocks, freeAt, size } = this;
     // The miss takes the register that was free first, and the core goes on once any register is free again.
     const base = core * size;
@@ -50,15 +110,6 @@ export class MissWindow {
     freeAt[base + at] = done;
     this.earliest[core] = next;
     if (freeAt[base + next] > clocks[core]) clocks[core] = freeAt[base + next];
-  }
-
-  /** When the core's last outstanding miss completes, or its present time if that is later. */
-  finishTime(core: number): number {
-    let time = this.clocks[core];
-    for (let register = core * this.size; register < (core + 1) * this.size; register++) {
-      time = Math.max(time, this.freeAt[register]);
-    }
-    return time;
   }
 
   private continuesStream(core: number, line: number): boolean {

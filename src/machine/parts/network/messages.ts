@@ -2,11 +2,11 @@
 export const DWB = 0;
 /** Data to a cache, from its home or from another cache. */
 export const DTC = 1;
-/** Home request: a cache asks for a line or for ownership, or says that it dropped one. */
+/** Home request: a cache asks for a line or for ownership. */
 export const HREQ = 2;
 /** Snoop: invalidate, forward, or report state. */
 export const SNP = 3;
-/** Home response: the answer to a snoop. */
+/** Home response: a cache tells the home its state, in answer to a snoop or on dropping a clean line. */
 export const HRSP = 4;
 /** Non-data response: completes a transaction. */
 export const NDR = 5;

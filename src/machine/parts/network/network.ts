@@ -28,6 +28,8 @@ export interface NetworkParts {
   readonly sizes: readonly number[];
   readonly overheads: readonly number[];
   readonly byteCosts: ByteCosts;
+  /** Whether control messages have a channel of their own. */
+  readonly controlOvertakes: boolean;
 }
 
 /** Carries every message of the machine: classifies it, routes it and charges its time. */
@@ -53,6 +55,7 @@ export class Network {
   private readonly switchLinkCost: number;
   private readonly switchPortCost: number;
 
+  private readonly controlOvertakes: boolean;
   private readonly isOneNode: boolean;
 
   // Messages by class. `withinNodes` has a row of classes for each node, and `atSwitches` for each port.
@@ -65,7 +68,8 @@ export class Network {
   /** Between any two different nodes; empty if the report has no such matrix. */
   private readonly nodeBytes: Float64Array;
 
-  constructor({ layout, moment, quantum, observer, chip, between, sizes, overheads, byteCosts }: NetworkParts) {
+  constructor(parts: NetworkParts) {
+    const { layout, moment, quantum, observer, chip, between, sizes, overheads, byteCosts } = parts;
     const { nodes, modules } = layout;
     this.sites = new Sites(layout);
     this.modules = modules;
@@ -80,6 +84,7 @@ export class Network {
     this.nodeLinkCost = byteCosts.nodeLink;
     this.switchLinkCost = byteCosts.switchLink;
     this.switchPortCost = byteCosts.switchPort;
+    this.controlOvertakes = parts.controlOvertakes;
     this.isOneNode = nodes === 1;
     this.withinNodes = new Float64Array(nodes * CLASSES);
     this.atSwitches = new Float64Array(2 * modules * CLASSES);
@@ -107,6 +112,14 @@ export class Network {
     const { module } = this.sites;
     if (this.modules > 1 && module[from] !== module[to]) this.send(NDR, this.sites.ofSwitch(module[to]), to);
     return this.send(DTC, from, to);
+  }
+
+  /** The cycles until every queue on the way from one module to another holds no more than `lines` lines. */
+  overflow(from: number, to: number, lines: number): number {
+    const bytes = lines * this.sizes[DTC];
+    const atPorts = Math.max(this.switchPorts.backlog(2 * from), this.switchPorts.backlog(2 * to + 1));
+    const onLink = this.switchLinks.backlog(from * this.modules + to);
+    return Math.max(0, atPorts - bytes * this.switchPortCost, onLink - bytes * this.switchLinkCost);
   }
 
   /** The links that a message between two sites would cross. */
@@ -167,10 +180,9 @@ export class Network {
     const route = this.countBetweenNodes(messageClass, sites.node[from], sites.node[to]);
     if (crosses) {
       this.interModuleBytes += bytes;
-      if (this.switchLinkCost > 0)
-        this.switchLinks.use(fromModule * this.modules + toModule, bytes * this.switchLinkCost);
-    } else if (this.nodeLinkCost > 0) {
-      this.nodeLinks.use(route, bytes * this.nodeLinkCost);
+      this.queue(this.switchLinks, fromModule * this.modules + toModule, messageClass, this.switchLinkCost);
+    } else {
+      this.queue(this.nodeLinks, route, messageClass, this.nodeLinkCost);
     }
     this.hopsByClass[messageClass] += this.between.hops[route];
     return this.between.cycles[route] + this.overheads[messageClass];
@@ -185,7 +197,14 @@ export class Network {
 
   private passSwitch(port: number, messageClass: number): void {
     this.atSwitches[port * CLASSES + messageClass]++;
-    if (this.switchPortCost > 0) this.switchPorts.use(port, this.sizes[messageClass] * this.switchPortCost);
+    this.queue(this.switchPorts, port, messageClass, this.switchPortCost);
+  }
+
+  private queue(queues: Queues, resource: number, messageClass: number, byteCost: number): void {
+    if (byteCost === 0) return;
+    const cycles = this.sizes[messageClass] * byteCost;
+    if (this.controlOvertakes && messageClass > DTC) queues.overtake(resource, cycles);
+    else queues.use(resource, cycles);
   }
 
   traffic(): Traffic {
