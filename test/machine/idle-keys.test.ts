@@ -23,6 +23,8 @@ const MACHINES = [
   ],
 ];
 
+const OTHER_WORDS = { unlimited: 1, shared: 'separate', 'longest-idle': 'nearest' };
+
 function countersOf(machine, coherence) {
   const built = createMachine({ machine, coherence });
   const random = new Random(3);
@@ -52,7 +54,9 @@ test.each(MACHINES)('a key that no part reads changes nothing: %j, %s', (machine
     const [section, name] = key.split('.');
     const value = valueAt(config, key);
     const other =
-      { number: 2 * Number(value) + 3, boolean: !value }[typeof value] ?? (value === 'unlimited' ? 0.5 : 'ring');
+      key === 'runtime.lock'
+        ? 'spin'
+        : ({ number: 2 * Number(value) + 3, boolean: !value }[typeof value] ?? OTHER_WORDS[value] ?? 'ring');
     // A machine file may hold any key, so this is no override.
     expect(countersOf({ ...config, [section]: { ...config[section], [name]: other } }, coherence), key).toEqual(usual);
   }

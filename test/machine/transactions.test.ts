@@ -55,7 +55,7 @@ describe('with no shared cache', () => {
   test('an eviction is a notice when clean and a write-back when modified', () => {
     const m = createMachine({ machine: 'flat', set: { 'l1.size': 64, 'l1.ways': 1 } });
     m.read(0, 0);
-    expect(sent(m, () => m.write(0, 64))).toEqual({ HREQ: 2, DTC: 1 });
+    expect(sent(m, () => m.write(0, 64))).toEqual({ HRSP: 1, HREQ: 1, DTC: 1 });
     expect(sent(m, () => m.read(0, 0))).toEqual({ DWB: 1, NDR: 1, HREQ: 1, DTC: 1 });
   });
 });

@@ -9,6 +9,7 @@ import type { SchedulingPolicy } from '../../../scheduling/policy/scheduling-pol
  * messages are not counted.
  */
 export class QueueContention {
+  readonly hasLocks: boolean;
   private readonly clocks: Float64Array;
   private readonly prefersNear: boolean;
   /** For each queue: the cycles of one turn, and when the last turn so far ends. Empty without locks. */
@@ -28,9 +29,9 @@ export class QueueContention {
     const { winner, lock } = machine.config.runtime;
     const coresOf = (queue: number): number[] => cores.filter((_, worker) => policy.queueOfWorker[worker] === queue);
     this.clocks = machine.clocks;
+    this.hasLocks = lock === 'spin';
     this.prefersNear = winner === 'nearest';
-    this.turnCycles =
-      lock === 'spin' ? policy.queueNodes.map((_, queue) => this.meanTurn(coresOf(queue)) / factor) : [];
+    this.turnCycles = this.hasLocks ? policy.queueNodes.map((_, queue) => this.meanTurn(coresOf(queue)) / factor) : [];
     this.freeAt = new Float64Array(policy.queues);
     this.nextTurn = new Float64Array(policy.queues);
     this.wonTurns = new Float64Array(machine.clocks.length).fill(-1);
@@ -38,7 +39,7 @@ export class QueueContention {
 
   /** Waits for the lock of a queue. */
   acquire(core: number, queue: number): void {
-    if (this.turnCycles.length === 0) return;
+    if (!this.hasLocks) return;
     const { clocks, freeAt, wonTurns } = this;
     if (wonTurns[core] >= clocks[core]) {
       clocks[core] = wonTurns[core];
@@ -51,7 +52,7 @@ export class QueueContention {
 
   /** The pollers have seen that the queue is no longer empty. */
   stampede(core: number, queue: number, pollers: number): void {
-    if (this.turnCycles.length === 0) return;
+    if (!this.hasLocks) return;
     this.nextTurn[queue] = Math.max(this.freeAt[queue], this.clocks[core]);
     this.freeAt[queue] = this.nextTurn[queue] + pollers * this.turnCycles[queue];
   }
@@ -59,7 +60,7 @@ export class QueueContention {
   /** The idle worker that gets the task that `core` has just queued, and with it the next turn. */
   winner(core: number, queue: number, idle: ReadonlySet<number>): number | undefined {
     const [worker] = this.prefersNear ? this.nearest(core, idle) : idle;
-    if (worker === undefined || this.turnCycles.length === 0) return worker;
+    if (worker === undefined || !this.hasLocks) return worker;
     this.wonTurns[this.cores[worker]] = this.nextTurn[queue];
     this.nextTurn[queue] += this.turnCycles[queue];
     return worker;

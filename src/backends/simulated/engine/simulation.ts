@@ -219,6 +219,8 @@ export class Simulation {
       yield* this.work.useQueue(core, queue, descriptor, 'push');
       turns.wakeFor(queue, stealable, contention.winner(core, queue, turns.idleAt(queue)));
     }
+    // The pollers have their turns before this worker can have another.
+    if (contention.hasLocks && tasks.length > 0) yield;
   }
 
   private descriptorOf(task: Task): Descriptor {
