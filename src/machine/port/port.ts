@@ -94,7 +94,7 @@ export class MachinePort {
 
   /** Waits for the core's overlapped misses. */
   drain(core: number): void {
-    this.clocks[core] = this.parts.window.finishTime(core);
+    this.parts.window.drain(core);
   }
 
   /** Ends a series of sampled lines. */

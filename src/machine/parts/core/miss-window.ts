@@ -72,6 +72,12 @@ export class MissWindow {
     return time;
   }
 
+  /** Waits for every miss. A sampling driver then sets the clock back, so no trace of them may stay. */
+  drain(core: number): void {
+    this.clocks[core] = this.finishTime(core);
+    this.lastArrival[core] = 0;
+  }
+
   /** Under sampling: waits until the last sample has had its share of the time, which no later one will overlap. */
   settle(core: number): void {
     if (this.factor === 1) return;
