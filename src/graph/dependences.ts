@@ -26,7 +26,7 @@ export const ACCESS_KINDS: Readonly<Record<AccessMode, number>> = {
 const CURRENT = 0;
 const KIND = 1;
 const PREVIOUS = 2;
-const FIELDS = 3;
+export const FIELDS = 3;
 
 /** A write over more segments than this joins them. Fewer are left, since halos would be cut again at once. */
 const MOST_SEGMENTS_KEPT = 8;
@@ -45,11 +45,14 @@ export class Dependences {
   /** The commutative groups that the task has joined. Only one task of a group may run at a time. */
   readonly groups = new TaskSet();
 
-  private readonly segments = new Partition(FIELDS);
-  private readonly lists = new TaskLists();
   private task = 0;
   private lastGroup = COMMUTATIVE;
   private collectAt = LEAST_GARBAGE;
+
+  constructor(
+    private readonly segments = new Partition(FIELDS),
+    private readonly lists = new TaskLists(),
+  ) {}
 
   begin(task: number): void {
     this.task = task;

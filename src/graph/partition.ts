@@ -7,6 +7,11 @@ const FIRST_CAPACITY = 64;
 /** Segment 0 starts at address 0; this one starts at infinity, so that every other segment has a successor. */
 const LAST = 1;
 
+/** Where the table of recently used boundaries keeps this one. */
+export function recentSlot(address: number): number {
+  return Math.imul(address | 0, 0x9e3779b1) >>> (32 - RECENT_BITS);
+}
+
 /**
  * Cuts the addresses from 0 up into segments, each with a few integer fields. A cut gives both halves the same fields.
  *
@@ -72,7 +77,7 @@ export class Partition {
 
   /** The segment that starts at `address`, which is made if need be. */
   cut(address: number): number {
-    const key = Math.imul(address | 0, 0x9e3779b1) >>> (32 - RECENT_BITS);
+    const key = recentSlot(address);
     const known = this.recent[key];
     if (this.starts[known] === address && known < this.used) return known;
     const segment = this.cutByIndex(address);
@@ -119,7 +124,7 @@ export class Partition {
   }
 
   /** The index entry of the last segment that starts at or before `address`. */
-  private search(address: number): number {
+  protected search(address: number): number {
     const { firsts, leafStarts } = this;
     let rank = this.rank;
     if (address < firsts[rank] || (rank + 1 < firsts.length && address >= firsts[rank + 1])) {
@@ -144,7 +149,7 @@ export class Partition {
   }
 
   /** Cuts the segment of the entry that `search` has just returned. */
-  private split(entry: number, address: number): number {
+  protected split(entry: number, address: number): number {
     const before = this.leafSegments[entry];
     const segment = this.newSegment();
     const { fields, width, leafStarts, leafSegments } = this;

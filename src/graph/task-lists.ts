@@ -7,7 +7,7 @@ export const EMPTY = 0;
 export class TaskLists {
   private tasks = new Float64Array(256);
   /** A cell's tail is always an earlier cell. */
-  private tails = new Int32Array(256);
+  protected tails = new Int32Array(256);
   private used = 1;
   private moved = new Int32Array(0);
 

@@ -16,6 +16,7 @@ import type { Topology } from '../../topology/topology.js';
 import type { Backend, TiledShape } from '../backend.js';
 import { collectGarbage } from '../threads/garbage.js';
 import { Colocation } from './colocation.js';
+import { RuntimeTrace } from './engine/runtime-trace.js';
 import { Simulation } from './engine/simulation.js';
 import { Watchers } from './engine/watchers.js';
 import { ExactSource } from './exact/exact-source.js';
@@ -54,6 +55,7 @@ class SimulatedBackend implements Backend {
   readonly window = 2 ** 19;
   readonly holdsTasks = true;
   readonly marksViews = true;
+  readonly structures = new RuntimeTrace();
   private readonly cores: readonly number[];
   private readonly plan: SamplingPlan | undefined;
   private readonly watchers = new Watchers();
@@ -150,7 +152,8 @@ class SimulatedBackend implements Backend {
     return this.colocation?.chooseNode(task, hint);
   }
 
-  spawned(task: Task, parent: Task): void {
+  spawned(task: Task, parent: Task, _edges: number, argumentWords: number): void {
+    this.structures.spawned(task, argumentWords);
     this.colocation?.spawned(task);
     if (this.simulation) this.simulation.spawned(task, parent);
     else this.firstSteps.push(task);
@@ -172,7 +175,7 @@ class SimulatedBackend implements Backend {
   }
 
   queued(task: Task, queue: number, stealable: boolean): void {
-    this.simulation?.queued(task, queue, stealable, this.colocation?.ready(task) ?? 0);
+    this.simulation?.queued(queue, stealable, this.colocation?.ready(task) ?? 0);
   }
 
   wakeHost(): void {
@@ -279,7 +282,17 @@ class SimulatedBackend implements Backend {
     const source = this.footprint ?? new ExactSource(machine, runner as KernelRunner);
     // Without an NCRT the calls do nothing, but a recording keeps them for a replay under RaCCD.
     const deactivates = machine.takesRanges || this.settings.record !== undefined;
-    this.simulation = new Simulation({ engine, executor, machine, source, watchers, cores, deactivates, pageSize });
+    this.simulation = new Simulation({
+      engine,
+      executor,
+      trace: this.structures,
+      machine,
+      source,
+      watchers,
+      cores,
+      deactivates,
+      pageSize,
+    });
     for (const step of this.firstSteps.splice(0)) {
       if (typeof step === 'object') this.simulation.planned(step);
       else this.simulation.spawned(step, NO_TASK);

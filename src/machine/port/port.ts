@@ -80,11 +80,12 @@ export class MachinePort {
   }
 
   /** An access that the driver makes in strict time order anyway, so that its line need not hold the cores together. */
-  accessInOrder(core: number, address: number, size: number, write: boolean): void {
+  accessInOrder(core: number, address: number, size: number, write: boolean): boolean {
     const { bouncing } = this.lines;
     const { until } = bouncing;
-    this.access(core, address, size, write);
+    const hit = this.access(core, address, size, write);
     bouncing.until = until;
+    return hit;
   }
 
   /** Counts accesses that the driver knows to be hits that change no state. It has to account for their time itself. */

@@ -1,7 +1,10 @@
+import type { Dependences } from '../../graph/dependences.js';
 import type { Storage } from '../../tasks/region.js';
 import type { Courier } from '../arguments/parcels.js';
 import type { ArgumentWriter } from '../arguments/writer.js';
-import type { Task } from '../memory/task-table.js';
+import type { Heap } from '../memory/heap.js';
+import type { ReadyQueues } from '../memory/ready-queues.js';
+import type { Task, TaskTable } from '../memory/task-table.js';
 import type { Failure } from './failure.js';
 
 /** What an engine has to tell the host. It is plain data, so that it can cross threads. */
@@ -15,8 +18,16 @@ export type Note =
 /** The regions of a task that is being spawned, and the parameter of each, in the first `count` places. */
 export type TaskArguments = Pick<ArgumentWriter, 'regions' | 'parameters' | 'count'>;
 
+/** Builds the engine's structures, for a driver that wants to see what is read and written in them. */
+export interface Structures {
+  table(heap: Heap): TaskTable;
+  queues(heap: Heap, table: TaskTable, count: number): ReadyQueues;
+  dependences(): Dependences;
+}
+
 /** What the engine needs from the thread, or the simulator, that it runs in. */
 export interface Driver extends Courier {
+  readonly structures?: Structures;
   /** If true, the program's tasks keep one extra pending count, which the driver drops with `table.satisfy`. */
   readonly holdsTasks?: boolean;
   /** If true, each view is marked as one task's own, so a replayed task needs new ones in each round. */
@@ -32,8 +43,8 @@ export interface Driver extends Courier {
   now(worker: number): number;
   /** The node for a task that is being spawned, if the driver places tasks itself. `hint` is the program's wish. */
   chooseNode?(task: TaskArguments, hint: number | undefined): number | undefined;
-  /** A task has been spawned, by the program or by the kernel of `parent`. It is not queued yet. */
-  spawned?(task: Task, parent: Task, edges: number): void;
+  /** A task has been spawned, by the program or by the kernel of `parent`. It is not linked or queued yet. */
+  spawned?(task: Task, parent: Task, edges: number, argumentWords: number): void;
 }
 
 /** The engine's link to the host's side of the runtime. */

@@ -67,7 +67,7 @@ export class Engine {
   ) {
     this.heap = new Heap(settings.heap);
     this.policy = new SchedulingPolicy(settings);
-    this.table = new TaskTable(this.heap);
+    this.table = driver.structures?.table(this.heap) ?? new TaskTable(this.heap);
     this.extras = new Extras(this.heap, this.table);
     this.gates = new GateTable(this.heap, this.table);
     this.rounds = new RoundTable(this.heap, this.table);
@@ -75,7 +75,9 @@ export class Engine {
     this.status = new Status(this.heap, settings.workerNodes.length);
     this.failures = new FailureMarks(this.heap, this.table);
     this.kernels = new KernelTable(this.heap);
-    this.queues = new ReadyQueues(this.heap, this.table, this.policy.queues);
+    const { queues } = this.policy;
+    this.queues =
+      driver.structures?.queues(this.heap, this.table, queues) ?? new ReadyQueues(this.heap, this.table, queues);
     this.exclusion = new Exclusion(this.heap, this.table);
     this.parcels = new Parcels(this.heap.words, this.table, driver);
     this.reader = new ArgumentReader(this.heap, host, this.parcels);

@@ -51,7 +51,7 @@ export interface Special {
 
 /** Turns a kernel and its arguments into a task with its edges. The host has one, and so has each worker, for children. */
 export class Spawner {
-  readonly dependences = new Dependences();
+  readonly dependences: Dependences;
   readonly inFlight: InFlight;
   readonly writer: ArgumentWriter;
   /** The id of the task spawned last. */
@@ -70,6 +70,7 @@ export class Spawner {
     private readonly homes?: Homes,
     private readonly planner?: Planner,
   ) {
+    this.dependences = engine.driver.structures?.dependences() ?? new Dependences();
     this.writer = new ArgumentWriter(engine.heap, engine.parcels, source, engine.settings.hasValues);
     this.locks = new GroupLocks(engine.heap);
     this.inFlight = new InFlight(engine.heap, engine.table, this.locks);
@@ -146,7 +147,7 @@ export class Spawner {
     status.count(row, COUNTERS.tasks, 1);
     status.count(row, COUNTERS.edges, edges);
     if (engine.settings.records || status.tracing) this.record(signature, parent, round?.lastId ?? this.lastId);
-    engine.driver.spawned?.(task, parent, edges);
+    engine.driver.spawned?.(task, parent, edges, writer.size);
     const extraWords = special || plans ? this.addExtras(task, special, plans) : 0;
     this.link(task, signature, extraWords, (parent || engine.driver.holdsTasks ? 1 : 0) + (round?.pending ?? 0), round);
     return task;

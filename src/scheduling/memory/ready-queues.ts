@@ -12,23 +12,23 @@ export function queueOfLane(lane: number): number {
 }
 
 // A lane's first line is where tasks arrive, on a lock-free stack. Its second line belongs to whoever holds the lock.
-const ARRIVALS = 0;
-const LOCK = LINE;
+export const ARRIVALS = 0;
+export const LOCK = LINE;
 /** Tasks of rank 0, oldest first. */
-const FIRST = LINE + 1;
+export const FIRST = LINE + 1;
 /** The stack on which tasks of any other rank arrive, and the root of the skew heap that they move to. */
-const RANKED_ARRIVALS = LINE + 2;
+export const RANKED_ARRIVALS = LINE + 2;
 const RANKED = LINE + 3;
-const LANE_WORDS = 2 * LINE;
+export const LANE_WORDS = 2 * LINE;
 
 /** The ready tasks: highest priority first, then first come, first served. Adding one never waits for a lock. */
 export class ReadyQueues {
-  private readonly words: Int32Array;
-  private readonly base: number;
+  protected readonly words: Int32Array;
+  protected readonly base: number;
 
   constructor(
     heap: Heap,
-    private readonly table: TaskTable,
+    protected readonly table: TaskTable,
     queues: number,
   ) {
     this.words = heap.words;
@@ -119,7 +119,7 @@ export class ReadyQueues {
   }
 
   /** Moves new arrivals to where they are served from. */
-  private admit(at: number): void {
+  protected admit(at: number): void {
     const { words, table } = this;
     if (words[at + FIRST] === NO_TASK) {
       let first = NO_TASK;

@@ -24,8 +24,10 @@ describe('exact fidelity', () => {
     const report = await simulate({ machine: 'flat', workers: 1 }, (rt) => {
       rt.spawn(add, { x: rt.array(Float64Array, 800), y: rt.array(Float64Array, 800) });
     });
-    // The descriptor's two lines are written and read, the queue is written twice, and the header once more.
-    expect(report.cores[0]).toMatchObject({ reads: 1600 + 2, writes: 800 + 5, readMisses: 200, writeMisses: 3 });
+    // The descriptor's two lines are written and read. The map takes a slot of its hash table for each of four bounds,
+    // and the first line of its seven other arrays. The queue's two lines are written thrice, and the header thrice more.
+    const [writes, writeMisses] = [2 + 11 + 3 + 3, 2 + 11 + 2];
+    expect(report.cores[0]).toMatchObject({ reads: 1600 + 2, writes: 800 + writes, readMisses: 200, writeMisses });
   });
 
   it('interleaves tasks that run at the same time', async () => {

@@ -135,18 +135,22 @@ describe('sampling', () => {
     }
     const mean = misses.reduce((a, b) => a + b) / 12;
     const spread = Math.sqrt(misses.reduce((squares, count) => squares + (count - mean) ** 2, 0) / 11) / mean;
-    expectWithin(0.15, [mean], [8192]);
+    expectWithin(0.15, [mean], [total(await simulate(footprint({ machine: 'flat' }, 1), program), 'writeMisses')]);
     expectWithin(0.5, [spread], [claimed]);
   });
 
   it("scales the runtime's own accesses, and leaves RaCCD's instructions as they are", async () => {
     const run = (factor) =>
       simulate(footprint({ ...machine, coherence: 'raccd' }, factor), (rt) => {
-        const x = rt.array(Float64Array, 4096).block({ row: 0, col: 0, rows: 40, cols: 16, stride: 64 });
-        for (let i = 0; i < 400; i++) rt.spawn(costly, { cost: { passes: { x: 0 } }, x });
+        const all = rt.array(Float64Array, 400 * 40 * 64);
+        for (let i = 0; i < 400; i++) {
+          const x = all.block({ row: 40 * i, col: 0, rows: 40, cols: 16, stride: 64 });
+          rt.spawn(costly, { cost: { passes: { x: 0 } }, x });
+        }
       });
     const [whole, sampled] = [await run(1), await run(20)];
-    expect([sampled.accesses, sampled.raccd]).toEqual([whole.accesses, whole.raccd]);
+    expect(sampled.raccd).toEqual(whole.raccd);
+    expectWithin(0.05, [sampled.accesses], [whole.accesses]);
   });
 
   it.each([1, 32, 1024])('charges the flush of a full cache in full, with one line in %d', async (factor) => {

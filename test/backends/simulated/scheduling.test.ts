@@ -50,9 +50,10 @@ describe('simulated workers', () => {
   it('find pages interleaved under DI, and where they were first touched otherwise', async () => {
     const placed = async (regime) => {
       const { memory } = await simulate({ ...SMALL_BULLION, regime }, (rt) => {
-        rt.spawn(fill, { value: 1, y: rt.array(Float64Array, 512 * 64) });
+        rt.spawn(fill, { value: 1, y: rt.array(Float64Array, 512 * 128) });
       });
-      return memory.nodes.map(({ bytes }) => Math.floor(bytes / 4096 / 8)).sort();
+      // The runtime's own pages are fewer than 16.
+      return memory.nodes.map(({ bytes }) => Math.floor(bytes / 4096 / 16)).sort();
     };
     expect(await placed('di')).toEqual([1, 1, 1, 1, 1, 1, 1, 1]);
     expect(await placed('dft')).toEqual([0, 0, 0, 0, 0, 0, 0, 8]);

@@ -8,7 +8,8 @@ import { type Cost, costOf } from './cost.js';
 import { type Chore, choresOf, PlanWork } from './plan-work.js';
 import { QueueContention } from './queue-contention.js';
 import { exclusiveRegions, forEachRow } from './registration.js';
-import { type Descriptor, RuntimeWork, type Steps } from './runtime-work.js';
+import type { Accesses, RuntimeTrace } from './runtime-trace.js';
+import { RuntimeWork, type Steps } from './runtime-work.js';
 import type { TaskSource } from './task-source.js';
 import { Turns } from './turns.js';
 import type { Watchers } from './watchers.js';
@@ -19,6 +20,7 @@ const MAIN = 0;
 export interface SimulationParts {
   readonly engine: Engine;
   readonly executor: Executor;
+  readonly trace: RuntimeTrace;
   readonly machine: Machine;
   readonly source: TaskSource;
   readonly watchers: Watchers;
@@ -31,7 +33,8 @@ export interface SimulationParts {
 }
 
 interface Queued {
-  readonly descriptor: Descriptor;
+  /** What the engine did to make the task ready, and to queue it. */
+  readonly accesses: Accesses;
   readonly queue: number;
   readonly stealable: boolean;
   /** What it cost to choose its place, beyond the runtime's usual work. */
@@ -45,7 +48,6 @@ export class Simulation {
   private readonly turns: Turns;
   private readonly work: RuntimeWork;
   private readonly contention: QueueContention;
-  private readonly descriptors = new Map<Task, Descriptor>();
   /** The program's tasks from `nextUnborn` on have been spawned, but not yet created in simulated time. */
   private unborn: (Task | Chore)[] = [];
   private nextUnborn = 0;
@@ -59,7 +61,7 @@ export class Simulation {
     const { engine, machine, source, cores } = parts;
     const stealDelay = (engine.settings.steal.delay * 1000 * machine.config.clock) / source.factor;
     this.executor = parts.executor;
-    this.work = new RuntimeWork(machine, source.factor);
+    this.work = new RuntimeWork(machine, source, engine.table, cores);
     this.contention = new QueueContention(machine, engine.policy, cores, source.factor);
     this.plans = new PlanWork(machine, engine.policy, source, parts.pageSize);
     this.turns = new Turns(machine, engine.policy, cores, stealDelay, (worker) => this.live(worker));
@@ -94,12 +96,13 @@ export class Simulation {
     this.unplanned = 0;
   }
 
-  queued(task: Task, queue: number, stealable: boolean, cycles: number): void {
-    this.queuedTasks.push({ descriptor: this.descriptorOf(task), queue, stealable, cycles });
+  queued(queue: number, stealable: boolean, cycles: number): void {
+    this.queuedTasks.push({ accesses: this.parts.trace.cut(), queue, stealable, cycles });
   }
 
   private *live(worker: number): Steps<never> {
     const { executor, turns } = this;
+    const { trace } = this.parts;
     for (;;) {
       if (worker === MAIN && this.nextUnborn < this.unborn.length) {
         turns.resume(worker);
@@ -111,19 +114,21 @@ export class Simulation {
         yield* this.plans.movePages(worker, this.parts.cores[worker]);
         continue;
       }
+      trace.begin();
       let task = executor.take(worker);
       if (task === NO_TASK && turns.maySteal(worker)) task = executor.steal(worker);
+      const taking = trace.end();
       if (task === NO_TASK) {
         yield turns.sleep(worker);
         continue;
       }
       turns.resume(worker);
-      yield* this.perform(task, worker);
+      yield* this.perform(task, worker, taking);
     }
   }
 
   private *createForProgram(): Steps {
-    const { engine, cores } = this.parts;
+    const { engine, cores, trace } = this.parts;
     const task = this.unborn[this.nextUnborn++];
     if (2 * this.nextUnborn >= this.unborn.length) {
       this.unborn = this.unborn.slice(this.nextUnborn);
@@ -133,33 +138,29 @@ export class Simulation {
       for (const queue of yield* this.plans.perform(task, cores[MAIN])) this.turns.wakeAll(queue);
       return;
     }
-    yield* this.create(task, cores[MAIN]);
+    yield* this.create(task, MAIN);
+    trace.begin();
     if (engine.table.satisfy(task, 1)) engine.release(task);
-    yield* this.announce(cores[MAIN], false);
+    yield* this.announce(MAIN, false);
   }
 
-  private *create(task: Task, core: number): Steps {
-    const { executor } = this;
-    this.descriptors.set(task, yield* this.work.create(core, executor.signature(task), executor.regions(task).length));
+  private create(task: Task, worker: number): Steps {
+    return this.work.create(worker, task, this.parts.trace.takeCreation(task), this.executor.regions(task));
   }
 
-  private *perform(task: Task, worker: number): Steps {
+  private *perform(task: Task, worker: number, taking: Accesses): Steps {
     const { executor, work } = this;
-    const { engine, cores } = this.parts;
-    const core = cores[worker];
-    const descriptor = this.descriptorOf(task);
-    const queue = queueOfLane(engine.table.lane(task));
-    this.contention.acquire(core, queue);
-    yield* work.useQueue(core, queue, descriptor, 'pop');
-    yield* work.readArguments(core, descriptor);
+    const { engine, trace, cores } = this.parts;
+    this.contention.acquire(cores[worker], queueOfLane(engine.table.lane(task)));
+    yield* work.useQueue(worker, taking);
+    yield* work.readArguments(worker, task);
     if (executor.start(task, worker)) yield* this.runKernel(task, worker);
     // A replayed task keeps its descriptor from round to round, and is not created again.
-    const isLast = engine.rounds.left(task) === 0;
-    yield* work.retire(core, descriptor, isLast);
-    if (isLast) this.descriptors.delete(task);
+    yield* work.retire(worker, task, engine.rounds.left(task) === 0);
+    trace.begin();
     executor.finish(task, worker);
     // The host hears of the end before any more time passes.
-    const announcing = this.announce(core, true);
+    const announcing = this.announce(worker, true);
     if (this.turns.isPaused) yield;
     yield* announcing;
   }
@@ -187,7 +188,7 @@ export class Simulation {
     source.end(core, deactivates);
     if (watched) watchers.taskEnded(watched, core);
     yield;
-    for (const child of children) yield* this.create(child, core);
+    for (const child of children) yield* this.create(child, worker);
   }
 
   private costOrFailure(task: Task): Cost | undefined {
@@ -199,31 +200,29 @@ export class Simulation {
     }
   }
 
-  /** Pays for the tasks that the engine has just queued, and wakes a worker for each. */
-  private announce(core: number, areSuccessors: boolean): Steps {
-    return this.announceEach(this.queuedTasks.splice(0), core, areSuccessors);
+  /** Pays for what the engine has just done, and wakes a worker for each task that it has queued. */
+  private announce(worker: number, areSuccessors: boolean): Steps {
+    return this.announceEach(this.queuedTasks.splice(0), this.parts.trace.end(), worker, areSuccessors);
   }
 
-  private *announceEach(tasks: Queued[], core: number, areSuccessors: boolean): Steps {
-    const { contention, turns } = this;
+  private *announceEach(tasks: Queued[], rest: Accesses, worker: number, areSuccessors: boolean): Steps {
+    const { contention, turns, work } = this;
+    const core = this.parts.cores[worker];
     // All the tasks for one queue join it under one hold of its lock.
     const locked: number[] = [];
-    for (const { descriptor, queue, stealable, cycles } of tasks) {
+    for (const { accesses, queue, stealable, cycles } of tasks) {
       this.parts.machine.clocks[core] += cycles;
-      if (areSuccessors) yield* this.work.wake(core, descriptor);
+      if (areSuccessors) yield work.wake(worker);
       if (!locked.includes(queue)) {
         locked.push(queue);
         contention.acquire(core, queue);
         contention.stampede(core, queue, turns.idleAt(queue).size);
       }
-      yield* this.work.useQueue(core, queue, descriptor, 'push');
+      yield* work.useQueue(worker, accesses);
       turns.wakeFor(queue, stealable, contention.winner(core, queue, turns.idleAt(queue)));
     }
+    if (rest.length > 0) yield* work.replay(worker, rest);
     // The pollers have their turns before this worker can have another.
     if (contention.hasLocks && tasks.length > 0) yield;
-  }
-
-  private descriptorOf(task: Task): Descriptor {
-    return this.descriptors.get(task) as Descriptor;
   }
 }

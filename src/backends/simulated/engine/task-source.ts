@@ -33,6 +33,8 @@ export interface TaskSource {
   readonly factor: number;
   /** The machine's address that stands for one of the runtime's. */
   locate(address: number): number;
+  /** Whether the line that holds one of the runtime's addresses is among those simulated. */
+  isSampled(address: number): boolean;
   /** `raccd_register` for a range of the runtime's address space. */
   register(core: number, address: number, bytes: number): void;
   /** Comes before `start`. Gives the kernel if it is still running. */

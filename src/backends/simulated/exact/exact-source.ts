@@ -35,6 +35,10 @@ export class ExactSource implements TaskSource {
     return address;
   }
 
+  isSampled(): boolean {
+    return true;
+  }
+
   register(core: number, address: number, bytes: number): void {
     this.machine.raccdRegister(core, address, bytes);
   }

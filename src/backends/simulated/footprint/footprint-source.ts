@@ -51,6 +51,10 @@ export class FootprintSource implements TaskSource {
     return this.sample.firstFrom(Math.floor(address / this.lineSize)) * this.lineSize;
   }
 
+  isSampled(address: number): boolean {
+    return this.locate(address) !== this.locate(address + this.lineSize);
+  }
+
   register(core: number, address: number, bytes: number): void {
     const { machine, lineSize, sample } = this;
     if (this.factor === 1) {
