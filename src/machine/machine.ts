@@ -36,7 +36,7 @@ export class Machine {
   constructor(config: MachineConfig, options: MachineOptions = {}) {
     const { hardware, port } = refusingUnread(config, options, (watched) => {
       const parts = new Hardware(watched, options);
-      return { hardware: parts, port: new MachinePort(parts, this) };
+      return { hardware: parts, port: new MachinePort(parts, this, options.prefetches) };
     });
     this.hardware = hardware;
     this.port = port;

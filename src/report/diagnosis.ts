@@ -71,7 +71,8 @@ const trueSharing = (counts: Invalidations): number =>
   counts.trueLocked + counts.trueUnlocked + counts.trueAcrossRegions;
 const falseSharing = (counts: Invalidations): number => counts.falseInRegion + counts.falseAcrossRegions;
 
-function top<Row>(
+/** A table of the first `most` rows; none if there are no rows. */
+export function top<Row>(
   title: string,
   rows: readonly Row[],
   most: number,

@@ -18,6 +18,7 @@ import {
   timeOf,
   trafficOf,
 } from './measures.js';
+import { prefetchSentence } from './prefetch.js';
 import { qualified, samplingNotes } from './sampling.js';
 import type { Finding, RunResult } from './types.js';
 
@@ -182,6 +183,8 @@ export function findingOf(reports: readonly RunResult[]): string {
   if (findingCount(reports) > 0) return ofCheck(reports.flatMap(({ findings }) => findings ?? []));
   if (reports.length > 1) return qualified(ofComparison(reports), reports);
   const [report] = reports;
+  const advice = prefetchSentence(report);
+  if (advice) return advice;
   if (report.profile?.findings.length) return ofProfile(report.profile.findings[0]);
   return report.backend === 'threads'
     ? [ofThreads(report), speedSentence(report) ?? []].flat().join(' ')

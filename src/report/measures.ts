@@ -110,7 +110,17 @@ export function namesOf(reports: readonly RunResult[]): string[] {
   return distinct ?? reports.map((_, i) => `run ${i + 1}`);
 }
 
-const NOT_COUNTERS = new Set(['schema', 'config', 'params', 'varied', 'result', 'timeline', 'profile', 'host']);
+const NOT_COUNTERS = new Set([
+  'prefetch',
+  'schema',
+  'config',
+  'params',
+  'varied',
+  'result',
+  'timeline',
+  'profile',
+  'host',
+]);
 
 /** Every single number of a report by its dotted name, with `cores.*` summed over the cores. */
 export function countersOf(report: RunResult): Map<string, number> {

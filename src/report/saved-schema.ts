@@ -99,6 +99,33 @@ const profile = z.looseObject({
   notes: texts,
 });
 
+const sourceLine = { file: z.string(), line: amount };
+const prefetchLines = z.array(
+  z.looseObject({ ...sourceLine, ...amounts('loadMisses', 'storeMisses', 'late', 'cycles') }),
+);
+const onePrefetch = z.looseObject({
+  ...sourceLine,
+  text: z.string().optional(),
+  column: amount.optional(),
+  delta: z.number(),
+  stride: z.looseObject({ bytes: z.number(), distance: amount }).optional(),
+});
+const outcomes = z.array(onePrefetch.extend(amounts('timely', 'late', 'useless', 'redundant', 'dropped')));
+
+const prefetch = z.looseObject({
+  lines: prefetchLines,
+  outcomes: outcomes.optional(),
+  schemes: z
+    .array(
+      z.looseObject({
+        name: z.enum(['pfetch', 'stride']),
+        advice: z.array(onePrefetch),
+        effect: z.looseObject({ ...amounts('cycles', 'trafficBytes'), lines: prefetchLines, outcomes }).optional(),
+      }),
+    )
+    .optional(),
+});
+
 const stream = z.looseObject({
   ref: z.string(),
   site: z.looseObject(place).optional(),
@@ -163,6 +190,7 @@ const anyRun = z.looseObject({
     .optional(),
   findings: z.array(finding).optional(),
   profile: profile.optional(),
+  prefetch: prefetch.optional(),
   trace: z.looseObject({ format: z.string(), files: texts.min(1), notes: texts }).optional(),
   streams: z.array(stream).optional(),
   limitless: z.looseObject({ profile: workerSets.optional() }).optional(),

@@ -40,6 +40,7 @@ export interface RunResult extends Partial<TaskCounters>, Partial<Counters> {
   readonly placements?: SimulatedReport['placements'];
   readonly findings?: readonly Finding[];
   readonly profile?: Profile;
+  readonly prefetch?: SimulatedReport['prefetch'];
   /** Of a replay. */
   readonly trace?: TraceSummary;
   readonly streams?: readonly RefStream[];

@@ -32,7 +32,7 @@ export async function runWithFeedback<Options extends RuntimeOptions>(
   if (options.machine === '-' || options.policies?.placement) return undefined;
   const { config } = await loadMachine(options.machine, options.set);
   if (!needsProfilingRun(config, options.policies)) return undefined;
-  const unwatched = { record: undefined, observers: undefined };
+  const unwatched = { record: undefined, observers: undefined, prefetch: undefined };
   const report = await profileAndRun(options.policies, (policies, isProfiling) =>
     run({ ...options, policies, ...(isProfiling && unwatched) }),
   );

@@ -33,16 +33,19 @@ export function runtimeOptionsOf({ params = {}, onProgress: _, ...options }: Run
 
 /** Runs a built-in workload, a program's file or a function once, in this process, and gives its report. */
 export async function run(program: string | Program, options: RunOptions = {}): Promise<RunResult> {
-  const { set, machine: source } = runtimeOptionsOf(options);
-  if (!set && !source) return runOnce(program, options);
+  const { set, machine: source, prefetch } = runtimeOptionsOf(options);
+  if (!set && !source && prefetch !== true) return runOnce(program, options);
   // A run on threads never loads the machine's code.
-  const [{ readIfPiped, scalingNotes }, { runWithFeedback }] = await Promise.all([
+  const [{ readIfPiped, scalingNotes }, { runWithFeedback }, { runWithPrefetches }] = await Promise.all([
     import('./machine-notes.js'),
     import('./feedback.js'),
+    import('./prefetch.js'),
   ]);
   const { machine, assumptions } = await readIfPiped(source);
   const once = (each: RunOptions): Promise<RunResult> => runOnce(program, each);
-  const report = (await runWithFeedback({ ...options, machine }, once)) ?? (await once({ ...options, machine }));
+  const placed = async (each: RunOptions): Promise<RunResult> => (await runWithFeedback(each, once)) ?? once(each);
+  const whole = { ...options, machine };
+  const report = await (prefetch === true ? runWithPrefetches(whole, placed) : placed(whole));
   const scaled = set && report.config.machine ? await scalingNotes(machine, report.config.machine) : [];
   return { ...report, notes: [...assumptions, ...scaled, ...(report.notes ?? [])] };
 }

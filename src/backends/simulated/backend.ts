@@ -240,7 +240,7 @@ class SimulatedBackend implements Backend {
       ...(!this.hasValues && { sampling: { factor, ...(error && { error: error.estimate() }) } }),
       ...(this.instruments as Instruments).report(),
       ...(this.placements && { placements: this.placements.pictures((address) => this.homeOf(address)) }),
-      notes: [...this.watchers.notes, ...this.machine.notes()],
+      notes: [...this.watchers.notes, ...this.machine.notes(), ...(this.instruments as Instruments).notes()],
     };
   }
 
@@ -268,6 +268,7 @@ class SimulatedBackend implements Backend {
       factor,
       given: factor === 1 ? this.settings.set : undefined,
       interleave: this.engine.policy.interleavedNodes(),
+      prefetches: this.instruments?.prefetches,
       observers: [...observers, ...(this.instruments?.machineObservers ?? [])],
     });
   }
@@ -279,7 +280,7 @@ class SimulatedBackend implements Backend {
     this.footprint = plan && this.startFootprint(plan, executor);
     const { machine } = this;
     const runner = this.kernels && new this.kernels.Runner(executor, this.kernels.library, watchers);
-    const source = this.footprint ?? new ExactSource(machine, runner as KernelRunner);
+    const source = this.footprint ?? new ExactSource(machine, runner as KernelRunner, this.instruments?.adviser);
     // Without an NCRT the calls do nothing, but a recording keeps them for a replay under RaCCD.
     const deactivates = machine.takesRanges || this.settings.record !== undefined;
     this.simulation = new Simulation({

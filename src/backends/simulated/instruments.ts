@@ -1,4 +1,7 @@
 import type { DeclarationChecker } from '../../analysis/checks/checker.js';
+import type { PrefetchAdviser } from '../../analysis/prefetch/adviser.js';
+import type { PlacedPrefetches } from '../../analysis/prefetch/placed-prefetches.js';
+import type { PrefetchReport } from '../../analysis/prefetch/result.js';
 import type { Profiler } from '../../analysis/profile/profiler.js';
 import type { Machine } from '../../machine/machine.js';
 import type { MachineObserver } from '../../machine/parts/base/observer.js';
@@ -16,9 +19,11 @@ export interface InstrumentContext {
   siteOf(id: number): Site | undefined;
 }
 
-/** What `check`, `profile` and `record` add to a run. Each is loaded only if it is asked for. */
+/** What `check`, `profile`, `prefetch` and `record` add to a run. Each is loaded only if it is asked for. */
 export class Instruments {
   readonly machineObservers: MachineObserver[] = [];
+  prefetches: PlacedPrefetches | undefined;
+  adviser: PrefetchAdviser | undefined;
   private checker: DeclarationChecker | undefined;
   private profiler: Profiler | undefined;
   private recorder: TraceRecorder | undefined;
@@ -32,10 +37,23 @@ export class Instruments {
     return instruments;
   }
 
-  report(): Pick<SimulatedReport, 'findings' | 'profile'> {
+  report(): Pick<SimulatedReport, 'findings' | 'profile' | 'prefetch'> {
     this.nameStaleLoads(undefined);
     const findings = [...(this.checker?.findings() ?? []), ...this.staleLoads];
-    return { findings, ...(this.profiler && { profile: this.profiler.report() }) };
+    return {
+      findings,
+      ...(this.profiler && { profile: this.profiler.report() }),
+      ...(this.prefetches && { prefetch: this.prefetchReport(this.prefetches) }),
+    };
+  }
+
+  /** What holds of the run so far, and may not at its end. */
+  notes(): string[] {
+    const idle = this.prefetches?.outcomes().filter(({ issued }) => issued === 0) ?? [];
+    return idle.map(
+      ({ file, line }) =>
+        `No access that ran fits the prefetch at ${file}:${line}; spell its place and its text as a profile or the advice does.`,
+    );
   }
 
   close(): void {
@@ -44,7 +62,7 @@ export class Instruments {
 
   private async open(): Promise<void> {
     const { settings, interleave, watchers, siteOf } = this.context;
-    const { machine, coherence, fidelity, seed, check, profile, lossy, record } = settings;
+    const { machine, coherence, fidelity, seed, check, profile, lossy, prefetch, record } = settings;
     const refs = { currentRef: () => this.context.machine().site, siteOf };
     if (check) watchers.add({ taskEnded: (task) => this.nameStaleLoads(task) });
     if (check && fidelity === 'footprint') {
@@ -63,6 +81,20 @@ export class Instruments {
       this.machineObservers.push(this.profiler);
       watchers.add(this.profiler);
     }
+    if (prefetch) {
+      const { PlacedPrefetches } = await import('../../analysis/prefetch/placed-prefetches.js');
+      const isConfined = (): boolean => this.context.machine().takesRanges;
+      this.prefetches = new PlacedPrefetches(prefetch === true ? [] : prefetch, siteOf, isConfined);
+      watchers.add(this.prefetches);
+      if (machine.core.outstanding === 1) {
+        watchers.note('With core.outstanding=1 a prefetch blocks the core as a miss does, so it can hide no latency.');
+      }
+    }
+    if (prefetch === true) {
+      const { PrefetchAdviser } = await import('../../analysis/prefetch/adviser.js');
+      this.adviser = new PrefetchAdviser(machine, refs);
+      this.machineObservers.push(this.adviser);
+    }
     if (record !== undefined) {
       const { TraceRecorder } = await import('../../traces/recorded/recorder.js');
       const run = {
@@ -77,6 +109,11 @@ export class Instruments {
       this.machineObservers.push(this.recorder);
       watchers.add(this.recorder);
     }
+  }
+
+  private prefetchReport(prefetches: PlacedPrefetches): PrefetchReport {
+    const lines = prefetches.lines();
+    return this.adviser ? { lines, ...this.adviser.report() } : { lines, outcomes: prefetches.outcomes() };
   }
 
   /** Takes over the machine's new findings, and names those of a task that has just ended. */

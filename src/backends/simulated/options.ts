@@ -1,3 +1,4 @@
+import type { Prefetch } from '../../analysis/prefetch/result.js';
 import type { Policies } from '../../machine/build/options.js';
 import type { MachineObserver } from '../../machine/parts/base/observer.js';
 import type { Coherence } from '../../machine/policies/coherence/registry.js';
@@ -19,6 +20,8 @@ export interface SimulationOptions {
   readonly profile?: boolean;
   /** Profiles, and also judges a thinned trace against the full one: `pmu:4` or `targeted:20`, say. */
   readonly lossy?: string;
+  /** `true` advises where to prefetch, and `run` also measures that advice. A list is issued in the machine. */
+  readonly prefetch?: boolean | readonly Prefetch[];
   /** The path of a file that receives the run's accesses as a compressed trace. */
   readonly record?: string;
   /** Policies of your own, written against `homenode/machine`. */
@@ -34,6 +37,7 @@ export const SIMULATION_OPTIONS = [
   'fidelity',
   'profile',
   'lossy',
+  'prefetch',
   'record',
   'policies',
   'observers',

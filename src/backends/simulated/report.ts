@@ -1,4 +1,5 @@
 import type { DeclarationFinding } from '../../analysis/checks/finding.js';
+import type { PrefetchReport } from '../../analysis/prefetch/result.js';
 import type { Profile } from '../../analysis/profile/result.js';
 import type { Counters } from '../../machine/build/counters.js';
 import type { MachineConfig } from '../../machine/config/schema.js';
@@ -33,6 +34,7 @@ export interface SimulatedReport extends Counters {
   /** Empty without `check`. */
   readonly findings: readonly (DeclarationFinding | StaleLoadFinding)[];
   readonly profile?: Profile;
+  readonly prefetch?: PrefetchReport;
   /** With `timeline`, on several nodes: where the largest arrays lie. */
   readonly placements?: readonly ArrayPlacement[];
   /** Sentences that qualify the figures: what was assumed about the machine, and what could not be counted. */

@@ -1,3 +1,4 @@
+import { checkPrefetchOption } from '../../analysis/prefetch/option.js';
 import { loadMachine } from '../../machine/build/files/load.js';
 import { assertFitsRun } from '../../machine/build/limits.js';
 import type { MachineConfig } from '../../machine/config/schema.js';
@@ -14,7 +15,7 @@ export type SimulatedOptions = SimulationOptions &
 /** The options, checked and with their defaults filled in. */
 export interface Settings
   extends SimulatedConfig,
-    Pick<SimulationOptions, 'set' | 'profile' | 'lossy' | 'record' | 'policies' | 'observers'> {
+    Pick<SimulationOptions, 'set' | 'profile' | 'lossy' | 'prefetch' | 'record' | 'policies' | 'observers'> {
   readonly workers: number;
   readonly assumptions: readonly string[];
 }
@@ -37,6 +38,7 @@ export async function settingsFor(options: SimulatedOptions): Promise<Settings> 
     check = false,
     seed = 1,
     lossy,
+    prefetch,
     profile = lossy !== undefined,
     record,
     policies,
@@ -50,6 +52,16 @@ export async function settingsFor(options: SimulatedOptions): Promise<Settings> 
   }
   if (lossy !== undefined && (!profile || fidelity !== 'exact')) {
     throw new UsageError('lossy ranks the source lines of a profile, so it needs profile and exact fidelity.');
+  }
+  checkPrefetchOption(prefetch);
+  if (prefetch && fidelity !== 'exact') {
+    throw new UsageError('prefetch works on the accesses of source lines, so it needs exact fidelity.');
+  }
+  const [watcher] = Object.entries({ lossy, profile, record, observers: observers?.length }).find(([, is]) => is) ?? [];
+  if (Array.isArray(prefetch) && watcher) {
+    throw new UsageError(
+      `${watcher} does not see the lines that a list of prefetches brings in; leave one of them out.`,
+    );
   }
   const { config: machine, assumptions } = await loadMachine(options.machine, options.set);
   const { workers = machine.cores } = options;
@@ -68,6 +80,7 @@ export async function settingsFor(options: SimulatedOptions): Promise<Settings> 
     set: options.set,
     profile,
     lossy,
+    prefetch,
     record,
     policies,
     observers,

@@ -37,11 +37,9 @@ function addRunFlags(command: Command, defaults: { backend: string; machine: str
     .option('--blas <engine>', 'on threads, linear algebra by system, wasm or js (default: the first that works)', word)
     .option('--native', "on threads, compile every kernel's loops (default: of the kernels that ask for it)")
     .option('--no-native', 'compile no loops');
-  addMachineFlags(command, defaults.machine).option(
-    '--fidelity <name>',
-    'exact (default), or footprint for very large problems',
-    word,
-  );
+  addMachineFlags(command, defaults.machine)
+    .option('--fidelity <name>', 'exact (default), or footprint for very large problems', word)
+    .option('--prefetch', 'advise where to prefetch, by source line, and run again to measure the effect');
   return addOutputFlags(command)
     .option('--timeline <file>', 'also write Trace Event JSON, for Perfetto', outputPath)
     .option('--keep-tasks', 'with --json, include every task, so that "homenode report" can draw them');

@@ -2,6 +2,7 @@ import type { PlacementPolicy } from '../paging/placement.js';
 import type { MachineObserver } from '../parts/base/observer.js';
 import type { Coherence } from '../policies/coherence/registry.js';
 import type { NetworkPolicy } from '../policies/networks/network-policy.js';
+import type { PrefetchPlan } from '../port/software-prefetches.js';
 import type { SharerPolicy } from '../protocol/encoding.js';
 
 /** Policies of your own. Each takes the place of the one that the configuration names. */
@@ -25,6 +26,8 @@ export interface MachineOptions {
   readonly given?: object;
   /** @internal The real lines that each of its lines stands for, if `shrinkMachine` made the configuration. */
   readonly factor?: number;
+  /** @internal The prefetch instructions among the accesses of runs. */
+  readonly prefetches?: PrefetchPlan;
   readonly policies?: Policies;
   readonly observers?: readonly MachineObserver[];
 }

@@ -1,3 +1,4 @@
+import type { PageTable } from '../paging/page-table.js';
 import type { Scope } from '../parts/base/specialise.js';
 import { specialise } from '../parts/base/specialise.js';
 import { asWhole } from '../parts/base/whole.js';
@@ -9,6 +10,7 @@ import type { Labels, ObservedParts } from './observed-accesses.js';
 import { ObservedAccesses } from './observed-accesses.js';
 import type { Pace, Runs } from './run.js';
 import { inGrains, REF_SHIFT, SIZE_BITS, WRITE_BIT } from './run.js';
+import { type PrefetchPlan, SoftwarePrefetches } from './software-prefetches.js';
 
 const NO_RUNS: Runs = {
   next: () => false,
@@ -42,19 +44,22 @@ export class MachinePort {
   private readonly lines: LineAccesses;
   private readonly observed: ObservedAccesses;
   private readonly dense: DenseRuns;
+  private readonly prefetches: SoftwarePrefetches | undefined;
   private readonly cursors: Cursor[];
   private readonly clocks: Float64Array;
   private readonly lineSize: number;
   private readonly linesPerByte: number;
 
   constructor(
-    private readonly parts: ObservedParts & { readonly network: Network },
+    private readonly parts: ObservedParts & { readonly network: Network; readonly pageTable: PageTable },
     private readonly labels: Labels,
+    prefetches?: PrefetchPlan,
   ) {
     const { clocks, config } = parts.context;
     this.lines = new LineAccesses(parts, () => specialise([this], Object.values(parts)));
     this.observed = new ObservedAccesses(parts, this.lines, labels);
     this.dense = new DenseRuns(parts, this.lines, this.observed);
+    this.prefetches = prefetches && new SoftwarePrefetches(parts, this.lines, prefetches);
     this.hitCycles = this.lines.hitCycles;
     this.isObserved = this.observed.isNeeded;
     this.cursors = Array.from(clocks, () => new Cursor());
@@ -148,6 +153,7 @@ export class MachinePort {
         cursor.isDense =
           (!this.isObserved || this.observed.repeats !== undefined) &&
           !cursor.isDependent &&
+          this.prefetches === undefined &&
           this.dense.start(core, runs, cursor.cyclesPerAccess);
       }
       if (!(cursor.isDense ? this.dense.play(core, limit) : this.playEach(core, cursor, limit))) return false;
@@ -168,7 +174,10 @@ export class MachinePort {
       const write = (code & WRITE_BIT) !== 0;
       if (clocks[core] > limit || this.waitsForFault(core, address, write)) break;
       if (this.isObserved) this.labels.site = code >> REF_SHIFT;
-      if (!this.access(core, address, 1 << (code & SIZE_BITS), write) && isDependent) this.drain(core);
+      const start = clocks[core];
+      const hit = this.access(core, address, 1 << (code & SIZE_BITS), write);
+      if (!hit && isDependent) this.drain(core);
+      this.prefetches?.after(core, code, address, hit, start);
       addresses[lane] = address + strides[lane];
       clocks[core] += cyclesPerAccess;
       if (++lane < period) continue;

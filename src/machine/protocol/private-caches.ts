@@ -139,6 +139,12 @@ export class PrivateCaches implements Agents {
     return cycles;
   }
 
+  /** A read miss that no access has made, and that does not count as one. */
+  prefetch(core: number, slot: number, line: number): number {
+    this.counts[core * COUNTERS + READ_MISSES]--;
+    return this.miss(core, slot, line, false);
+  }
+
   /** A write to a line that the L1 holds shared. */
   upgrade(core: number, slot: number, line: number): number {
     const { l2 } = this;

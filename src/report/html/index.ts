@@ -11,6 +11,7 @@ import { type Content, html } from './markup.js';
 import { figure, folded, htmlTable, type Page, renderPage, row, type Section } from './page.js';
 import { placementSection } from './placement.js';
 import { FULL_WIDTH, HALF_WIDTH } from './plot.js';
+import { prefetchSection } from './prefetch.js';
 import { studyCharts } from './study-charts.js';
 import { timelineSection } from './timeline.js';
 
@@ -78,6 +79,7 @@ async function runPage(reports: readonly RunResult[]): Promise<Page> {
     notes: notesOf(reports),
     sections: [
       ...reports.map((report, i) => checkSection(report, last > 0 ? names[i] : undefined)),
+      ...reports.map((report, i) => prefetchSection(report, last > 0 ? names[i] : undefined)),
       overviewSection(reports, names),
       ...reports.map((report, i) => profileSection(report, last > 0 ? names[i] : undefined)),
       scalingSection(reports, names),

@@ -11,6 +11,7 @@ import {
 } from '../diagnosis.js';
 import { findingOf, list, notesOf, subjectOf } from '../finding.js';
 import { count, formatNumber } from '../format.js';
+import { prefetchTables } from '../prefetch.js';
 import type { StudyReport, Table } from '../study.js';
 import { coreTable, summaryTable } from '../tables.js';
 import { type AnyReport, isStudy, type RunResult, runsOf } from '../types.js';
@@ -50,6 +51,7 @@ function analysisBlocks(report: RunResult, suffix: string): Block[] {
   const tables = [
     ...(showsCosts ? costTables(profile, MOST_ROWS).filter(({ title }) => title === 'By array') : []),
     ...(profile ? lossyTables(profile) : []),
+    ...prefetchTables(report, MOST_ROWS).slice(0, suffix ? 1 : undefined),
     ...streamTables(streams, MOST_ROWS),
     ...workerSetTables(report, MOST_ROWS),
   ];
@@ -67,6 +69,7 @@ function runBlocks(reports: readonly RunResult[]): Block[] {
       ? ['the other findings']
       : []),
     ...(reports.some(({ profile }) => profile) ? ['the whole profile'] : []),
+    ...(reports.some(({ prefetch }) => prefetch) ? ['more on prefetching'] : []),
     ...(reports.some(({ traffic }) => traffic) ? ['the traffic by class of message', 'every counter'] : []),
   ];
   return [

@@ -7,6 +7,7 @@ import {
   workerSetTables,
 } from '../diagnosis.js';
 import { findingOf, notesOf, subjectOf } from '../finding.js';
+import { prefetchTables } from '../prefetch.js';
 import type { StudyReport } from '../study.js';
 import { coreTable, counterTable, outgoingTable, summaryTable, trafficTable } from '../tables.js';
 import { type AnyReport, isStudy, type RunResult, runsOf } from '../types.js';
@@ -15,6 +16,7 @@ import { bullets, folded, paragraph } from './layout.js';
 
 const LONGEST_RESULT = 600;
 const MOST_ROWS = 8;
+const MOST_PREFETCH_ROWS = 30;
 
 function diagnosisBlocks(report: RunResult, suffix: string): Block[] {
   const { profile, streams = [], findings = [] } = report;
@@ -24,6 +26,7 @@ function diagnosisBlocks(report: RunResult, suffix: string): Block[] {
   return [
     diagnosisList(`Findings of the check${suffix}`, checkDiagnoses(findings)),
     diagnosisList(`Findings of the profile${suffix}`, profile ? profileDiagnoses(profile) : []),
+    ...titled(prefetchTables(report, MOST_PREFETCH_ROWS), suffix),
     ...titled([...tables, ...streamTables(streams, 2 * MOST_ROWS), ...workerSetTables(report, MOST_ROWS)], suffix),
   ];
 }

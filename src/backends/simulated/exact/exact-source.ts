@@ -1,3 +1,4 @@
+import type { PrefetchAdviser } from '../../../analysis/prefetch/adviser.js';
 import type { Machine } from '../../../machine/machine.js';
 import { startRecording, stopRecording } from '../capture/recorder.js';
 import type { Job, Player, RunningKernel, TaskSource } from '../engine/task-source.js';
@@ -29,6 +30,7 @@ export class ExactSource implements TaskSource {
   constructor(
     private readonly machine: Machine,
     private readonly kernels: KernelRunner,
+    private readonly adviser?: PrefetchAdviser,
   ) {}
 
   locate(address: number): number {
@@ -55,6 +57,7 @@ export class ExactSource implements TaskSource {
     this.readers[worker].open(stream);
     const cycles = cost.flops / machine.config.core.flopsPerCycle;
     machine.port.load(core, this.readers[worker], { cycles, accesses: stream.accesses, isDependent: cost.dependent });
+    this.adviser?.pace(core, cost.flops, stream.accesses);
     return new RunPlayer(machine, core, id);
   }
 
