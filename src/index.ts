@@ -3,6 +3,7 @@
  * @module homenode
  */
 
+export type { Prefetch } from './analysis/prefetch/result.js';
 export type { HostReport } from './backends/threads/host-report.js';
 export type { GraphEdge, GraphTask, TaskGraph } from './graph/task-graph.js';
 export type { NativeKernel } from './native/report.js';

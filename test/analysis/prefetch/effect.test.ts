@@ -18,6 +18,7 @@ const PLAIN = {
   core: { outstanding: 4, flopsPerCycle: 1 },
   l1: { size: '1KiB', ways: 16, latency: 1, overlap: 1 },
   llc: { size: 0 },
+  prefetch: { kind: 'none' },
   tlb: { entries: 0 },
   directory: { latency: 0, occupancy: 0, entries: 'unbounded' },
   chip: { hopLatency: 0 },
