@@ -10,17 +10,12 @@ export interface TraceWatcher extends ProgramObserver {
   locked?(core: number, taken: boolean): void;
 }
 
-/**
- * Feeds a trace's events to a machine, in the trace's order. A trace holds no times, so its order stands for them: a
- * core that has fallen more than the machine's quantum behind the latest access was idle, and catches up.
- */
+/** Feeds a trace's events to a machine, in the trace's order. */
 export class Player {
   /** Loads and stores as the trace gives them, before they are split at lines. */
   accesses = 0;
   tasks = 0;
   registrations = 0;
-  /** The earliest time at which the next event may start. */
-  private horizon = 0;
   private readonly arrays: WatchedArray[] = [];
   /** By thread. */
   private readonly running: (WatchedTask | undefined)[] = [];
@@ -35,17 +30,17 @@ export class Player {
 
   play(batch: EventBatch, marks: readonly Mark[]): void {
     const { machine, coreOf, streams } = this;
-    const { clocks, observed } = machine;
-    const { quantum } = machine.config;
+    const { ordered } = machine.port;
+    const { observed } = machine;
     const { length, kinds, cores: threads, addresses, sizes, refs } = batch;
-    let { horizon } = this;
     let others = 0;
     for (let i = 0; i < length; i++) {
+      if (!observed && streams === undefined) i = ordered.serve(batch, i, coreOf);
+      if (i === length) break;
       const thread = threads[i];
       const core = coreOf[thread];
       const kind = kinds[i];
-      if (clocks[core] < horizon) clocks[core] = horizon;
-      else horizon = Math.max(horizon, clocks[core] - quantum);
+      ordered.catchUp(core);
       if (kind > WRITE) {
         this.other(kind, thread, addresses[i], sizes[i], marks);
         others++;
@@ -58,7 +53,6 @@ export class Player {
       machine.port.access(core, addresses[i], sizes[i], kind === WRITE);
       streams?.add(thread, refs[i], addresses[i]);
     }
-    this.horizon = horizon;
     this.accesses += length - others;
   }
 

@@ -1,7 +1,7 @@
 import type { Mmu } from '../paging/mmu.js';
 import { NONE } from '../parts/base/line-state.js';
 import type { Scope } from '../parts/base/specialise.js';
-import { asWhole, log2 } from '../parts/base/whole.js';
+import { log2, shifted } from '../parts/base/whole.js';
 import type { PrivateCaches } from '../protocol/private-caches.js';
 import type { AccessParts, LineAccesses } from './line-accesses.js';
 import type { ObservedAccesses } from './observed-accesses.js';
@@ -106,7 +106,7 @@ export class DenseRuns {
       const lane = lanes[index];
       lane.next = lanes[index + 1 < period ? index + 1 : 0];
       lane.seen = 0;
-      lane.line = asWhole(Math.floor(addresses[index] / this.lineSize));
+      lane.line = shifted(addresses[index], this.lineBits);
       lane.offset = addresses[index] & (this.lineSize - 1);
       lane.stride = stride;
 

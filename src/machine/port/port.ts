@@ -1,13 +1,15 @@
 import type { PageTable } from '../paging/page-table.js';
 import type { Scope } from '../parts/base/specialise.js';
 import { specialise } from '../parts/base/specialise.js';
-import { asWhole } from '../parts/base/whole.js';
+
+import { log2, shifted } from '../parts/base/whole.js';
 import { DTC, HREQ } from '../parts/network/messages.js';
 import type { Network } from '../parts/network/network.js';
 import { DenseRuns } from './dense-runs.js';
 import { LineAccesses } from './line-accesses.js';
 import type { Labels, ObservedParts } from './observed-accesses.js';
 import { ObservedAccesses } from './observed-accesses.js';
+import { OrderedAccesses } from './ordered-accesses.js';
 import type { Pace, Runs } from './run.js';
 import { inGrains, REF_SHIFT, SIZE_BITS, WRITE_BIT } from './run.js';
 import { type PrefetchPlan, SoftwarePrefetches } from './software-prefetches.js';
@@ -41,6 +43,7 @@ export class MachinePort {
   /** Whether an observer, a policy or the checker has to see every access. */
   readonly isObserved: boolean;
 
+  readonly ordered: OrderedAccesses;
   private readonly lines: LineAccesses;
   private readonly observed: ObservedAccesses;
   private readonly dense: DenseRuns;
@@ -48,7 +51,7 @@ export class MachinePort {
   private readonly cursors: Cursor[];
   private readonly clocks: Float64Array;
   private readonly lineSize: number;
-  private readonly linesPerByte: number;
+  private readonly lineBits: number;
 
   constructor(
     private readonly parts: ObservedParts & { readonly network: Network; readonly pageTable: PageTable },
@@ -59,13 +62,14 @@ export class MachinePort {
     this.lines = new LineAccesses(parts, () => specialise([this], Object.values(parts)));
     this.observed = new ObservedAccesses(parts, this.lines, labels);
     this.dense = new DenseRuns(parts, this.lines, this.observed);
+    this.ordered = new OrderedAccesses(parts, this.lines);
     this.prefetches = prefetches && new SoftwarePrefetches(parts, this.lines, prefetches);
     this.hitCycles = this.lines.hitCycles;
     this.isObserved = this.observed.isNeeded;
     this.cursors = Array.from(clocks, () => new Cursor());
     this.clocks = clocks;
     this.lineSize = config.lineSize;
-    this.linesPerByte = 1 / config.lineSize;
+    this.lineBits = log2(config.lineSize);
   }
 
   /** An access that spans lines counts once for each. Returns whether it was a plain hit in the first-level cache. */
@@ -73,7 +77,7 @@ export class MachinePort {
     const offset = address & (this.lineSize - 1);
     if (this.isObserved || offset + size > this.lineSize)
       return this.observed.access(core, address, size, write, write);
-    return this.visit(core, asWhole((address - offset) * this.linesPerByte), write, write);
+    return this.visit(core, shifted(address, this.lineBits), write, write);
   }
 
   /** An access that stands for all those to a virtual line. If it `overlaps`, a miss does not block the core. */

@@ -7,7 +7,8 @@ export function remainder(key: number, count: number): number {
 
 /** The same whole number, as an integer where it fits one, so that it passes from part to part without a box. */
 export function asWhole(value: number): number {
-  return (value | 0) === value ? value | 0 : value;
+  // V8 leaves out a branch whose call has never run. A plain `value` there would make the result a double.
+  return (value | 0) === value ? value | 0 : Math.floor(value);
 }
 
 /** `value` divided by 2^bits, rounded down. */
