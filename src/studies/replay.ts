@@ -5,7 +5,8 @@ import { loadMachine } from '../machine/build/files/load.js';
 import type { MachineOptions } from '../machine/build/options.js';
 import type { MachineConfig } from '../machine/config/schema.js';
 import { Machine } from '../machine/machine.js';
-import type { Coherence } from '../machine/policies/coherence/registry.js';
+import { type Coherence, coherenceNamed } from '../machine/policies/coherence/registry.js';
+import { placements } from '../machine/policies/placement/registry.js';
 import type { StaleLoad } from '../machine/port/observed-accesses.js';
 import { UsageError } from '../support/errors.js';
 import type { Input } from '../support/input.js';
@@ -19,7 +20,7 @@ import { type Mapping, Seating } from '../traces/seating.js';
 import { anyPipe, findSources, type TraceSource } from '../traces/source.js';
 import { summarise, type TraceSummary } from '../traces/summary.js';
 import { TextReader } from '../traces/text/reader.js';
-import { FEEDBACK_NOTE, needsProfilingRun, profileAndRun } from './feedback.js';
+import { FEEDBACK_NOTE, profileAndRun, twoRunsFor } from './feedback.js';
 
 /** Between two looks at the signal and two calls of `onProgress`. */
 const RECORDS_PER_PAUSE = 2 ** 19;
@@ -77,8 +78,9 @@ export async function replay(trace: Input | readonly Input[], options: ReplayOpt
   const inputs = checkArguments(trace, options);
   if (options.lossy !== undefined) (await import('../analysis/profile/lossy.js')).parseLossy(options.lossy);
   const loaded = await loadMachine(options.machine ?? 'flat', options.set);
-  if (needsProfilingRun(loaded.config, options.policies) && !(await anyPipe(inputs))) {
-    const report = await profileAndRun(options.policies, (policies, isProfiling) =>
+  const twoRuns = twoRunsFor(loaded.config, options.policies);
+  if (twoRuns && !(await anyPipe(inputs))) {
+    const report = await profileAndRun(twoRuns, options.policies, (policies, isProfiling) =>
       replay(trace, { ...options, policies, ...(isProfiling && { observers: undefined }) }),
     );
     return { ...report, trace: { ...report.trace, notes: [...report.trace.notes, FEEDBACK_NOTE] } };
@@ -209,7 +211,7 @@ function refuseUnseated({ reader: { batch } }: OpenTrace, file: string, seating:
 }
 
 function coherenceOf({ coherence }: ReplayOptions, run: RecordedRun | undefined, notes: string[]): Coherence {
-  if (!run && String(coherence).startsWith('raccd')) {
+  if (!run && coherence !== undefined && coherenceNamed(coherence).needsRegions) {
     throw new UsageError(
       `coherence ${coherence} needs the regions of tasks, and only a recorded trace has them; use full or pt`,
     );
@@ -221,10 +223,11 @@ function coherenceOf({ coherence }: ReplayOptions, run: RecordedRun | undefined,
 
 function interleaveOf(
   run: RecordedRun | undefined,
-  { nodes, placement }: MachineConfig,
+  config: MachineConfig,
   notes: string[],
 ): readonly number[] | undefined {
-  if (!run?.interleave || placement !== 'first-touch') return undefined;
+  if (!run?.interleave || !placements.chosen(config).followsRegime) return undefined;
+  const { nodes } = config;
   notes.push('The recorded run interleaved its pages over the nodes, and so did the replay.');
   const withMemory = nodes.flatMap(({ memory }, index) => (memory > 0 ? index : []));
   const fits = run.nodes === nodes.length && run.interleave.every((index) => withMemory.includes(index));
@@ -236,7 +239,7 @@ function refuseIdle({ files, records, recorded, notes }: TraceSummary, coherence
     const subject = files.length === 1 ? `${files[0]} holds` : `the ${files.length} files hold`;
     throw new UsageError([`${subject} no loads or stores; is it the right trace?`, ...notes].join(' '));
   }
-  if (coherence.startsWith('raccd') && player.tasks > 0 && player.registrations === 0) {
+  if (coherenceNamed(coherence).needsRegions && player.tasks > 0 && player.registrations === 0) {
     throw new UsageError(
       `${files[0]} registers no regions, so ${coherence} would have no effect; record it with that mode`,
     );

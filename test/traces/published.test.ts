@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { Machine } from '../../src/machine/machine.js';
-import { NONE, STATE_LETTERS } from '../../src/machine/parts/base/line-state.js';
+import { NONE } from '../../src/machine/parts/base/line-state.js';
 import { replay } from '../../src/studies/replay.js';
 import { hasShared, sharedPath } from '../shared.js';
 import { readAll } from './events.js';
@@ -86,9 +86,7 @@ describe.skipIf(!hasShared)('published results', () => {
       const { l1 } = machine.hardware.hierarchy.cores;
       const lines = [...contents.matchAll(/Addr: (0x\w+) .*state: (\w)/g)];
       const slots = lines.map(([, address]) => l1.lookUp(core, Number(address) / 64));
-      expect(slots.map((slot) => (slot === NONE ? 'I' : STATE_LETTERS[l1.stateAt(slot)]))).toEqual(
-        lines.map((m) => m[2]),
-      );
+      expect(slots.map((slot) => (slot === NONE ? 'I' : 'ISFOEM'[l1.stateAt(slot)]))).toEqual(lines.map((m) => m[2]));
     }
   });
 

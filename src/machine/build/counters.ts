@@ -4,9 +4,7 @@ import type { DirectoryTally } from '../parts/directory/directory.js';
 import type { EntryStore } from '../parts/directory/entry-store.js';
 import type { OccupancySample } from '../parts/directory/occupancy.js';
 import type { Traffic } from '../parts/network/messages.js';
-import type { TrapTally } from '../policies/sharers/limitless/handlers.js';
-import type { WorkerSetProfile } from '../policies/sharers/limitless/profiler.js';
-import type { WorkerSetTally } from '../policies/stages/worker-sets.js';
+import type { OptionalCounter, PolicySections } from '../policies/released-counters.js';
 import type { CoreCounters } from '../protocol/private-caches.js';
 import type { SharedCacheTally } from '../protocol/shared-caches.js';
 import type { Hardware } from './hardware.js';
@@ -17,18 +15,6 @@ interface EntryCounters {
   accesses: number;
   allocations: number;
   evictions: number;
-}
-
-// The types below are the report's released format. A policy's own `counters` fills in its part of them.
-type Plain<Tally> = { [Name in keyof Tally]: Tally[Name] };
-
-type OptionalCounter =
-  'multicasts' | 'updates' | 'uselessUpdates' | 'probes' | 'hiddenProbes' | 'delayed' | 'delayCycles' | 'nacks';
-
-/** The sections of the report that belong to one policy. */
-export interface PolicySections {
-  limitless?: Plain<TrapTally> & { profile?: WorkerSetProfile };
-  workerSets?: Plain<WorkerSetTally>;
 }
 
 export interface DirectoryCounters extends EntryCounters, Partial<Record<OptionalCounter, number>> {

@@ -10,8 +10,9 @@ import { seams } from './seams.js';
 /** Refuses a run of tasks in which one of the machine's policies makes no sense. */
 export function assertFitsRun(config: MachineConfig, run: RunFacts): void {
   const { placement, paging } = config;
-  const rival =
-    placement !== 'first-touch' ? `placement=${placement}` : paging.driver !== 'os' && `paging.driver=${paging.driver}`;
+  const rival = placements.chosen(config).followsRegime
+    ? paging.driver !== 'os' && `paging.driver=${paging.driver}`
+    : `placement=${placement}`;
   if (run.regime === 'graph' && rival) {
     throw new UsageError(`regime graph places the pages itself, and so does ${rival}; use another regime.`);
   }

@@ -1,9 +1,8 @@
+import type { Plain } from '../config/policy.js';
 import type { CensusFigures } from '../paging/census.js';
 import type { PagingCycles, PagingTally } from '../paging/paging-tally.js';
 import type { Dram } from '../parts/memory/dram.js';
 import type { Hardware } from './hardware.js';
-
-type Plain<Tally> = { [Name in keyof Tally]: Tally[Name] };
 
 interface RowCounters {
   rowHits: number;

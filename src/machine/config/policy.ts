@@ -5,6 +5,9 @@ import type { MachineConfig } from './schema.js';
 /** Counters by the section of the report that they join, which may be a new one. */
 export type AddedCounters = Readonly<Record<string, object>>;
 
+/** The fields of a tally, without its class. */
+export type Plain<Tally> = { [Name in keyof Tally]: Tally[Name] };
+
 /** What is known of a run beside its machine. */
 export interface RunFacts {
   readonly isExact: boolean;

@@ -127,4 +127,14 @@ export type PlacementPolicy<Shape extends z.ZodRawShape = z.ZodRawShape> = Polic
 export interface BuiltInPlacement<Shape extends z.ZodRawShape = z.ZodRawShape> extends PlacementPolicy<Shape> {
   /** Whether it decides by the page alone. Only then can lines be sampled, and regime DI take its place. */
   readonly isStatic?: boolean;
+  /** Whether it leaves each page to the core that touches it first, so that a runtime's regime decides. */
+  readonly followsRegime?: boolean;
+  /** If these options call for a profiling run before the real one: the policy for each. */
+  twoRuns?(options: z.output<z.ZodObject<Shape>>): TwoRuns | undefined;
+}
+
+/** @internal */
+export interface TwoRuns {
+  readonly profiling: PlacementPolicy;
+  readonly hinted: PlacementPolicy;
 }

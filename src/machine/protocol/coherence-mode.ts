@@ -17,6 +17,8 @@ export interface CoherenceMode<Name extends string = string> {
   readonly uses?: readonly string[];
   /** Its counters that do not grow with the share of lines simulated. */
   readonly unscaled?: readonly string[];
+  /** Whether it does nothing unless the program registers its tasks' regions. */
+  readonly needsRegions?: boolean;
   /** The sentence that refuses a machine, if the mode makes no sense on it. */
   refuse?(config: MachineConfig): string | false;
   /** Absent where every line is coherent. */

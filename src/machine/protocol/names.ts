@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { lastAtOrBelow } from '../../support/sorted.js';
 import type { MachineConfig } from '../config/schema.js';
 
 export interface NamedRange {
@@ -57,7 +58,7 @@ export class AddressNames {
   add(name: string, address: number, bytes: number): void {
     this.known.add(name);
     const end = Math.ceil((address + bytes) / this.lineSize);
-    const index = this.countUpTo(end - 1);
+    const index = lastAtOrBelow(this.ranges, end - 1, firstOf) + 1;
     const first = Math.max(Math.floor(address / this.lineSize), this.ranges[index - 1]?.end ?? 0);
     if (bytes > 0 && first < end) this.ranges.splice(index, 0, { name, first, end });
   }
@@ -68,7 +69,7 @@ export class AddressNames {
   }
 
   rangeAt(virtualLine: number): NamedRange | undefined {
-    const range = this.ranges[this.countUpTo(virtualLine) - 1];
+    const range = this.ranges[lastAtOrBelow(this.ranges, virtualLine, firstOf)];
     return range !== undefined && virtualLine < range.end ? range : undefined;
   }
 
@@ -106,15 +107,6 @@ export class AddressNames {
     const missing = this.wanted.filter(({ name }) => !this.known.has(name));
     return [...new Set(missing.map(({ key, name }) => `${key} had no effect on "${name}": no array has that name.`))];
   }
-
-  /** How many ranges start at or before a line. */
-  private countUpTo(line: number): number {
-    let low = 0;
-    for (let high = this.ranges.length; low < high; ) {
-      const middle = (low + high) >> 1;
-      if (this.ranges[middle].first <= line) low = middle + 1;
-      else high = middle;
-    }
-    return low;
-  }
 }
+
+const firstOf = ({ first }: NamedRange): number => first;

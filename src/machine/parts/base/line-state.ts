@@ -10,8 +10,6 @@ export const MODIFIED = 5;
 
 export type LineState = number;
 
-export const STATE_LETTERS = ['I', 'S', 'F', 'O', 'E', 'M'] as const;
-
 export function isDirty(state: LineState): boolean {
   return state === MODIFIED || state === OWNED;
 }

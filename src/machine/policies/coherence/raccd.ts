@@ -87,6 +87,7 @@ class Ncrt extends Classifier {
 
 export const raccd: CoherenceMode<'raccd'> = {
   name: 'raccd',
+  needsRegions: true,
   uses: ['ncrt.entries', 'ncrt.latency', 'ncrt.flushLatency', 'tlb.latency'],
   unscaled: ['raccd.registers', 'raccd.invalidates', 'raccd.overflows'],
   classifier: (context) => new Ncrt(context),

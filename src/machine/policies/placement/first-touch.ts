@@ -5,5 +5,6 @@ export const firstTouch: BuiltInPlacement = {
   name: 'first-touch',
   summary: 'A page lives on the node that touches it first.',
   isStatic: true,
+  followsRegime: true,
   create: () => ({ place: (_page, node) => node }),
 };

@@ -1,4 +1,5 @@
 import type { RuntimeOptions } from '../../../index.js';
+import { feedbackPair } from '../../../machine/policies/placement/hints/feedback.js';
 import { interleave } from '../../../machine/policies/placement/interleave.js';
 import type { SimulatedRunReport } from '../../../runtime/report.js';
 import { profileAndRun } from '../../feedback.js';
@@ -89,7 +90,7 @@ function measureTrial({ program, variant, setting }: Trial): Promise<Measurement
   };
   const run = (more: Point['options']): Promise<Measurement> =>
     measure({ ...program, options: { ...options, ...more } });
-  if (set.placement === 'feedback') return profileAndRun(undefined, (policies) => run({ policies }));
+  if (set.placement === 'feedback') return profileAndRun(feedbackPair(), undefined, (policies) => run({ policies }));
   if (set.placement !== 'interleave') return run({});
   // NAFT refuses interleaved pages by name. Here they are wanted, as a baseline with the same schedule.
   return run({ set: setting.set, policies: { placement: interleave } });

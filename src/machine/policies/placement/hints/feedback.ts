@@ -4,8 +4,15 @@ import { access, constants, stat, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { z } from 'zod';
 import { UsageError } from '../../../../support/errors.js';
-import type { Placement, PlacementContext, PlacementPolicy } from '../../../paging/placement.js';
-import { ArrayTable, lastAtOrBelow, type NamedArray } from '../common/array-table.js';
+import { lastAtOrBelow } from '../../../../support/sorted.js';
+import type {
+  BuiltInPlacement,
+  Placement,
+  PlacementContext,
+  PlacementPolicy,
+  TwoRuns,
+} from '../../../paging/placement.js';
+import { ArrayTable, type NamedArray } from '../common/array-table.js';
 import { needsNodes, needsTlbs } from '../common/needs.js';
 import type { HintedArray, Hints } from './hints-file.js';
 import { type Homes, hintQuality, PageProfile, profileOptions } from './page-profile.js';
@@ -150,7 +157,7 @@ function unwritable(file: string, { code }: NodeJS.ErrnoException): UsageError {
   return new UsageError(`feedback.profile: cannot write ${file} (${cause}); choose another path.`);
 }
 
-export const feedback: PlacementPolicy<typeof options> = {
+export const feedback: BuiltInPlacement<typeof options> = {
   name: 'feedback',
   summary: 'One run samples who uses each page and saves hints; the next starts with the pages where they are used.',
   options,
@@ -163,6 +170,7 @@ export const feedback: PlacementPolicy<typeof options> = {
     const latency = unused || (source !== 'loads' && 'set feedback.source=loads too');
     return { rule: unused, source: unused, interval: unused, latency };
   },
+  twoRuns: ({ hints, profile }) => (hints || profile ? undefined : feedbackPair()),
   create(context, chosen) {
     if (context.site.driver === undefined) {
       throw new UsageError(
@@ -179,13 +187,11 @@ export const feedback: PlacementPolicy<typeof options> = {
 };
 
 /** The policies for a profiling run and for a hinted one after it, with no file between them. */
-export function feedbackPair(): {
-  profiling: PlacementPolicy<typeof options>;
-  hinted: PlacementPolicy<typeof options>;
-} {
+export function feedbackPair(): TwoRuns {
   const outcome: Outcome = {};
-  return {
-    profiling: { ...feedback, create: (context, chosen) => new Feedback(context, chosen, outcome, true) },
-    hinted: { ...feedback, create: (context, chosen) => new Feedback(context, chosen, outcome, false) },
-  };
+  const policy = (profiles: boolean): PlacementPolicy<typeof options> => ({
+    ...feedback,
+    create: (context, chosen) => new Feedback(context, chosen, outcome, profiles),
+  });
+  return { profiling: policy(true), hinted: policy(false) };
 }
