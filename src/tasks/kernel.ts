@@ -59,6 +59,11 @@ export interface KernelCost {
   readonly passes?: Readonly<Record<string, number>>;
   /** True if each load waits for the one before, as in a pointer chase. */
   readonly dependent?: boolean;
+  /**
+   * A buffer that each worker keeps for the kernel, such as the panel that a BLAS library packs, and how many times a task
+   * rewrites it. For footprint fidelity.
+   */
+  readonly workspace?: { readonly bytes: number; readonly passes: number };
 }
 
 export interface SpawnOptions {

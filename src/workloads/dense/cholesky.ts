@@ -1,13 +1,14 @@
 import type { Runtime } from '../../index.js';
 import { digest } from '../common/digest.js';
-import { integer } from '../common/parameters.js';
+import { choice, integer } from '../common/parameters.js';
 import { defineWorkload } from '../common/workload.js';
-import { gemm, potrf, syrk, trsm } from './kernels.js';
+import { PRODUCTS, type Product, potrf, syrk, trsm } from './kernels.js';
 import { checkedResidual, probe, SymmetricMatrix, tilesIn } from './symmetric-matrix.js';
 
 export const parameters = {
   n: integer(640, 'Rows of the matrix'),
   tile: integer(128, 'Rows of a tile'),
+  product: choice(['plain', 'packed'], 'Whether footprint fidelity counts the panels that a BLAS library packs'),
 };
 
 export function demand({ n, tile }: { n: number; tile: number }): { bytes: number; tasks: number } {
@@ -16,7 +17,8 @@ export function demand({ n, tile }: { n: number; tile: number }): { bytes: numbe
 }
 
 /** Right-looking: each step factors a diagonal tile, solves its column and updates all that lies to the right. */
-export function factor(rt: Runtime, a: SymmetricMatrix): void {
+export function factor(rt: Runtime, a: SymmetricMatrix, product: Product = 'plain'): void {
+  const gemm = PRODUCTS[product];
   const { tile: n, tileRows } = a;
   for (let k = 0; k < tileRows; k++) {
     rt.spawn(potrf, { n, c: a.at(k, k) });
@@ -35,10 +37,10 @@ export default defineWorkload({
   description: 'Tiled Cholesky factorisation, checked by its residual',
   parameters,
   demand,
-  prepare(rt, { n, tile, init }) {
+  prepare(rt, { n, tile, product: kind, init }) {
     const a = new SymmetricMatrix(rt, n, tile, init);
     return {
-      compute: () => factor(rt, a),
+      compute: () => factor(rt, a, kind),
       work: { flops: n ** 3 / 3 },
       result() {
         const { x, product } = probe(n);

@@ -46,6 +46,28 @@ export const gemm = defineKernel({
   cost: ({ n }) => ({ flops: 2 * n ** 3, passes: { c: resultPasses(n) } }),
 });
 
+/** The terms of a panel in the BLAS libraries for Intel's Haswell. */
+const PANEL_TERMS = 256;
+
+/** The same product, for which footprint fidelity also counts the panels of `b` that a BLAS library packs. */
+export const packedGemm = defineKernel({
+  module,
+  name: 'packedGemm',
+  args: { n, sign, transposes: arg.value<Transposes>(), a: operand, b: operand, c },
+  run: ({ n, sign, transposes, a, b, c }) => onViews.gemm({ m: n, n, k: n, alpha: sign, beta: 1, transposes, a, b, c }),
+  cost: ({ n }) => {
+    const terms = Math.min(n, PANEL_TERMS);
+    return {
+      flops: 2 * n ** 3,
+      passes: { c: resultPasses(n) },
+      workspace: { bytes: 8 * terms * n, passes: n / terms },
+    };
+  },
+});
+
+export const PRODUCTS = { plain: gemm, packed: packedGemm };
+export type Product = keyof typeof PRODUCTS;
+
 export const trtri = defineKernel({
   module,
   name: 'trtri',

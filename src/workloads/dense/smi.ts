@@ -4,10 +4,11 @@ import { digest } from '../common/digest.js';
 import { integer } from '../common/parameters.js';
 import { defineWorkload } from '../common/workload.js';
 import { demand, factor, parameters } from './cholesky.js';
-import { gemm, lauum, syrk, trmm, trtri } from './kernels.js';
+import { lauum, PRODUCTS, type Product, syrk, trmm, trtri } from './kernels.js';
 import { checkedResidual, probe, SymmetricMatrix } from './symmetric-matrix.js';
 
-function invertFactor(rt: Runtime, a: SymmetricMatrix): void {
+function invertFactor(rt: Runtime, a: SymmetricMatrix, product: Product): void {
+  const gemm = PRODUCTS[product];
   const { tile: n, tileRows } = a;
   for (let k = 0; k < tileRows; k++) {
     const l = a.at(k, k);
@@ -22,7 +23,8 @@ function invertFactor(rt: Runtime, a: SymmetricMatrix): void {
   }
 }
 
-function multiplyInverses(rt: Runtime, a: SymmetricMatrix): void {
+function multiplyInverses(rt: Runtime, a: SymmetricMatrix, product: Product): void {
+  const gemm = PRODUCTS[product];
   const { tile: n, tileRows } = a;
   for (let k = 0; k < tileRows; k++) {
     for (let j = 0; j < k; j++) {
@@ -44,13 +46,13 @@ export default defineWorkload({
     const { bytes, tasks } = demand(values);
     return { bytes, tasks: 3 * tasks };
   },
-  prepare(rt, { n, tile, init }) {
+  prepare(rt, { n, tile, product: kind, init }) {
     const a = new SymmetricMatrix(rt, n, tile, init);
     return {
       compute() {
-        factor(rt, a);
-        invertFactor(rt, a);
-        multiplyInverses(rt, a);
+        factor(rt, a, kind);
+        invertFactor(rt, a, kind);
+        multiplyInverses(rt, a, kind);
       },
       work: { flops: n ** 3 },
       result() {

@@ -6,7 +6,7 @@ import type { KernelCost } from '../../../tasks/kernel.js';
 
 export type Cost = Required<KernelCost>;
 
-const NO_COST: Cost = { flops: 0, passes: {}, dependent: false };
+const NO_COST: Cost = { flops: 0, passes: {}, dependent: false, workspace: { bytes: 0, passes: 0 } };
 
 function checkAmount(what: string, value: unknown): void {
   if (Number.isFinite(value) && (value as number) >= 0) return;
@@ -19,7 +19,7 @@ export function costOf(executor: Executor, task: Task): Cost {
   if (!kernel?.cost) return NO_COST;
   const given = kernel.cost(executor.costArguments(task));
   checkOptions('cost', given, Object.keys(NO_COST));
-  const { flops = 0, passes = {}, dependent = false } = given;
+  const { flops = 0, passes = {}, dependent = false, workspace = NO_COST.workspace } = given;
   checkAmount('flops', flops);
   checkFlag('cost: dependent', dependent);
   if (typeof passes !== 'object' || passes === null) {
@@ -30,5 +30,12 @@ export function costOf(executor: Executor, task: Task): Cost {
     checkChoice('region argument in cost.passes', name, regions);
     checkAmount(`passes.${name}`, passes[name]);
   }
-  return { flops, passes, dependent };
+  if (workspace !== NO_COST.workspace) checkWorkspace(workspace);
+  return { flops, passes, dependent, workspace };
+}
+
+function checkWorkspace(workspace: Cost['workspace']): void {
+  checkOptions('cost.workspace', workspace, Object.keys(NO_COST.workspace));
+  checkAmount('workspace.bytes', workspace.bytes);
+  checkAmount('workspace.passes', workspace.passes);
 }

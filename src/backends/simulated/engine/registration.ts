@@ -1,7 +1,9 @@
 import type { TaskRegion } from '../../../scheduling/arguments/reader.js';
 
+export type Rows = Pick<TaskRegion, 'address' | 'rows' | 'cols' | 'stride' | 'elementSize'>;
+
 /** Calls `visit` with the address and bytes of each of a region's rows. */
-export function forEachRow(region: TaskRegion, visit: (address: number, bytes: number) => void): void {
+export function forEachRow(region: Rows, visit: (address: number, bytes: number) => void): void {
   const { address, rows, cols, stride, elementSize } = region;
   for (let row = 0; row < rows && cols > 0; row++) visit(address + row * stride * elementSize, cols * elementSize);
 }

@@ -2,12 +2,14 @@ import type { Machine } from '../../../machine/machine.js';
 import type { TaskRegion } from '../../../scheduling/arguments/reader.js';
 import type { Executor } from '../../../scheduling/engine/executor.js';
 import { Random } from '../../../support/random.js';
+import type { Cost } from '../engine/cost.js';
 import type { Job, Player, TaskSource } from '../engine/task-source.js';
 import type { Watchers } from '../engine/watchers.js';
 import { FootprintPlayer } from './footprint-player.js';
 import { LineSample } from './line-sample.js';
 import { SamplingError } from './sampling-error.js';
-import { Sweep } from './sweep.js';
+import { Sweep, type SweptRegion } from './sweep.js';
+import { Workspaces } from './workspaces.js';
 
 export interface FootprintSettings {
   readonly factor: number;
@@ -26,6 +28,7 @@ export class FootprintSource implements TaskSource {
   overflows = 0;
   private readonly sample: LineSample;
   private readonly random: Random;
+  private readonly workspaces: Workspaces;
   private readonly lineSize: number;
   /** For each core, the NCRT entries that its task would have taken, and where the last one ends. */
   private readonly entries: Int32Array;
@@ -42,6 +45,7 @@ export class FootprintSource implements TaskSource {
     this.error = this.factor > 1 ? new SamplingError(machine) : undefined;
     this.sample = new LineSample(this.factor, lineSize, settings.seed);
     this.random = new Random(settings.seed);
+    this.workspaces = new Workspaces(lineSize);
     this.lineSize = lineSize;
     this.entries = new Int32Array(cores);
     this.entryEnds = new Float64Array(cores);
@@ -76,10 +80,8 @@ export class FootprintSource implements TaskSource {
     const sweeps: Sweep[] = [];
     let reads = 0;
     let writes = 0;
-    for (const argument of byArgument(regions.filter(({ isWeak }) => !isWeak))) {
-      const { name } = argument[0];
+    for (const [argument, passes] of this.walks(core, regions, cost)) {
       const sweep = new Sweep(argument, this.sample, lineSize, prefetch.kind === 'stream' ? prefetch.training : 1);
-      const passes = Object.hasOwn(cost.passes, name) ? cost.passes[name] : 1;
       // What fits well within the first-level cache stays there; a shrunk cache is too coarse to show that.
       const walked = sweep.realLines * lineSize <= this.settings.l1Size / 2 ? Math.min(passes, 1) : passes;
       sweep.visits = this.whole(sweep.samples * walked);
@@ -107,6 +109,16 @@ export class FootprintSource implements TaskSource {
     const wait = machine.clocks[core] - before - flushed * flushLatency;
     const realLines = Math.min(flushed * factor, this.settings.privateLines);
     machine.clocks[core] = before + (wait + realLines * flushLatency) / factor;
+  }
+
+  /** Each argument and the workspace, with its passes. */
+  private walks(core: number, regions: readonly TaskRegion[], { passes, workspace }: Cost): [SweptRegion[], number][] {
+    const walks = byArgument(regions.filter(({ isWeak }) => !isWeak)).map((argument): [SweptRegion[], number] => {
+      const [{ name }] = argument;
+      return [argument, Object.hasOwn(passes, name) ? passes[name] : 1];
+    });
+    if (workspace.bytes > 0) walks.push([[this.workspaces.regionOf(core, workspace.bytes)], workspace.passes]);
+    return walks;
   }
 
   /** Rounds up without sampling, and otherwise at random, which keeps the mean. */

@@ -1,6 +1,8 @@
 import type { TaskRegion } from '../../../scheduling/arguments/reader.js';
-import { forEachRow } from '../engine/registration.js';
+import { forEachRow, type Rows } from '../engine/registration.js';
 import type { LineSample } from './line-sample.js';
+
+export type SweptRegion = Rows & Pick<TaskRegion, 'mode'>;
 
 /** The sampled lines of one argument, in order and over and over. A list's regions follow one another. */
 export class Sweep {
@@ -23,7 +25,7 @@ export class Sweep {
 
   /** A prefetcher follows a run of lines after the first `training`. */
   constructor(
-    regions: readonly TaskRegion[],
+    regions: readonly SweptRegion[],
     sample: LineSample,
     lineSize: number,
     private readonly training: number,
