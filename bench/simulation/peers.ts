@@ -4,6 +4,7 @@ import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { PAPER_REGIMES } from '../../src/scheduling/policy/scheduling-policy.js';
+import type { Point } from '../../src/studies/reproduce/common/measure.js';
 import { PROGRAMS, pointOf } from '../../src/studies/reproduce/numa/programs.js';
 import { formatBytes } from '../../src/support/units.js';
 import { buildOf, ROOT } from '../support/builds.js';
@@ -116,11 +117,18 @@ export async function presets(): Promise<void> {
   });
 }
 
+/** Leaves out the packed panels and the queue lock, which the release does not know. */
+function asReleased({ workload, params: { product: _, ...params }, options }: Point): Point {
+  return { workload, params, options: { ...options, set: { sampling: options.set?.sampling } } };
+}
+
 /** As many at a time as the host has cores, as `homenode reproduce` runs them. One round, since it takes minutes. */
 export async function table3(): Promise<void> {
   const costs: Cost[] = [];
   for (const build of [buildOf(RELEASE), ROOT]) {
-    const waiting = PROGRAMS.flatMap((program) => PAPER_REGIMES.map((regime) => pointOf(program, { regime }, false)));
+    const waiting = PROGRAMS.flatMap((program) =>
+      PAPER_REGIMES.map((regime) => asReleased(pointOf(program, { regime }, false))),
+    );
     let peakBytes = 0;
     const work = async (): Promise<void> => {
       for (let run = waiting.shift(); run; run = waiting.shift()) {

@@ -53,8 +53,16 @@ test('the tables are worked out from the runs, less their initialisation', async
     batches.map((batch) => batch.map(({ options }) => ({ before: report(1000, 100), after: made[options.regime] })));
   const { tables, finding } = await numa({ quick: false, map });
   const row = (title, label) => tables.find((t) => t.title.includes(title))?.rows.find(([first]) => first === label);
-  expect(row('against DFT', 'Cholesky: speed-up')).toEqual(['Cholesky: speed-up', '×', 9.97, 10, '1.00× high']);
-  expect(row('against DI', 'SMI: total')).toEqual(['SMI: total', '%', -75, -75, 'exact']);
+  expect(row('against DFT', 'Cholesky: speed-up')).toEqual([
+    'Cholesky: speed-up',
+    '×',
+    9.97,
+    10,
+    '1.00× high',
+    '10',
+    '10',
+  ]);
+  expect(row('against DI', 'SMI: total')).toEqual(['SMI: total', '%', -75, -75, 'exact', '-75', '-75']);
   expect(finding).toMatch(/faster in 10 of the 10 .* 4 speed-ups .* 3 changes/);
   // Every speed-up over DFT is 10 and every total -90%, against Streamcluster's 3.14 and +26%.
   expect(finding).toMatch(
@@ -88,23 +96,47 @@ function studyOf(changed) {
 
 test('snoops count as asymmetric only if over twice as many come in as go out', async () => {
   const { tables } = await studyOf(({ options }) => ({ snoops: { dft: 101, di: 200, naft: 201 }[options.regime] }));
-  expect(tables.find(({ title }) => title.startsWith('Control traffic'))?.notes?.[0]).toMatch(/in 5 of these 15 runs/);
+  expect(tables.find(({ title }) => title.startsWith('Figures 5'))?.notes?.[0]).toMatch(/in 5 of the 15 runs/);
 });
 
 test('a rough run is named under the tables that read it, and under no others', async () => {
   const sampling = { factor: 64, error: { misses: 0.2 } };
   const { tables } = await studyOf(({ workload, options }) =>
-    workload === 'smi' && options.workers === 16 ? { sampling } : {},
+    workload === 'smi' && options.workers === 160 && options.regime === 'di' ? { sampling } : {},
   );
   expect(tables.filter(({ notes }) => /runs of SMI, so/.test(String(notes))).map(({ title }) => title)).toEqual([
-    'Speed-up over DFT on 16 threads',
-    'Scaling: the values that the paper quotes',
+    'Figure 2: speed-up over DFT on 16 threads',
+    'Scaling: the speed-ups that the paper quotes',
+    'Scaling: the other values that the paper quotes',
   ]);
 });
 
-test('a repeat compares runs of the same seed and the same sample', async () => {
-  const { tables } = await studyOf(({ options: { regime, seed, set } }) =>
-    regime === 'naft' ? {} : { cycles: seed === 2 && set.sampling === 16_384 ? 300 : 200 },
+test('a range is over pairs of runs with the same seed, sample and choice', async () => {
+  const { tables } = await studyOf(({ options: { regime, seed, set } }) => {
+    if (regime === 'naft') return seed === 2 ? { cycles: 50 } : {};
+    return { cycles: set['switch.buffers'] ? 700 : set.sampling === 16_384 ? 150 : 200 };
+  });
+  const [, , , ours, , ...ranges] = tables.find(({ title }) => title.includes('against DFT'))?.rows[0] ?? [];
+  expect([ours, ...ranges]).toEqual([2, '1.50 to 4', '1.50 to 7']);
+});
+
+test('the fit looks at two programs only', async () => {
+  // Every speed-up is 1, and so too low, unless the setting slows the baseline of Table 3.
+  const { tables } = await studyOf(({ workload, options: { regime, workers, set } }) => {
+    const helps = workload === 'jacobi' ? set['prefetch.depth'] === 32 : workload === 'smi' && set['switch.buffers'];
+    return helps && regime === 'di' && workers === 288 ? { cycles: 400 } : {};
+  });
+  expect(tables.find(({ title }) => title === 'Calibrating on two programs')?.notes?.[0]).toMatch(
+    /^The fit chose prefetch.depth=32\. /,
   );
-  expect(tables.find(({ title }) => title.includes('another seed'))?.rows[0].slice(2)).toEqual([9.97, 2, 3]);
+});
+
+test('no run is told how to initialise its data, and all share one runtime', async () => {
+  const seen = new Set();
+  await studyOf(({ workload, params, options }) => {
+    if (PROGRAMS.some((program) => program.workload === workload)) seen.add(params.init);
+    if (options.regime === 'dft') expect(Object.keys(options.set)).toContain('runtime.lock');
+    return {};
+  });
+  expect([...seen]).toEqual([undefined]);
 });

@@ -17,6 +17,8 @@ export interface Program {
   sampling: number;
   /** The changes that make the smaller version. */
   smaller: Record<string, unknown>;
+  /** The changes that leave fewer tasks of the same size. */
+  shorter: Record<string, unknown>;
   /** Whether the paper found most of the data in one module under DFT (section 6.4). */
   concentrated: boolean;
   table3: { dft: Table3Row; di: Table3Row };
@@ -26,18 +28,20 @@ export const PROGRAMS: readonly Program[] = [
   {
     title: 'Cholesky',
     workload: 'cholesky',
-    params: { n: 59_136, tile: 768 },
+    params: { n: 59_136, tile: 768, product: 'packed' },
     sampling: 8192,
     smaller: { n: 18_432, tile: 384 },
+    shorter: { n: 30_720 },
     concentrated: true,
     table3: { dft: [9.97, -94, -65, -63, -73], di: [2.66, -98, -89, -86, -91] },
   },
   {
     title: 'SMI',
     workload: 'smi',
-    params: { n: 59_136, tile: 768 },
+    params: { n: 59_136, tile: 768, product: 'packed' },
     sampling: 8192,
     smaller: { n: 15_360, tile: 384 },
+    shorter: { n: 21_504 },
     concentrated: true,
     table3: { dft: [6.76, -32, -30, -34, -31], di: [1.81, -74, -76, -72, -75] },
   },
@@ -55,6 +59,7 @@ export const PROGRAMS: readonly Program[] = [
     },
     sampling: 2048,
     smaller: { n: 1_440_000, candidates: 0 },
+    shorter: { n: 1_440_000, candidates: 0 },
     concentrated: true,
     table3: { dft: [3.14, 137, 63, -23, 26], di: [1.91, 233, -29, -27, -25] },
   },
@@ -64,6 +69,7 @@ export const PROGRAMS: readonly Program[] = [
     params: { n: 20_000, rows: 6400 * 800, block: 800, iterations: 3 },
     sampling: 32768,
     smaller: { rows: 576 * 100, block: 100, iterations: 2 },
+    shorter: { rows: 1152 * 800, iterations: 2 },
     concentrated: false,
     table3: { dft: [4.46, -99, -99, -99, -99], di: [4.57, -99, -99, -99, -99] },
   },
@@ -73,24 +79,22 @@ export const PROGRAMS: readonly Program[] = [
     params: { n: 65_536, block: 512, bins: 32 },
     sampling: 16384,
     smaller: { n: 16_384, block: 256 },
+    shorter: { n: 24_576 },
     concentrated: true,
     table3: { dft: [6.19, -99, -99, -99, -99], di: [3.15, -99, -99, -99, -99] },
   },
 ];
 
-export const SMALLER_VERSIONS = PROGRAMS.map(({ title, smaller }) =>
-  [title, ...Object.entries(smaller).map(([name, value]) => `${name}=${value}`)].join(' '),
-).join('; ');
+export const SMALLER_VERSIONS = PROGRAMS.map(({ title, smaller }) => `${title} ${describeParams(smaller)}`).join('; ');
 
-/** The fewest threads at which the paper saw the data concentrate. */
-export const CONCENTRATES_FROM = 96;
+/** The paper's runtime, Nanos++, keeps idle workers polling a locked queue. homenode's own lets them sleep. */
+export const PAPER_RUNTIME = { 'runtime.winner': 'nearest', 'runtime.lock': 'spin' };
 
 export interface Variant {
   regime: Regime;
   threads?: number;
   params?: Record<string, unknown>;
   coherence?: 'full' | 'raccd';
-  ratio?: number;
   set?: Record<string, unknown>;
   /** Runs the smaller version, one line in this many. */
   smallerSampling?: number;
@@ -102,29 +106,31 @@ export interface Variant {
 /** The measurement of a program in one variant. */
 export type Runs = (program: Program, variant: Variant) => Measurement;
 
-/** Some of the study's tables, and the runs of each program that they need. */
-export interface Part {
-  variants(program: Program, quick: boolean): Variant[];
-  tables(runs: Runs, quick: boolean): Table[];
-}
+/** Some of the study's tables. */
+export type Part = (runs: Runs, quick: boolean) => Table[];
 
 export function pointOf(program: Program, variant: Variant, quick: boolean): Point {
-  const { regime, threads = ALL_THREADS, coherence = 'full', ratio = 1, thinning = 1, seed } = variant;
+  const { regime, threads = ALL_THREADS, coherence = 'full', thinning = 1, seed } = variant;
   const smallerSampling = quick ? QUICK_SAMPLING : variant.smallerSampling;
   // Fewer threads leave each a larger share of the shrunk caches, which allows a thinner sample.
-  const sampling = smallerSampling ?? program.sampling * (threads < ALL_THREADS ? 2 : 1);
-  const init = regime === 'dft' && program.concentrated && threads >= CONCENTRATES_FROM ? 'serial' : 'tasks';
+  const sampling = smallerSampling ?? program.sampling * (threads < ALL_THREADS ? Math.max(thinning, 2) : thinning);
   return {
     workload: program.workload,
-    params: { ...program.params, ...(smallerSampling && program.smaller), init, ...variant.params },
+    params: { ...program.params, ...(smallerSampling && program.smaller), ...variant.params },
     options: {
       machine: MACHINE,
       fidelity: 'footprint',
       regime,
       workers: threads,
       coherence,
-      set: { 'directory.ratio': ratio, sampling: sampling * thinning, ...variant.set },
+      set: { ...PAPER_RUNTIME, sampling, ...variant.set },
       ...(seed !== undefined && { seed }),
     },
   };
+}
+
+export function describeParams(params: Record<string, unknown>): string {
+  return Object.entries(params)
+    .map(([name, value]) => `${name}=${value}`)
+    .join(' ');
 }

@@ -1,14 +1,20 @@
-import type { Table } from '../../../report/study.js';
+import type { Chart, Table } from '../../../report/study.js';
 import { PAPER_REGIMES } from '../../../scheduling/policy/scheduling-policy.js';
 import { comparisonTable, type Figure, percentChange } from '../common/comparison.js';
 import { cyclesOf, type Measurement } from '../common/measure.js';
-import { type Part, PROGRAMS, type Program, type Runs, type Table3Row, type Variant } from './programs.js';
+import { type Part, PROGRAMS, type Program, type Runs, type Table3Row } from './programs.js';
+import { withRanges } from './settings.js';
 import { bandwidth, CONTROL, movement, nanoseconds } from './traffic.js';
 
 const MEASURES = ['speed-up', 'DWB', 'DTC', 'control', 'total'];
 export const BASELINES = ['dft', 'di'] as const;
-/** DFT with the pages wherever the scheduler's own choices put them. */
-export const UNFORCED_DFT = { regime: 'dft', params: { init: 'tasks' } } as const;
+type Baseline = (typeof BASELINES)[number];
+
+/** A figure of which the paper gives a number. */
+export interface Quoted extends Figure {
+  published: number;
+  ours: number;
+}
 
 export function table3Row(naft: Measurement, baseline: Measurement): Table3Row {
   const change = (classes?: Parameters<typeof movement>[1]): number =>
@@ -16,26 +22,52 @@ export function table3Row(naft: Measurement, baseline: Measurement): Table3Row {
   return [cyclesOf(baseline) / cyclesOf(naft), change(['DWB']), change(['DTC']), change(CONTROL), change()];
 }
 
-function figures(label: string, published: Table3Row, ours: Table3Row): Figure[] {
+function figuresOf(runs: Runs, program: Program, regime: Baseline): Quoted[] {
+  const ours = table3Row(runs(program, { regime: 'naft' }), runs(program, { regime }));
   return MEASURES.map((measure, i) => ({
-    label: `${label}: ${measure}`,
+    label: `${program.title}: ${measure}`,
     unit: i === 0 ? '×' : '%',
-    published: published[i],
+    published: program.table3[regime][i],
     ours: ours[i],
   }));
 }
 
-function against(baseline: 'dft' | 'di', runs: Runs): Table {
-  return comparisonTable(
-    `Table 3: NAFT's speed-up and change in movement against ${baseline.toUpperCase()}, 288 threads`,
-    PROGRAMS.flatMap((program) =>
-      figures(
-        program.title,
-        program.table3[baseline],
-        table3Row(runs(program, { regime: 'naft' }), runs(program, { regime: baseline })),
-      ),
-    ),
+/** One measure of each program against each baseline. */
+export function comparisons(runs: Runs, measure: 'speed-up' | 'total', programs = PROGRAMS): Quoted[] {
+  return programs.flatMap((program) =>
+    BASELINES.map((regime) => ({
+      ...figuresOf(runs, program, regime)[MEASURES.indexOf(measure)],
+      label: `${program.title} against ${regime.toUpperCase()}`,
+    })),
   );
+}
+
+function chart(figures: readonly Figure[], measure: string, y: string): Chart {
+  const chosen = figures.filter(({ label }) => label.endsWith(measure));
+  return {
+    kind: 'bars',
+    title: 'The error bars span seeds, sampling factors and open choices',
+    x: 'Program',
+    y,
+    points: chosen.flatMap(({ published, ours, spread, choices }, index) => {
+      const place = { x: PROGRAMS[index].title, series: 'NAFT' };
+      const ends = spread &&
+        choices && { low: Math.min(spread.low, choices.low), high: Math.max(spread.high, choices.high) };
+      return [
+        { ...place, y: Number(ours), ...ends },
+        { ...place, y: Number(published), published: true },
+      ];
+    }),
+  };
+}
+
+function against(baseline: Baseline, runs: Runs, quick: boolean): Table {
+  const name = baseline.toUpperCase();
+  const figures = withRanges((each) => PROGRAMS.flatMap((program) => figuresOf(each, program, baseline)), runs, quick);
+  return {
+    ...comparisonTable(`Table 3: NAFT's speed-up and change in movement against ${name}, 288 threads`, figures),
+    charts: [chart(figures, 'speed-up', `Speed-up over ${name}`), chart(figures, 'total', 'Change in movement, %')],
+  };
 }
 
 function fifteenRuns(runs: Runs): Table {
@@ -61,65 +93,10 @@ function fifteenRuns(runs: Runs): Table {
       run.after.sampling?.factor ?? 1,
     ]),
     notes: ['Movement and bandwidth add up incoming and outgoing traffic over the eight switches.'],
-    charts: [
-      {
-        kind: 'bars',
-        x: 'Program',
-        y: 'Bandwidth through the switches, GB/s',
-        points: all.map(({ program, name, run }) => ({ x: program.title, y: bandwidth(run), series: name })),
-      },
-    ],
   };
 }
 
-export const table3: Part = {
-  variants: () => PAPER_REGIMES.map((regime) => ({ regime })),
-  tables: (runs) => [...BASELINES.map((baseline) => against(baseline, runs)), fifteenRuns(runs)],
-};
-
-interface Alternative {
-  name: string;
-  naft: Variant;
-  baseline: Variant & { regime: 'dft' | 'di' };
-  appliesTo(program: Program): boolean;
-}
-
-/** The choices that the paper leaves open and that matter most, each made another way. */
-const ALTERNATIVES: Alternative[] = [
-  {
-    name: 'DFT, data on both nodes of one module',
-    naft: { regime: 'naft' },
-    baseline: { regime: 'dft', params: { init: 'tasks' }, set: { placement: 'interleave', 'interleave.nodes': 2 } },
-    appliesTo: ({ concentrated }) => concentrated,
-  },
-  {
-    name: 'DFT, initialised in tasks',
-    naft: { regime: 'naft' },
-    baseline: UNFORCED_DFT,
-    appliesTo: ({ concentrated }) => concentrated,
-  },
-  {
-    name: 'DI, points not shuffled',
-    naft: { regime: 'naft', params: { runs: 1 } },
-    baseline: { regime: 'di', params: { runs: 1 } },
-    appliesTo: ({ workload }) => workload === 'streamcluster',
-  },
+export const table3: Part = (runs, quick) => [
+  ...BASELINES.map((baseline) => against(baseline, runs, quick)),
+  fifteenRuns(runs),
 ];
-
-const alternatives = (program: Program): Alternative[] => ALTERNATIVES.filter(({ appliesTo }) => appliesTo(program));
-
-export const sensitivity: Part = {
-  variants: (program) => alternatives(program).flatMap(({ naft, baseline }) => [naft, baseline]),
-  tables: (runs) => [
-    comparisonTable(
-      'Table 3 under other assumptions',
-      PROGRAMS.flatMap((program) =>
-        alternatives(program).flatMap(({ name, naft, baseline }) => {
-          const ours = table3Row(runs(program, naft), runs(program, baseline));
-          const all = figures(`${program.title} against ${name}`, program.table3[baseline.regime], ours);
-          return [all[0], all[4]];
-        }),
-      ),
-    ),
-  ],
-};

@@ -6,7 +6,8 @@ import { cyclesOf, during, type Measurement } from '../common/measure.js';
 export const MACHINE = 'bullion-s';
 export const CONTROL: readonly MessageClassName[] = ['HREQ', 'SNP', 'HRSP', 'NDR'];
 
-type Direction = 'incoming' | 'outgoing';
+export type Direction = 'incoming' | 'outgoing';
+const BOTH_WAYS: readonly Direction[] = ['incoming', 'outgoing'];
 
 const bytesOf = (traffic: Classes, classes: readonly MessageClassName[]): number =>
   classes.reduce((sum, name) => sum + traffic[name].bytes, 0);
@@ -19,7 +20,7 @@ export function nanoseconds(run: Measurement): number {
 export function movement(
   run: Measurement,
   classes: readonly MessageClassName[] = MESSAGE_CLASSES,
-  directions: readonly Direction[] = ['incoming', 'outgoing'],
+  directions = BOTH_WAYS,
 ): number {
   return during(run, ({ traffic }) =>
     directions.reduce((sum, direction) => sum + bytesOf(traffic.interModule[direction], classes), 0),
@@ -31,14 +32,13 @@ export function bandwidth(run: Measurement): number {
   return movement(run) / nanoseconds(run);
 }
 
-/** Each module's bytes in both directions, from the least to the most. */
-export function movementByModule(run: Measurement): number[] {
+/** Each module's bytes, from the least to the most. */
+export function movementByModule(run: Measurement, directions = BOTH_WAYS): number[] {
   return run.after.traffic.modules
     .map((_, module) =>
-      during(run, ({ traffic }) => {
-        const { incoming, outgoing } = traffic.modules[module];
-        return bytesOf(incoming, MESSAGE_CLASSES) + bytesOf(outgoing, MESSAGE_CLASSES);
-      }),
+      during(run, ({ traffic }) =>
+        directions.reduce((sum, direction) => sum + bytesOf(traffic.modules[module][direction], MESSAGE_CLASSES), 0),
+      ),
     )
     .sort((a, b) => a - b);
 }
