@@ -11,6 +11,7 @@ import type { StaleLoad } from '../machine/port/observed-accesses.js';
 import { UsageError } from '../support/errors.js';
 import type { Input } from '../support/input.js';
 import { checkOptions, checkWhole, show } from '../support/options.js';
+import { paysToReadAhead, readAhead } from '../traces/ahead/reader.js';
 import { type RefStream, StreamMetrics } from '../traces/compression/stream-metrics.js';
 import { type OpenTrace, openTrace, type TraceOptions } from '../traces/open.js';
 import { Player } from '../traces/player.js';
@@ -125,16 +126,24 @@ async function attempt(
 ): Promise<Omit<ReplayReport, 'seconds' | 'notes'> | number> {
   const { lossy } = options;
   const profiles = options.profile || lossy !== undefined;
-  const trace = await openTrace(sources, options, Boolean(options.streams || options.observers || profiles));
-  const { reader } = trace;
+  const withRefs = Boolean(options.streams || options.observers || profiles);
+  let trace = await openTrace(sources, options, withRefs);
+  const opened = trace.reader;
   const files = sources.map(({ name }) => name);
   try {
-    const namesCores = reader instanceof TextReader && Boolean(reader.grammar?.hasCores);
+    const namesCores = opened instanceof TextReader && Boolean(opened.grammar?.hasCores);
     const guessing = namesCores && seating.followsTrace && knownThreads === undefined;
-    if (namesCores) reader.limitCores(seating.limit, seating.wayOut);
+    if (namesCores) opened.limitCores(seating.limit, seating.wayOut);
     else await sources[0].release();
     if (sources.length > seating.limit)
       throw new UsageError(`${sources.length} files need a core each: ${seating.wayOut}`);
+    const { path } = sources[0];
+    if (opened instanceof TextReader && !withRefs && path !== undefined && (await paysToReadAhead(path))) {
+      const { format, dinLabels, radix } = options;
+      const { limit, wayOut } = seating;
+      trace = await readAhead(trace, { path, options: { format, dinLabels, radix }, limit, wayOut });
+    }
+    const { reader } = trace;
     // The user's own observers and policies must not see a false start.
     if (guessing && (options.observers || options.policies)) return await countThreads(trace, options);
 
@@ -193,7 +202,7 @@ async function attempt(
       ...(streams && { streams: streams.finish(trace.siteOf) }),
     };
   } finally {
-    await reader.close();
+    await trace.reader.close();
   }
 }
 

@@ -47,7 +47,7 @@ export interface OpenTrace {
   /** Both grow as the trace is read. */
   readonly skipped: Skipped;
   readonly notes: readonly string[];
-  readonly space: AddressSpace;
+  readonly space: Pick<AddressSpace, 'movedSegments'>;
   siteOf(id: number): Site | undefined;
 }
 

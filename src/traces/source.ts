@@ -23,6 +23,11 @@ export class TraceSource {
     this.name = inputName(input);
   }
 
+  /** Undefined for standard input and for a stream. */
+  get path(): string | undefined {
+    return typeof this.input === 'string' && this.input !== '-' ? this.input : undefined;
+  }
+
   /** A second reading may start only when the first has reached the end. */
   read(): Chunks {
     const input = this.opened && this.copy ? this.readCopy(this.copy) : this.input;

@@ -1,0 +1,52 @@
+// The reading thread runs from the build.
+import { expect, test } from 'vitest';
+import { readAhead } from '../../dist/traces/ahead/reader.js';
+import { openTrace } from '../../dist/traces/open.js';
+import { findSources } from '../../dist/traces/source.js';
+import { scratchFile } from '../scratch.js';
+
+// More than goes round the ring twice.
+const plain = Array.from({ length: 150_000 }, (_, i) => `${i % 3} ${'rw'[i % 2]} a${(8 * i).toString(16)}\n`).join('');
+
+/** All that a reading gives, with the events folded into a number. */
+async function outcome(text, isAhead, start = {}) {
+  const path = scratchFile('long.trace', text);
+  const opened = await openTrace(await findSources([path], false, []), {}, false);
+  const limits = { limit: 8, wayOut: 'use fewer' };
+  opened.reader.limitCores(limits.limit, limits.wayOut);
+  const trace = isAhead ? await readAhead(opened, { path, options: {}, ...limits, ...start }) : opened;
+  const { reader } = trace;
+  let [events, digest, failure] = [0, 0];
+  try {
+    while (await reader.next()) {
+      const { length, kinds, cores, addresses, sizes } = reader.batch;
+      for (let i = 0; i < length; i++)
+        digest = (31 * digest + kinds[i] + 8 * cores[i] + (addresses[i] | 0) + sizes[i]) | 0;
+      events += length;
+    }
+  } catch (error) {
+    failure = `${error.name}: ${error.message}`;
+  }
+  await reader.close();
+  if (failure) return { failure };
+  const { skipped, notes, space } = trace;
+  return { events, digest, cores: reader.cores, skipped, notes, moved: space.movedSegments, isAhead: trace !== opened };
+}
+
+test('another thread gives the same events, cores, notes and skipped lines', async () => {
+  const text = `My trace\n${plain}# later\nbarrier\n6 w ffffffffff600000\n`;
+  const here = await outcome(text, false);
+  expect(here).toMatchObject({ events: 150_002, cores: 7, moved: 1, skipped: { titles: 1, comments: 1 } });
+  expect(await outcome(text, true)).toEqual({ ...here, isAhead: true });
+});
+
+test('it refuses a line far down in the same words', async () => {
+  const here = await outcome(`${plain}9 r a0\n`, false);
+  expect(here.failure).toMatch(/^UsageError: .*150001.*there is no core 9: use fewer/);
+  expect(await outcome(`${plain}9 r a0\n`, true)).toEqual(here);
+});
+
+test('a thread that cannot start leaves the reading to this one', async () => {
+  const uncloneable = { options: { format: () => {} } };
+  expect(await outcome('0 r a0\n', true, uncloneable)).toMatchObject({ events: 1, isAhead: false });
+});
