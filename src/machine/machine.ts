@@ -11,6 +11,7 @@ import type { Relocation } from './paging/relocation.js';
 import { NONE } from './parts/base/line-state.js';
 import type { StaleLoad } from './port/observed-accesses.js';
 import { MachinePort } from './port/port.js';
+import type { LineRange } from './protocol/classifier.js';
 
 const ADDRESS_LIMIT = 2 ** 53;
 
@@ -89,8 +90,9 @@ export class Machine {
     context.observer?.invalidated?.(core);
     if (!this.takesRanges) return;
     flushes.calls++;
-    flushes.lines += hierarchy.cores.nonCoherentLines[core];
+    const held = hierarchy.cores.nonCoherentLines[core];
     this.hardware.flush(core);
+    flushes.lines += held - hierarchy.cores.nonCoherentLines[core];
     this.drain(core);
     occupancy.update(context.moment.now, directoryTally.inUse);
   }
@@ -112,6 +114,25 @@ export class Machine {
   /** @internal The lines that `raccdInvalidate` would flush. */
   nonCoherentLines(core: number): number {
     return this.hardware.hierarchy.cores.nonCoherentLines[core];
+  }
+
+  /** @internal The core's accesses and RaCCD instructions come from this hardware thread from now on. */
+  selectThread(core: number, thread: number): void {
+    const running = this.hardware.classifier?.running;
+    if (running) running[core] = thread;
+  }
+
+  /** @internal The selected thread migrates: it flushes its lines, and takes its NCRT entries along. */
+  leaveCore(core: number): LineRange[] {
+    const ranges = this.hardware.classifier?.ranges?.(core) ?? [];
+    this.raccdInvalidate(core);
+    this.drain(core);
+    return ranges;
+  }
+
+  /** @internal The selected thread has come with these entries. */
+  joinCore(core: number, ranges: readonly LineRange[]): void {
+    this.hardware.classifier?.adopt?.(core, ranges);
   }
 
   /** @internal What a driver may ask of the placement policy. */

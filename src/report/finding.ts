@@ -60,6 +60,7 @@ export function subjectOf(reports: readonly RunResult[]): string {
     ...shared(({ config: { workers, machine } }) => {
       if (!machine) return workers !== undefined && count(workers, 'worker');
       const cores = count(machine.cores, 'core');
+      if (workers !== undefined && workers > machine.cores) return `${count(workers, 'thread')} on ${cores}`;
       return workers === undefined || workers === machine.cores ? cores : `${formatNumber(workers)} of ${cores}`;
     }),
     ...shared(({ config: { machine } }) => machine && machine.nodes.length > 1 && count(machine.nodes.length, 'node')),

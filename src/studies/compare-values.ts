@@ -35,7 +35,7 @@ export async function usualValues(key: string, options: RunOptions): Promise<rea
   if (usual) return usual;
   if (key === 'workers' && options.backend === 'threads') return doublingUpTo(readHostTopology().parallelism);
   const { config } = await loadMachine(options.machine, options.set);
-  if (key === 'workers') return doublingUpTo(config.cores);
+  if (key === 'workers') return doublingUpTo(config.cores * config.core.threads);
 
   const field = configFields.get(key);
   const schema = field && z.toJSONSchema(field, { unrepresentable: 'any' });

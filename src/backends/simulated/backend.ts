@@ -1,4 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
+import { sharesCores } from '../../machine/build/limits.js';
 import { shrinkMachine } from '../../machine/build/shrink.js';
 import type { MachineConfig } from '../../machine/config/schema.js';
 import { Machine } from '../../machine/machine.js';
@@ -17,7 +18,9 @@ import type { Backend, TiledShape } from '../backend.js';
 import { collectGarbage } from '../threads/garbage.js';
 import { Colocation } from './colocation.js';
 import { RuntimeTrace } from './engine/runtime-trace.js';
+import { Seats } from './engine/seats.js';
 import { Simulation } from './engine/simulation.js';
+import { StackAndCode } from './engine/stack-and-code.js';
 import { Watchers } from './engine/watchers.js';
 import { ExactSource } from './exact/exact-source.js';
 import { FootprintSource } from './footprint/footprint-source.js';
@@ -27,6 +30,7 @@ import { Placements } from './placements.js';
 import type { SimulatedReport } from './report.js';
 import type { KernelLibrary } from './running/kernel-library.js';
 import type { KernelRunner } from './running/kernel-runner.js';
+import type { KernelSizes } from './running/kernel-sizes.js';
 import { type Settings, type SimulatedOptions, settingsFor } from './settings.js';
 
 /** Milliseconds of the host's time between turns of its event loop. */
@@ -56,13 +60,15 @@ class SimulatedBackend implements Backend {
   readonly holdsTasks = true;
   readonly marksViews = true;
   readonly structures = new RuntimeTrace();
-  private readonly cores: readonly number[];
+  private readonly cores: number[];
   private readonly plan: SamplingPlan | undefined;
   private readonly watchers = new Watchers();
   private readonly placements: Placements | undefined;
   // Set by `attach`.
   /** Only at exact fidelity. */
   private kernels: { library: KernelLibrary; Runner: typeof KernelRunner } | undefined;
+  /** Only with `runtime.stack` or `runtime.code`. */
+  private sizes: KernelSizes | undefined;
   private engine!: Engine;
   private machine!: Machine;
   /** Of the whole machine, with the names of the user's own policies. */
@@ -71,6 +77,7 @@ class SimulatedBackend implements Backend {
   /** Built when the first task is due, since the sampling depends on the arrays and on the tasks spawned till then. */
   private simulation: Simulation | undefined;
   private readonly firstSteps: (Task | Plan)[] = [];
+  private seats: Seats | undefined;
   private colocation: Colocation | undefined;
   private footprint: FootprintSource | undefined;
   private arrayBytes = 0;
@@ -108,6 +115,11 @@ class SimulatedBackend implements Backend {
       const library = new KernelLibrary(this.mustBeStoppable, (text) => this.watchers.note(text));
       this.kernels = { library, Runner: KernelRunner };
     }
+    const { stack, code } = this.settings.machine.runtime;
+    if (stack || code) {
+      const { KernelSizes } = await import('./running/kernel-sizes.js');
+      this.sizes = new KernelSizes((text) => this.watchers.note(text));
+    }
     this.instruments = await Instruments.create({
       settings: this.settings,
       interleave: engine.policy.interleavedNodes(),
@@ -124,6 +136,7 @@ class SimulatedBackend implements Backend {
 
   addKernel(signature: Signature): void {
     this.kernels?.library.request(signature);
+    this.sizes?.request(signature);
   }
 
   addArray(storage: Storage): void {
@@ -193,12 +206,16 @@ class SimulatedBackend implements Backend {
         await setImmediate();
         this.sliceEnd = performance.now() + SLICE;
       }
-      while (this.kernels?.library.isComplete === false) await this.kernels.library.load();
+      while (this.kernels?.library.isComplete === false || this.sizes?.isComplete === false) {
+        await this.sizes?.load();
+        await this.kernels?.library.load();
+      }
     } while (!this.isClosed && !this.started().run(this.sliceEnd));
   }
 
   throttle(): boolean {
     if (this.kernels?.library.loadNow() === false) return false;
+    this.sizes?.loadNow();
     const simulation = this.started();
     // Inside `spawn`, neither an abort nor the news of a thread's death can arrive.
     const patience = this.mustBeStoppable ? STALL_WITH_SIGNAL : STALL;
@@ -237,6 +254,7 @@ class SimulatedBackend implements Backend {
     return {
       config: { machine: structuredClone(this.config), coherence, fidelity, check, seed },
       ...counters,
+      ...(this.config.migration.interval > 0 && { migrations: this.seats?.migrations ?? 0 }),
       ...(!this.hasValues && { sampling: { factor, ...(error && { error: error.estimate() }) } }),
       ...(this.instruments as Instruments).report(),
       ...(this.placements && { placements: this.placements.pictures((address) => this.homeOf(address)) }),
@@ -248,6 +266,7 @@ class SimulatedBackend implements Backend {
     this.isClosed = true;
     this.simulation?.wakeHost();
     await this.kernels?.library.thread.close();
+    await this.sizes?.close();
     this.instruments?.close();
     if (this.simulation) await this.machine.placement.close?.();
   }
@@ -283,7 +302,10 @@ class SimulatedBackend implements Backend {
     const source = this.footprint ?? new ExactSource(machine, runner as KernelRunner, this.instruments?.adviser);
     // Without an NCRT the calls do nothing, but a recording keeps them for a replay under RaCCD.
     const deactivates = machine.takesRanges || this.settings.record !== undefined;
+    this.seats = sharesCores(this.config) ? new Seats(machine, cores, this.settings.seed) : undefined;
     this.simulation = new Simulation({
+      seats: this.seats,
+      stackAndCode: this.sizes && new StackAndCode(machine, this.sizes),
       engine,
       executor,
       trace: this.structures,

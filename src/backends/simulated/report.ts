@@ -31,6 +31,8 @@ export interface SimulatedReport extends Counters {
   readonly config: SimulatedConfig;
   /** At footprint fidelity: one line in `factor` was simulated. There is no `error` if that is every line. */
   readonly sampling?: { readonly factor: number; readonly error?: SamplingErrors };
+  /** With `migration.interval`: how often a worker moved to another core. */
+  readonly migrations?: number;
   /** Empty without `check`. */
   readonly findings: readonly (DeclarationFinding | StaleLoadFinding)[];
   readonly profile?: Profile;

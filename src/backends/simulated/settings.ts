@@ -1,6 +1,6 @@
 import { checkPrefetchOption } from '../../analysis/prefetch/option.js';
 import { loadMachine } from '../../machine/build/files/load.js';
-import { assertFitsRun } from '../../machine/build/limits.js';
+import { assertFitsRun, sharesCores } from '../../machine/build/limits.js';
 import type { MachineConfig } from '../../machine/config/schema.js';
 import { COHERENCE_MODES } from '../../machine/policies/coherence/registry.js';
 import { UsageError } from '../../support/errors.js';
@@ -64,7 +64,8 @@ export async function settingsFor(options: SimulatedOptions): Promise<Settings> 
     );
   }
   const { config: machine, assumptions } = await loadMachine(options.machine, options.set);
-  const { workers = machine.cores } = options;
+  const { workers = machine.cores * machine.core.threads } = options;
+  checkWatchers(machine, { profile, prefetch, record, 'policies.placement': policies?.placement });
   checkFit(machine, workers, fidelity, options.regime);
   if (options.regime === 'graph' && policies?.placement) {
     throw new UsageError('regime graph places the pages itself, and so does policies.placement; use another regime.');
@@ -87,10 +88,26 @@ export async function settingsFor(options: SimulatedOptions): Promise<Settings> 
   };
 }
 
+/** These follow each core's loads and stores, and know nothing else. */
+function checkWatchers(machine: MachineConfig, watchers: Record<string, unknown>): void {
+  const setting = sharesCores(machine);
+  for (const [name, isOn] of Object.entries(watchers)) {
+    if (isOn && setting) {
+      throw new UsageError(`${name} takes each core for one thread, so it cannot go with ${setting}; leave one out.`);
+    }
+    if (isOn && machine.runtime.code && (name === 'profile' || name === 'record')) {
+      throw new UsageError(
+        `${name} sees no instruction fetches, so it cannot go with runtime.code=true; leave one out.`,
+      );
+    }
+  }
+}
+
 export function checkFit(machine: MachineConfig, workers: number, fidelity: string, regime: string): void {
-  const { name, cores, sampling } = machine;
-  if (workers > cores) {
-    throw new UsageError(`${workers} workers do not fit the ${cores} cores of ${name}; use fewer, or set cores.`);
+  const { name, cores, core, sampling } = machine;
+  if (workers > cores * core.threads) {
+    const seats = core.threads > 1 ? `${cores * core.threads} hardware threads` : `${cores} cores`;
+    throw new UsageError(`${workers} workers do not fit the ${seats} of ${name}; use fewer, or set cores.`);
   }
   if (fidelity === 'exact' && sampling !== 'auto' && sampling > 1) {
     throw new UsageError(`sampling=${sampling} needs footprint fidelity; exact fidelity simulates every access.`);

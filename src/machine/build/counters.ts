@@ -41,6 +41,8 @@ export interface Counters extends MemoryCounters, PolicySections {
   cycles: number;
   accesses: number;
   cores: CoreCounters[];
+  /** Only with `runtime.code`. */
+  code?: { misses: number; recalls: number };
   l2?: { hits: number; misses: number };
   llc?: { [Name in keyof SharedCacheTally]: number };
   tlb?: { misses: number };
@@ -75,6 +77,7 @@ export function readCounters(hardware: Hardware): Counters {
     cycles,
     accesses: sum(cores, (core) => core.reads + core.writes),
     cores,
+    ...(hierarchy.cores.code && { code: { ...hierarchy.cores.code.tally } }),
     ...(hierarchy.cores.l2 && { l2: { hits, misses } }),
     ...(sharedCaches && { llc: { ...sharedCaches.tally } }),
     ...(mmu.translates && { tlb: { misses: mmu.misses } }),

@@ -23,6 +23,7 @@ import type { CoherenceMode } from '../protocol/coherence-mode.js';
 import type { MachineContext } from '../protocol/context.js';
 import type { Controller } from '../protocol/controller.js';
 import type { Hierarchy } from '../protocol/hierarchy.js';
+import { InstructionCaches } from '../protocol/instruction-caches.js';
 import type { Level } from '../protocol/level.js';
 import { Memory } from '../protocol/memory.js';
 import { AddressNames } from '../protocol/names.js';
@@ -114,6 +115,7 @@ export class Hardware {
     // The classifier acts on the caches and the TLBs, and both are built after it.
     this.classifier = this.coherence.classifier?.({
       ...context,
+      threadsPerCore: driver === 'tasks' ? config.core.threads : 1,
       tlb: {
         translate: (core, line) => this.mmu.translate(core, line),
         shootDown: (core, frame) => this.mmu.shootDown(core, frame),
@@ -124,6 +126,7 @@ export class Hardware {
       coherence: this.coherence,
       classifier: this.classifier,
       sharers: policies.sharers,
+      code: driver === 'tasks' && config.runtime.code ? new InstructionCaches(config) : undefined,
       names,
     });
     this.hierarchy = hierarchy;

@@ -15,6 +15,7 @@ import type { ControllerParts, ControllerPolicies } from '../protocol/controller
 import { DirectMemory } from '../protocol/direct-memory.js';
 import type { SharerPolicy } from '../protocol/encoding.js';
 import { Hierarchy } from '../protocol/hierarchy.js';
+import type { InstructionCaches } from '../protocol/instruction-caches.js';
 import type { Level } from '../protocol/level.js';
 import type { Memory } from '../protocol/memory.js';
 import type { AddressNames } from '../protocol/names.js';
@@ -29,6 +30,7 @@ export interface HierarchyOptions {
   readonly classifier: Classifier | undefined;
   readonly sharers: SharerPolicy | undefined;
   readonly names: AddressNames;
+  readonly code: InstructionCaches | undefined;
 }
 
 /** What places a controller in the machine. */
@@ -61,7 +63,7 @@ export class HierarchyBuilder {
     const { config, layout, moment } = context;
     const { sites } = network;
     this.homes = new Queues(sites.count, moment, config.quantum);
-    const cores = new PrivateCaches(context, options.classifier, flows.chosen(config).updates === true);
+    const cores = new PrivateCaches(context, options.classifier, flows.chosen(config).updates === true, options.code);
     const switches = layout.modules > 1 ? new Switches(context, network) : undefined;
     const sockets = layout.coresOfSocket.flatMap((members, socket) => (members.length > 0 ? [socket] : []));
     const firstBanks = sockets.map((socket) => sites.ofBank(socket, 0));

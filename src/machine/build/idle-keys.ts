@@ -47,6 +47,7 @@ function absentParts(config: MachineConfig): [RegExp, string | false][] {
     ],
     [/^dram\.(?!banks)/, config.dram.banks === 0 && 'there are no DRAM banks; set dram.banks too'],
     [/^paging\.(host|faultHandlers)/, config.paging.driver === 'os' && 'there is no host; set paging.driver=gpu too'],
+    [/^migration\.latency/, config.migration.interval === 0 && 'no thread moves; set migration.interval too'],
     [/^timing\.merge/, !multicast && 'no acknowledgments are merged; set directory.multicast=true too'],
     [/^timing\.snoop/, multicast && 'the home sends one snoop at most'],
   ];
@@ -83,7 +84,7 @@ function policyReason(config: MachineConfig, key: string): string | false {
 
 /** Keys that shape the resolved configuration or the report, and that no part has to read. */
 const READ_ELSEWHERE = /^(name|description|cores|nodes|distances|clock|sampling|numa\..*)$/;
-const READ_BY_TASKS = /^(runtime\..*|core\.flopsPerCycle)$/;
+const READ_BY_TASKS = /^((runtime|migration)\..*|core\.(flopsPerCycle|threads))$/;
 
 /** Builds something from a copy of the configuration, and refuses the first of `options.given` that it did not read. */
 export function refusingUnread<Built>(
@@ -120,6 +121,6 @@ function whyUnread(key: string): string {
   const modes = coherenceModes.filter(({ uses }) => uses?.includes(key)).map(({ name }) => name);
   if (modes.length > 0)
     return `it is used only with coherence ${modes.join(' or ')}; choose that, or leave the key out`;
-  if (READ_BY_TASKS.test(key)) return 'it prices the work of tasks, and this run has only accesses; leave it out';
+  if (READ_BY_TASKS.test(key)) return 'it concerns the work of tasks, and this run has only accesses; leave it out';
   return 'with these policies and this layout, no part of the machine reads it; leave it out';
 }

@@ -48,6 +48,11 @@ export const machineSchema = z.strictObject({
       outstanding: count(1, 64)
         .default(1)
         .describe('Fill buffers: stores in flight at once, and with them the loads of a perfect prefetcher.'),
+      threads: count(1, 8)
+        .default(1)
+        .describe(
+          'Hardware threads (SMT). Each runs a worker, and they share the core, its caches, its TLB and its NCRT.',
+        ),
       flopsPerCycle: real(0.001, 1e6).default(2).describe('The rate for the arithmetic that a kernel declares.'),
     })
     .prefault({}),
@@ -213,12 +218,26 @@ export const machineSchema = z.strictObject({
       dependence: cycles().default(100).describe('Cycles more for each of its regions.'),
       queue: cycles().default(100).describe('Cycles to put a task on a ready queue, or to take one off.'),
       wake: cycles().default(50).describe('Cycles to release one successor.'),
+      stack: flag().default(false).describe("Whether tasks keep writing their kernel's stack frames, coherently."),
+      code: flag()
+        .default(false)
+        .describe(
+          "Whether tasks keep fetching their kernel's code, coherently, into an instruction cache shaped like the L1.",
+        ),
       winner: choice(['longest-idle', 'nearest'])
         .default('longest-idle')
         .describe('Which of the idle workers of a queue gets a new task.'),
       lock: choice(['none', 'spin'])
         .default('none')
         .describe('With spin, a ready queue has a lock, and every idle worker that sees a new task takes it in turn.'),
+    })
+    .prefault({}),
+  migration: z
+    .strictObject({
+      interval: count(0, 2 ** 40)
+        .default(0)
+        .describe('Cycles between two moves of a worker to another core of its node; 0 for never.'),
+      latency: cycles().default(2000).describe('Cycles that a move costs a running task, beside the flush.'),
     })
     .prefault({}),
   numa: z

@@ -33,7 +33,7 @@ class Lane {
 }
 
 /** Where one core stands in its run. */
-class Loop {
+export class Loop {
   readonly first = new Lane(0);
   readonly lanes = [this.first];
   period = 0;
@@ -51,7 +51,7 @@ class Loop {
   missedTlb = false;
   pagesUntil = 0;
 
-  constructor(readonly core: number) {}
+  constructor(public core: number) {}
 }
 
 /**
@@ -89,6 +89,21 @@ export class DenseRuns {
     this.lineBits = log2(config.lineSize);
     this.linesPerPage = config.pageSize >> this.lineBits;
     this.shufflesPages = config.memory.allocator !== 'contiguous';
+  }
+
+  /** Gives a core another thread's loop, and returns the one that it had. */
+  exchange(core: number, loop: Loop): Loop {
+    const old = this.loops[core];
+    loop.core = core;
+    this.loops[core] = loop;
+    this.interrupt(core);
+    return old;
+  }
+
+  /** Something other than the run has used the core's cache and TLB. */
+  interrupt(core: number): void {
+    this.caches.disturbed[core] = 1;
+    this.mmu.shotDown[core] = 1;
   }
 
   /** Takes on the current run, if it is such a run. */

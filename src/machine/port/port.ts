@@ -1,11 +1,12 @@
 import type { PageTable } from '../paging/page-table.js';
+import { NONE } from '../parts/base/line-state.js';
 import type { Scope } from '../parts/base/specialise.js';
 import { specialise } from '../parts/base/specialise.js';
 
 import { log2, shifted } from '../parts/base/whole.js';
 import { DTC, HREQ } from '../parts/network/messages.js';
 import type { Network } from '../parts/network/network.js';
-import { DenseRuns } from './dense-runs.js';
+import { DenseRuns, Loop } from './dense-runs.js';
 import { LineAccesses } from './line-accesses.js';
 import type { Labels, ObservedParts } from './observed-accesses.js';
 import { ObservedAccesses } from './observed-accesses.js';
@@ -32,6 +33,14 @@ class Cursor {
   iterationsLeft = 0;
   lane = 0;
   isDense = false;
+}
+
+/** Where a thread stands in its runs, while no core is serving it. */
+export class Suspended {
+  constructor(
+    readonly cursor = new Cursor(),
+    readonly loop = new Loop(0),
+  ) {}
 }
 
 /** How a driver feeds a machine: with single accesses, or with runs of them. It checks no argument. */
@@ -135,6 +144,35 @@ export class MachinePort {
   /** A running total of what has crossed from one module to another. */
   interModuleBytes(): number {
     return this.parts.network.interModuleBytes;
+  }
+
+  /** The loads and stores that a core has made. */
+  accessesOf(core: number): number {
+    return this.parts.hierarchy.cores.accessesOf(core);
+  }
+
+  /** Fetches instructions, on a machine with `runtime.code`. A hit takes no time, and a miss blocks the core. */
+  fetchCode(core: number, address: number): void {
+    const { context, mmu, hierarchy, occupancy, directoryTally } = this.parts;
+    const { moment } = context;
+    const line = mmu.translate(core, shifted(address, this.lineBits));
+    moment.begin(core, this.clocks[core]);
+    const cycles = hierarchy.cores.fetchCode(core, line);
+    if (cycles === NONE) return;
+    this.clocks[core] += cycles + moment.wait;
+    occupancy.update(moment.now, directoryTally.inUse);
+  }
+
+  /** Call this after making accesses of your own between two calls of `play`. */
+  interrupt(core: number): void {
+    this.dense.interrupt(core);
+  }
+
+  /** Lets a core go on with another thread's runs, and returns those that it had. */
+  exchange(core: number, { cursor, loop }: Suspended): Suspended {
+    const old = new Suspended(this.cursors[core], this.dense.exchange(core, loop));
+    this.cursors[core] = cursor;
+    return old;
   }
 
   /** Gives a core the accesses that `play` is to make. */

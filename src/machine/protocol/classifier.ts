@@ -13,6 +13,12 @@ export interface Translator {
   shootDown(core: number, frame: number): void;
 }
 
+/** Physical lines, from `start` up to `end`. */
+export interface LineRange {
+  readonly start: number;
+  readonly end: number;
+}
+
 /** Decides, on each private-cache miss, whether the line may skip the directory. */
 export abstract class Classifier {
   static readonly scope: Scope = (code) => eval(code);
@@ -26,13 +32,22 @@ export abstract class Classifier {
   coherentLines = 0;
   private readonly history = new SparseTable();
 
-  /** `flushCycles` is the cost of flushing one non-coherent line. */
-  constructor(readonly flushCycles: number) {}
+  /**
+   * `flushCycles` is the cost of flushing one non-coherent line. Where lines belong to hardware threads, `running` has
+   * the thread that each core is serving, and the methods below concern that thread alone.
+   */
+  constructor(
+    readonly flushCycles: number,
+    readonly running?: Uint8Array,
+  ) {}
 
   /** For a classifier that a program instructs: this range of virtual addresses needs no coherence on this core. */
   register?(core: number, address: number, size: number): void;
   /** Forgets a core's ranges. Its non-coherent lines have been flushed. */
   clear?(core: number): void;
+  /** A core's ranges, and how they are entered on another. Those that do not fit there stay coherent. */
+  ranges?(core: number): LineRange[];
+  adopt?(core: number, ranges: readonly LineRange[]): void;
   /** What it adds to the report. */
   abstract counters(): AddedCounters;
 

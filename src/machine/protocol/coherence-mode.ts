@@ -6,6 +6,8 @@ import type { MachineContext } from './context.js';
 
 export interface ClassifierContext extends MachineContext {
   readonly tlb: Translator;
+  /** The hardware threads of a core. */
+  readonly threadsPerCore: number;
   /** Flushes a core's non-coherent copy of a line; returns the cycles of its write-back, or NONE if there was no copy. */
   flush(core: number, line: number): number;
 }

@@ -11,6 +11,7 @@ import { CacheArray } from '../parts/cache/cache-array.js';
 import type { Classifier } from './classifier.js';
 import type { MachineContext } from './context.js';
 import type { Controller } from './controller.js';
+import type { InstructionCaches } from './instruction-caches.js';
 import type { Agents } from './parties.js';
 import { READ, UPGRADE, WRITE } from './parties.js';
 
@@ -77,6 +78,7 @@ export class PrivateCaches implements Agents {
     { config, moment, check, observer }: MachineContext,
     private readonly classifier: Classifier | undefined,
     hasUpdatePages: boolean,
+    readonly code: InstructionCaches | undefined,
   ) {
     const { cores, lineSize } = config;
     const features = { lineSize, units: cores, check, hasNonCoherent: classifier !== undefined };
@@ -101,6 +103,16 @@ export class PrivateCaches implements Agents {
   countersOf(core: number): CoreCounters {
     const counts = COUNTER_NAMES.map((name, index) => [name, this.counts[core * COUNTERS + index]]);
     return Object.fromEntries(counts);
+  }
+
+  /** The loads and stores of a core so far. */
+  accessesOf(core: number): number {
+    return this.counts[core * COUNTERS + READS] + this.counts[core * COUNTERS + WRITES];
+  }
+
+  /** Returns the cycles of a miss, or NONE for a hit. */
+  fetchCode(core: number, line: number): number {
+    return (this.code as InstructionCaches).fetch(core, line, this.controllerOf[core]);
   }
 
   countAccess(core: number, write: boolean): void {
@@ -158,6 +170,10 @@ export class PrivateCaches implements Agents {
 
   snoop(core: number, line: number, keep: LineState, cause: LossCause): LineState {
     const slot = this.outer.lookUp(core, line);
+    if (this.code !== undefined && slot === NONE) {
+      this.snoopPayload = undefined;
+      return this.code.snoop(core, line, keep);
+    }
     // The directory does not know non-coherent lines; a stale sharer bit must not reach one.
     return slot === NONE || this.outer.isNonCoherent(slot) ? INVALID : this.stepDown(core, slot, line, keep, cause);
   }
@@ -172,16 +188,20 @@ export class PrivateCaches implements Agents {
     return true;
   }
 
-  /** Flushes every non-coherent line. They leave one after the other, and the core waits for the slowest write-back. */
+  /**
+   * Flushes the non-coherent lines of the thread that the core is serving. They leave one after the other, and the core
+   * waits for the slowest write-back.
+   */
   flushNonCoherent(core: number): number {
-    const { outer, nonCoherentLines } = this;
-    const lines = nonCoherentLines[core];
+    const { outer, nonCoherentLines, classifier } = this;
+    const thread = classifier?.running?.[core] ?? 0;
+    const before = nonCoherentLines[core];
     let slowest = 0;
-    for (let index = 0; nonCoherentLines[core] > 0; index++) {
+    for (let index = 0; nonCoherentLines[core] > 0 && index < outer.sets * outer.ways; index++) {
       const slot = outer.nthSlot(core, index);
-      if (outer.isNonCoherent(slot)) slowest = Math.max(slowest, this.flush(core, slot));
+      if (outer.isNonCoherentFor(slot, thread)) slowest = Math.max(slowest, this.flush(core, slot));
     }
-    return lines * (this.classifier?.flushCycles ?? 0) + slowest;
+    return (before - nonCoherentLines[core]) * (classifier?.flushCycles ?? 0) + slowest;
   }
 
   /** Gives up one line if it is here and non-coherent. Returns the cycles of its write-back, or NONE if it was not. */
@@ -283,6 +303,8 @@ export class PrivateCaches implements Agents {
     }
     if (this.moment.level === 'cache') this.count(core, TRANSFERS);
     this.outer.fill(slot, line, controller.granted, isNonCoherent);
+    // The line stays this thread's even if a sibling hits it, since only this thread's task vouches for it.
+    if (isNonCoherent && classifier.running !== undefined) this.outer.setThread(slot, classifier.running[core]);
     this.outer.setPayload(slot, controller.payload);
     return cycles;
   }

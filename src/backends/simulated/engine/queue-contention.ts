@@ -17,7 +17,7 @@ export class QueueContention {
   private readonly freeAt: Float64Array;
   /** For each queue, when the next of the pollers' turns begins. */
   private readonly nextTurn: Float64Array;
-  /** By core: the turn that it has won as a poller. */
+  /** By worker: the turn that it has won as a poller. */
   private readonly wonTurns: Float64Array;
 
   constructor(
@@ -34,20 +34,21 @@ export class QueueContention {
     this.turnCycles = this.hasLocks ? policy.queueNodes.map((_, queue) => this.meanTurn(coresOf(queue)) / factor) : [];
     this.freeAt = new Float64Array(policy.queues);
     this.nextTurn = new Float64Array(policy.queues);
-    this.wonTurns = new Float64Array(machine.clocks.length).fill(-1);
+    this.wonTurns = new Float64Array(cores.length).fill(-1);
   }
 
   /** Waits for the lock of a queue. */
-  acquire(core: number, queue: number): void {
+  acquire(worker: number, queue: number): void {
     if (!this.hasLocks) return;
     const { clocks, freeAt, wonTurns } = this;
-    if (wonTurns[core] >= clocks[core]) {
-      clocks[core] = wonTurns[core];
+    const core = this.cores[worker];
+    if (wonTurns[worker] >= clocks[core]) {
+      clocks[core] = wonTurns[worker];
     } else {
       clocks[core] = Math.max(clocks[core], freeAt[queue]);
       freeAt[queue] = clocks[core] + this.turnCycles[queue];
     }
-    wonTurns[core] = -1;
+    wonTurns[worker] = -1;
   }
 
   /** The pollers have seen that the queue is no longer empty. */
@@ -61,7 +62,7 @@ export class QueueContention {
   winner(core: number, queue: number, idle: ReadonlySet<number>): number | undefined {
     const [worker] = this.prefersNear ? this.nearest(core, idle) : idle;
     if (worker === undefined || !this.hasLocks) return worker;
-    this.wonTurns[this.cores[worker]] = this.nextTurn[queue];
+    this.wonTurns[worker] = this.nextTurn[queue];
     this.nextTurn[queue] += this.turnCycles[queue];
     return worker;
   }

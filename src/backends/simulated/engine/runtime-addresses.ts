@@ -7,6 +7,10 @@ export const WORD_BYTES = 4;
 /** The typed arrays that a dependence map consists of. */
 export const MAP_ARRAYS = 8;
 
+const CODE = 2 ** 20;
+const CODE_BYTES = 2 ** 25;
+const STACKS = 2 ** 27;
+const STACK_BYTES = 9 * 4096;
 const PROGRAM_MAP = 2 ** 26;
 const PROGRAM_MAP_ARRAY = 2 ** 23 - 9 * BLOCK_BYTES;
 const WORKER_MAPS = 2 ** 28;
@@ -26,4 +30,13 @@ export function mapBlock(worker: number | undefined, array: number, block: numbe
   const bytes = worker === undefined ? PROGRAM_MAP_ARRAY : WORKER_MAP_ARRAY;
   const base = worker === undefined ? PROGRAM_MAP : WORKER_MAPS + worker * MAP_ARRAYS * bytes;
   return base + array * bytes + ((block * BLOCK_BYTES) % bytes);
+}
+
+/** The kernels' code lies end to end. */
+export function codeAddress(offset: number): number {
+  return CODE + (offset % CODE_BYTES);
+}
+
+export function stackAddress(worker: number): number {
+  return STACKS + worker * STACK_BYTES;
 }

@@ -10,6 +10,8 @@ import { QueueContention } from './queue-contention.js';
 import { exclusiveRegions, forEachRow } from './registration.js';
 import type { Accesses, RuntimeTrace } from './runtime-trace.js';
 import { RuntimeWork, type Steps } from './runtime-work.js';
+import type { Seats } from './seats.js';
+import type { StackAndCode } from './stack-and-code.js';
 import type { TaskSource } from './task-source.js';
 import { Turns } from './turns.js';
 import type { Watchers } from './watchers.js';
@@ -24,8 +26,10 @@ export interface SimulationParts {
   readonly machine: Machine;
   readonly source: TaskSource;
   readonly watchers: Watchers;
-  /** The core of each worker. */
+  /** The core of each worker, which `seats` keeps up to date. */
   readonly cores: readonly number[];
+  readonly seats: Seats | undefined;
+  readonly stackAndCode: StackAndCode | undefined;
   /** Whether tasks issue the two RaCCD instructions. */
   readonly deactivates: boolean;
   /** Of the whole machine, which `machine` may be a shrunk copy of. */
@@ -64,7 +68,7 @@ export class Simulation {
     this.work = new RuntimeWork(machine, source, engine.table, cores);
     this.contention = new QueueContention(machine, engine.policy, cores, source.factor);
     this.plans = new PlanWork(machine, engine.policy, source, parts.pageSize);
-    this.turns = new Turns(machine, engine.policy, cores, stealDelay, (worker) => this.live(worker));
+    this.turns = new Turns(machine, engine.policy, cores, parts.seats, stealDelay, (worker) => this.live(worker));
   }
 
   /** Runs until the host is to be woken (true), or until `deadline` on the host's own clock. */
@@ -150,8 +154,8 @@ export class Simulation {
 
   private *perform(task: Task, worker: number, taking: Accesses): Steps {
     const { executor, work } = this;
-    const { engine, trace, cores } = this.parts;
-    this.contention.acquire(cores[worker], queueOfLane(engine.table.lane(task)));
+    const { engine, trace } = this.parts;
+    this.contention.acquire(worker, queueOfLane(engine.table.lane(task)));
     yield* work.useQueue(worker, taking);
     yield* work.readArguments(worker, task);
     if (executor.start(task, worker)) yield* this.runKernel(task, worker);
@@ -166,12 +170,14 @@ export class Simulation {
   }
 
   private *runKernel(task: Task, worker: number): Steps {
-    const { engine, source, watchers, cores, deactivates } = this.parts;
+    const { engine, source, watchers, cores, deactivates, seats, stackAndCode } = this.parts;
     const cost = this.costOrFailure(task);
     if (!cost) return;
     const core = cores[worker];
     const regions = this.executor.regions(task);
-    this.parts.machine.nameKernel(core, engine.kernels.get(engine.table.kernel(task)).name);
+    const signature = this.executor.signature(task);
+    this.parts.machine.nameKernel(core, signature.name);
+    seats?.nameKernel(worker, signature.name);
     const watched = watchers.taskStarted(engine, task, regions, core);
     if (deactivates) {
       for (const region of exclusiveRegions(regions)) {
@@ -184,9 +190,9 @@ export class Simulation {
     if (deactivates) engine.scratch.forEach(task, (address, bytes) => source.register(core, address, bytes));
     const player = source.start(job);
     const children = this.children.splice(0);
-    yield this.turns.play(worker, player);
-    source.end(core, deactivates);
-    if (watched) watchers.taskEnded(watched, core);
+    yield this.turns.play(worker, stackAndCode?.around(player, worker, signature) ?? player);
+    source.end(cores[worker], deactivates);
+    if (watched) watchers.taskEnded(watched, cores[worker]);
     yield;
     for (const child of children) yield* this.create(child, worker);
   }
@@ -215,7 +221,7 @@ export class Simulation {
       if (areSuccessors) yield work.wake(worker);
       if (!locked.includes(queue)) {
         locked.push(queue);
-        contention.acquire(core, queue);
+        contention.acquire(worker, queue);
         contention.stampede(core, queue, turns.idleAt(queue).size);
       }
       yield* work.useQueue(worker, accesses);

@@ -17,8 +17,10 @@ export interface Job {
 
 /** Feeds one task's accesses to the machine, a turn at a time. */
 export interface Player {
-  /** Goes on until the core's clock has passed `limit`; true once nothing is left. */
-  play(limit: number): boolean;
+  /** The cycles for which it has kept its core's pipeline busy: those of its hits and its arithmetic. */
+  readonly busy: number;
+  /** Goes on until the core's clock has passed `limit`; true once nothing is left. A migration changes the core. */
+  play(core: number, limit: number): boolean;
 }
 
 /** A kernel on another thread. Simulated time stands still until it has ended. */

@@ -1,6 +1,7 @@
 import type { Machine } from '../../../machine/machine.js';
 import type { SchedulingPolicy } from '../../../scheduling/policy/scheduling-policy.js';
 import type { Steps } from './runtime-work.js';
+import type { Activity, Seats } from './seats.js';
 import type { Player, RunningKernel } from './task-source.js';
 import { TurnHeap } from './turn-heap.js';
 
@@ -26,7 +27,7 @@ export class Turns {
   private readonly clocks: Float64Array;
   private readonly quantum: number;
   private readonly port: Machine['port'];
-  private readonly cores: Int32Array;
+  private readonly cores: readonly number[];
   private readonly lives: Steps<never>[];
   private readonly players: (Player | undefined)[];
   private readonly states: Uint8Array;
@@ -36,11 +37,17 @@ export class Turns {
   private now = 0;
   /** The kernel that the earliest worker is in the middle of a step for. */
   private awaited: RunningKernel | undefined;
+  private readonly activityOf = (worker: number): Activity => {
+    if (this.players[worker]) return 'kernel';
+    return this.states[worker] === AWAKE ? 'runtime' : 'idle';
+  };
 
   constructor(
     machine: Machine,
     private readonly policy: SchedulingPolicy,
     cores: readonly number[],
+    /** Absent where each worker has a core to itself, and keeps it. */
+    private readonly seats: Seats | undefined,
     private readonly stealDelay: number,
     live: (worker: number) => Steps<never>,
   ) {
@@ -48,7 +55,7 @@ export class Turns {
     this.clocks = machine.clocks;
     this.quantum = machine.config.quantum;
     this.port = machine.port;
-    this.cores = Int32Array.from(cores);
+    this.cores = cores;
     this.lives = cores.map((_, worker) => live(worker));
     this.players = cores.map(() => undefined);
     this.states = new Uint8Array(cores.length);
@@ -58,6 +65,12 @@ export class Turns {
 
   /** Runs until `pause` is called (true), or until `deadline` on the host's own clock. */
   run(deadline: number): boolean {
+    const isPaused = this.takeTurns(deadline);
+    this.seats?.showLatest();
+    return isPaused;
+  }
+
+  private takeTurns(deadline: number): boolean {
     this.isPaused = false;
     while (this.heap.size > 0) {
       if ((this.awaited || this.playSome()) && !this.step(deadline)) return false;
@@ -120,14 +133,15 @@ export class Turns {
 
   /** Gives turns to players; true if it stopped because the earliest worker has none. */
   private playSome(): boolean {
-    const { heap, players, clocks, cores, quantum, port } = this;
+    const { heap, players, clocks, cores, quantum, port, seats } = this;
     for (let turn = 0; turn < TURNS_BETWEEN_LOOKS; turn++) {
+      seats?.migrate(heap.firstTime, this.activityOf);
       const worker = heap.first;
       const player = players[worker];
       if (player === undefined) return true;
       const others = heap.secondTime + (port.needsStrictOrder(heap.firstTime) ? 0 : quantum);
-      const longest = heap.firstTime + LONGEST_TURN;
-      if (player.play(Math.min(others, longest))) players[worker] = undefined;
+      const limit = Math.min(others, heap.firstTime + LONGEST_TURN);
+      if (seats ? seats.play(worker, player, limit) : player.play(cores[worker], limit)) players[worker] = undefined;
       heap.delayFirst(clocks[cores[worker]]);
     }
     return false;
@@ -138,6 +152,7 @@ export class Turns {
     const { heap, states } = this;
     const worker = heap.first;
     this.now = heap.firstTime;
+    this.seats?.enter(worker);
     if (states[worker] === DOZING) this.markAwake(worker);
     // Whoever it wakes gets the same time, and so stays behind it in the heap.
     do {

@@ -1,5 +1,6 @@
 import type { PrefetchAdviser } from '../../../analysis/prefetch/adviser.js';
 import type { Machine } from '../../../machine/machine.js';
+import type { Pace } from '../../../machine/port/run.js';
 import { startRecording, stopRecording } from '../capture/recorder.js';
 import type { Job, Player, RunningKernel, TaskSource } from '../engine/task-source.js';
 import type { KernelRunner } from '../running/kernel-runner.js';
@@ -8,15 +9,28 @@ import { PageStore } from '../stream/pages.js';
 import { StreamReader } from '../stream/reader.js';
 
 class RunPlayer implements Player {
+  private made = 0;
+  private isDone = false;
+
   constructor(
     private readonly machine: Machine,
-    private readonly core: number,
     private readonly task: number,
+    private readonly pace: Pace,
   ) {}
 
-  play(limit: number): boolean {
+  get busy(): number {
+    const { cycles, accesses } = this.pace;
+    const share = this.isDone ? 1 : Math.min(1, this.made / Math.max(1, accesses));
+    return this.made * this.machine.port.hitCycles + share * cycles;
+  }
+
+  play(core: number, limit: number): boolean {
+    const { port } = this.machine;
+    const before = port.accessesOf(core);
     this.machine.task = this.task;
-    return this.machine.port.play(this.core, limit);
+    this.isDone = port.play(core, limit);
+    this.made += port.accessesOf(core) - before;
+    return this.isDone;
   }
 }
 
@@ -56,9 +70,10 @@ export class ExactSource implements TaskSource {
     this.readers[worker] ??= new StreamReader(this.store);
     this.readers[worker].open(stream);
     const cycles = cost.flops / machine.config.core.flopsPerCycle;
-    machine.port.load(core, this.readers[worker], { cycles, accesses: stream.accesses, isDependent: cost.dependent });
+    const pace = { cycles, accesses: stream.accesses, isDependent: cost.dependent };
+    machine.port.load(core, this.readers[worker], pace);
     this.adviser?.pace(core, cost.flops, stream.accesses);
-    return new RunPlayer(machine, core, id);
+    return new RunPlayer(machine, id, pace);
   }
 
   end(core: number, deactivates: boolean): void {

@@ -17,6 +17,7 @@ export interface Remainder {
 
 /** Walks a task's arguments side by side, each at its own pace, so that all end together, as in a streaming kernel. */
 export class FootprintPlayer implements Player {
+  busy = 0;
   private readonly visits: number;
   private readonly lineSize: number;
   private readonly cyclesPerVisit: number;
@@ -27,7 +28,7 @@ export class FootprintPlayer implements Player {
 
   constructor(
     private readonly machine: Machine,
-    private readonly job: { readonly id: number; readonly core: number; readonly isDependent: boolean },
+    private readonly job: { readonly id: number; readonly isDependent: boolean },
     private readonly sweeps: readonly Sweep[],
     private readonly remainder: Remainder,
     private readonly error: SamplingError | undefined,
@@ -37,11 +38,10 @@ export class FootprintPlayer implements Player {
     this.cyclesPerVisit = (remainder.cycles + this.hitCycles()) / Math.max(1, this.visits);
   }
 
-  play(limit: number): boolean {
+  play(core: number, limit: number): boolean {
     const { machine } = this;
     const { clocks } = machine;
-    const { core, id } = this.job;
-    machine.task = id;
+    machine.task = this.job.id;
     while (this.done < this.visits) {
       if (clocks[core] > limit) return false;
       let sweep = this.visiting;
@@ -51,19 +51,24 @@ export class FootprintPlayer implements Player {
         this.visiting = sweep;
         this.hasToRead = sweep.reads;
       }
-      if (this.hasToRead && !this.access(sweep, false)) return false;
+      if (this.hasToRead && !this.access(core, sweep, false)) return false;
       this.hasToRead = false;
       // The read may have blocked, and the store comes only then.
-      if (sweep.writes && (clocks[core] > limit || !this.access(sweep, true))) return false;
+      if (sweep.writes && (clocks[core] > limit || !this.access(core, sweep, true))) return false;
       this.visiting = undefined;
-      clocks[core] += this.cyclesPerVisit;
+      this.work(core);
       this.done++;
     }
     // The hits' time has been spread over the visits.
-    if (this.visits === 0) clocks[core] += this.cyclesPerVisit;
+    if (this.visits === 0) this.work(core);
     machine.port.countHits(core, this.remainder.reads, this.remainder.writes);
     machine.port.settle(core);
     return true;
+  }
+
+  private work(core: number): void {
+    this.machine.clocks[core] += this.cyclesPerVisit;
+    this.busy += this.cyclesPerVisit;
   }
 
   private hitCycles(): number {
@@ -81,10 +86,11 @@ export class FootprintPlayer implements Player {
   }
 
   /** False if the core has to wait for a page fault first. */
-  private access({ line, isSequential }: Sweep, write: boolean): boolean {
+  private access(core: number, { line, isSequential }: Sweep, write: boolean): boolean {
     const { machine } = this;
-    const { core, isDependent } = this.job;
+    const { isDependent } = this.job;
     if (machine.port.waitsForFault(core, line * this.lineSize, write)) return false;
+    this.busy += machine.port.hitCycles;
     machine.site = write ? WRITE_REF : READ_REF;
     if (machine.port.visit(core, line, write, write || (isSequential && !isDependent))) return true;
     if (isDependent) machine.drain(core);

@@ -73,14 +73,14 @@ export class FootprintSource implements TaskSource {
     machine.raccdRegister(core, start * lineSize, fits ? (sample.firstFrom(end) - start) * lineSize : 0);
   }
 
-  start({ task, id, core, regions, cost }: Job): Player {
+  start({ task, id, worker, regions, cost }: Job): Player {
     const { lineSize, factor } = this;
     const { prefetch } = this.machine.config;
     this.noteBlindSpots(task, regions);
     const sweeps: Sweep[] = [];
     let reads = 0;
     let writes = 0;
-    for (const [argument, passes] of this.walks(core, regions, cost)) {
+    for (const [argument, passes] of this.walks(worker, regions, cost)) {
       const sweep = new Sweep(argument, this.sample, lineSize, prefetch.kind === 'stream' ? prefetch.training : 1);
       // What fits well within the first-level cache stays there; a shrunk cache is too coarse to show that.
       const walked = sweep.realLines * lineSize <= this.settings.l1Size / 2 ? Math.min(passes, 1) : passes;
@@ -91,7 +91,7 @@ export class FootprintSource implements TaskSource {
       if (sweep.visits > 0) sweeps.push(sweep);
     }
     const cycles = cost.flops / this.machine.config.core.flopsPerCycle / factor;
-    const job = { id, core, isDependent: cost.dependent };
+    const job = { id, isDependent: cost.dependent };
     return new FootprintPlayer(this.machine, job, sweeps, { reads, writes, cycles }, this.error);
   }
 
@@ -112,12 +112,16 @@ export class FootprintSource implements TaskSource {
   }
 
   /** Each argument and the workspace, with its passes. */
-  private walks(core: number, regions: readonly TaskRegion[], { passes, workspace }: Cost): [SweptRegion[], number][] {
+  private walks(
+    worker: number,
+    regions: readonly TaskRegion[],
+    { passes, workspace }: Cost,
+  ): [SweptRegion[], number][] {
     const walks = byArgument(regions.filter(({ isWeak }) => !isWeak)).map((argument): [SweptRegion[], number] => {
       const [{ name }] = argument;
       return [argument, Object.hasOwn(passes, name) ? passes[name] : 1];
     });
-    if (workspace.bytes > 0) walks.push([[this.workspaces.regionOf(core, workspace.bytes)], workspace.passes]);
+    if (workspace.bytes > 0) walks.push([[this.workspaces.regionOf(worker, workspace.bytes)], workspace.passes]);
     return walks;
   }
 

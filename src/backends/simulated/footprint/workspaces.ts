@@ -4,7 +4,7 @@ import { formatBytes } from '../../../support/units.js';
 import type { SweptRegion } from './sweep.js';
 
 /**
- * The buffer that each core keeps for the kernels that declare a `workspace`. The buffers lie where scratch storage does
+ * The buffer that each worker keeps for the kernels that declare a `workspace`. The buffers lie where scratch storage does
  * when kernels run, and their pages are placed like any others.
  */
 export class Workspaces {
@@ -13,13 +13,20 @@ export class Workspaces {
 
   constructor(private readonly lineSize: number) {}
 
-  regionOf(core: number, bytes: number): SweptRegion {
+  regionOf(worker: number, bytes: number): SweptRegion {
     const { lineSize, buffers } = this;
     const lines = Math.ceil(bytes / lineSize);
-    const held = buffers[core]?.lines ?? 0;
-    if (held < lines) buffers[core] = this.allocate(Math.max(lines, 2 * held));
+    const held = buffers[worker]?.lines ?? 0;
+    if (held < lines) buffers[worker] = this.allocate(Math.max(lines, 2 * held));
     // Its elements are whole lines, since the accesses that hit it are not declared.
-    return { mode: 'out', address: buffers[core].address, elementSize: lineSize, rows: 1, cols: lines, stride: lines };
+    return {
+      mode: 'out',
+      address: buffers[worker].address,
+      elementSize: lineSize,
+      rows: 1,
+      cols: lines,
+      stride: lines,
+    };
   }
 
   private allocate(lines: number): { address: number; lines: number } {

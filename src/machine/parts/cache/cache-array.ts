@@ -27,6 +27,7 @@ export class CacheArray extends TagArray {
   private readonly check: boolean;
   private readonly hasNonCoherent: boolean;
   private readonly states: Uint8Array;
+  /** 0 for a coherent line, and otherwise 1 plus the hardware thread that fetched it. */
   private readonly nonCoherent: Uint8Array;
   /** In chunks, which take memory only once they are used. */
   private readonly payloads: Payload[][];
@@ -55,6 +56,15 @@ export class CacheArray extends TagArray {
 
   isNonCoherent(slot: number): boolean {
     return this.hasNonCoherent && this.nonCoherent[slot] !== 0;
+  }
+
+  isNonCoherentFor(slot: number, thread: number): boolean {
+    return this.nonCoherent[slot] === thread + 1;
+  }
+
+  /** A non-coherent line is thread 0's, until this says otherwise. */
+  setThread(slot: number, thread: number): void {
+    this.nonCoherent[slot] = thread + 1;
   }
 
   fill(slot: number, line: number, state: LineState, isNonCoherent: boolean): void {

@@ -3,10 +3,13 @@
 
 import type { AddedCounters } from '../../config/policy.js';
 import type { Scope } from '../../parts/base/specialise.js';
-import { Classifier } from '../../protocol/classifier.js';
+import { Classifier, type LineRange } from '../../protocol/classifier.js';
 import type { ClassifierContext, CoherenceMode } from '../../protocol/coherence-mode.js';
 
-/** For each core, the physical ranges of its running task that need no coherence. */
+/**
+ * For each core, the physical ranges of its running tasks that need no coherence. The hardware threads of a core share
+ * its entries, and each sees only its own (section III-E).
+ */
 class Ncrt extends Classifier {
   static override readonly scope: Scope = (code) => eval(code);
 
@@ -19,16 +22,18 @@ class Ncrt extends Classifier {
   // Half-open ranges of physical lines, `entries` for each core.
   private readonly starts: Float64Array;
   private readonly ends: Float64Array;
+  private readonly threads: Uint8Array;
 
   constructor(private readonly context: ClassifierContext) {
     const { cores, ncrt, tlb } = context.config;
-    super(ncrt.flushLatency);
+    super(ncrt.flushLatency, context.threadsPerCore > 1 ? new Uint8Array(cores) : undefined);
     this.pageCycles = tlb.latency;
     this.cycles = ncrt.latency;
     this.entries = ncrt.entries;
     this.used = new Int32Array(cores);
     this.starts = new Float64Array(cores * ncrt.entries);
     this.ends = new Float64Array(cores * ncrt.entries);
+    this.threads = new Uint8Array(cores * ncrt.entries);
   }
 
   /** Walks a region page by page through the TLB, merging physically adjacent pages. One that does not fit stays coherent. */
@@ -60,26 +65,50 @@ class Ncrt extends Classifier {
   }
 
   override clear(core: number): void {
-    this.used[core] = 0;
+    const { starts, ends, threads } = this;
+    const first = core * this.entries;
+    let kept = first;
+    for (let entry = first; entry < first + this.used[core]; entry++) {
+      if (this.isOwn(core, entry)) continue;
+      starts[kept] = starts[entry];
+      ends[kept] = ends[entry];
+      threads[kept++] = threads[entry];
+    }
+    this.used[core] = kept - first;
+  }
+
+  override ranges(core: number): LineRange[] {
+    return Array.from({ length: this.used[core] }, (_, index) => core * this.entries + index)
+      .filter((entry) => this.isOwn(core, entry))
+      .map((entry) => ({ start: this.starts[entry], end: this.ends[entry] }));
+  }
+
+  override adopt(core: number, ranges: readonly LineRange[]): void {
+    for (const { start, end } of ranges) if (!this.add(core, start, end)) this.overflows++;
   }
 
   protected classify(core: number, line: number): boolean {
     const first = core * this.entries;
     for (let entry = first + this.used[core] - 1; entry >= first; entry--) {
-      if (line >= this.starts[entry] && line < this.ends[entry]) return true;
+      if (line >= this.starts[entry] && line < this.ends[entry] && this.isOwn(core, entry)) return true;
     }
     return false;
   }
 
+  private isOwn(core: number, entry: number): boolean {
+    return this.running === undefined || this.threads[entry] === this.running[core];
+  }
+
   private add(core: number, start: number, end: number): boolean {
     const next = core * this.entries + this.used[core];
-    if (this.used[core] > 0 && this.ends[next - 1] === start) {
+    if (this.used[core] > 0 && this.ends[next - 1] === start && this.isOwn(core, next - 1)) {
       this.ends[next - 1] = end;
       return true;
     }
     if (this.used[core] === this.entries) return false;
     this.starts[next] = start;
     this.ends[next] = end;
+    this.threads[next] = this.running?.[core] ?? 0;
     this.used[core]++;
     return true;
   }
