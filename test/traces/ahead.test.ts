@@ -9,8 +9,7 @@ import { scratchFile } from '../scratch.js';
 const plain = Array.from({ length: 150_000 }, (_, i) => `${i % 3} ${'rw'[i % 2]} a${(8 * i).toString(16)}\n`).join('');
 
 /** All that a reading gives, with the events folded into a number. */
-async function outcome(text, isAhead, start = {}) {
-  const path = scratchFile('long.trace', text);
+async function outcome(path, isAhead, start = {}) {
   const opened = await openTrace(await findSources([path], false, []), {}, false);
   const limits = { limit: 8, wayOut: 'use fewer' };
   opened.reader.limitCores(limits.limit, limits.wayOut);
@@ -34,19 +33,23 @@ async function outcome(text, isAhead, start = {}) {
 }
 
 test('another thread gives the same events, cores, notes and skipped lines', async () => {
-  const text = `My trace\n${plain}# later\nbarrier\n6 w ffffffffff600000\n`;
-  const here = await outcome(text, false);
+  const path = scratchFile('long.trace', `My trace\n${plain}# later\nbarrier\n6 w ffffffffff600000\n`);
+  const here = await outcome(path, false);
   expect(here).toMatchObject({ events: 150_002, cores: 7, moved: 1, skipped: { titles: 1, comments: 1 } });
-  expect(await outcome(text, true)).toEqual({ ...here, isAhead: true });
+  expect(await outcome(path, true)).toEqual({ ...here, isAhead: true });
 });
 
 test('it refuses a line far down in the same words', async () => {
-  const here = await outcome(`${plain}9 r a0\n`, false);
+  const path = scratchFile('long.trace', `${plain}9 r a0\n`);
+  const here = await outcome(path, false);
   expect(here.failure).toMatch(/^UsageError: .*150001.*there is no core 9: use fewer/);
-  expect(await outcome(`${plain}9 r a0\n`, true)).toEqual(here);
+  expect(await outcome(path, true)).toEqual(here);
 });
 
 test('a thread that cannot start leaves the reading to this one', async () => {
   const uncloneable = { options: { format: () => {} } };
-  expect(await outcome('0 r a0\n', true, uncloneable)).toMatchObject({ events: 1, isAhead: false });
+  expect(await outcome(scratchFile('short.trace', '0 r a0\n'), true, uncloneable)).toMatchObject({
+    events: 1,
+    isAhead: false,
+  });
 });
