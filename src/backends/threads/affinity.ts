@@ -7,6 +7,10 @@ import { loadNuma, type Numa } from './numa.js';
 /** Each range with a policy of its own is a mapping, and Linux allows a process about 65,000. */
 const MOST_LASTING_RANGES = 8192;
 
+const ADOPTED_STAY = 'The pages of adopted arrays stay where they are.';
+const notInterleaved = (why: string): string => `Pages are not interleaved: ${why}.`;
+const notMoved = (why: string): string => `The plan places tasks, but moves no pages: ${why}.`;
+
 /** Pins workers and places pages where the system allows it, and keeps account of where it did not. */
 export class Affinity {
   private readonly pinned: (number | null)[];
@@ -34,7 +38,7 @@ export class Affinity {
     const nodeIds = policy.interleavedNodes()?.map(idOf);
     if (!nodeIds) return;
     const numa = await this.numaFor(nodeIds);
-    if (typeof numa === 'string') this.notes.add(`Pages are not interleaved: ${numa}.`);
+    if (typeof numa === 'string') this.notes.add(notInterleaved(numa));
     else this.interleaving = { numa, nodeIds };
   }
 
@@ -55,22 +59,22 @@ export class Affinity {
     if (adopted) this.adopted.add(buffer);
     if (!this.interleaving) return;
     if (adopted) {
-      this.notes.add('The pages of adopted arrays stay where they are.');
+      this.notes.add(ADOPTED_STAY);
       return;
     }
     const problem = this.interleaving.numa.interleave(buffer, this.interleaving.nodeIds);
     if (!problem) return;
-    this.notes.add(`Pages are not interleaved: ${problem}.`);
+    this.notes.add(notInterleaved(problem));
     this.interleaving = undefined;
   }
 
   /** A page goes with the move that holds its middle. */
   move({ storage: { buffer }, offset, bytes, node }: Move): void {
     const numa = this.placing;
-    if (typeof numa === 'string') this.notes.add(`The plan places tasks, but moves no pages: ${numa}.`);
+    if (typeof numa === 'string') this.notes.add(notMoved(numa));
     if (!buffer || typeof numa !== 'object') return;
     if (this.adopted.has(buffer)) {
-      this.notes.add('The pages of adopted arrays stay where they are.');
+      this.notes.add(ADOPTED_STAY);
       return;
     }
     const nearestPage = (at: number): number => numa.pageSize * Math.round(at / numa.pageSize);
@@ -81,7 +85,7 @@ export class Affinity {
     if (problem === undefined) this.placedRanges++;
     else {
       this.placing = problem;
-      this.notes.add(`The plan places tasks, but moves no pages: ${problem}.`);
+      this.notes.add(notMoved(problem));
     }
   }
 

@@ -1,6 +1,6 @@
 import { INVALID, NONE } from '../parts/base/line-state.js';
-import { DWB } from '../parts/network/messages.js';
 import type { PagingParts } from './paging-parts.js';
+import { copyLine } from './transfers.js';
 
 /**
  * What `mbind` does for a runtime. A core copies a page as it would any data, with as many lines under way as it can
@@ -24,18 +24,14 @@ export class Relocation {
 
   /** Yields whenever the core's clock has moved. Returns false, having done nothing, if the node has the page or is full. */
   *move(core: number, page: number, node: number): Generator<undefined, boolean, undefined> {
-    const { pageTable, memory, network, hierarchy } = this.parts;
+    const { pageTable, hierarchy } = this.parts;
     const from = pageTable.placedOn(page);
     if (from === node || !pageTable.hasRoom(node)) return false;
     const frame = pageTable.frameOf(page);
     const [first, end] = [frame * this.linesPerPage, (frame + 1) * this.linesPerPage];
-    const [source, target] = [network.sites.ofMemory(from), network.sites.ofMemory(node)];
     for (let line = first; line < end; line++) {
       this.begin(core);
-      yield this.end(
-        core,
-        memory.occupy(line, from, true) + network.send(DWB, source, target) + memory.occupy(line, node, true),
-      );
+      yield this.end(core, copyLine(this.parts, line, from, line, node));
     }
     // No other core may come between the first recall and the change of home.
     for (let line = first; line < end; line++) {

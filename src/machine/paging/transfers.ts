@@ -46,17 +46,16 @@ export class Transfers {
 
   /** Copies a flushed frame from memory to memory. The lines follow each other as fast as the queues let them. */
   copy(from: Copy, to: Copy): number {
-    const { memory, network } = this.parts;
+    const { memory } = this.parts;
     let cycles = 0;
     for (let index = 0; index < this.linesPerPage; index++) {
       const source = from.frame * this.linesPerPage + index;
       const target = to.frame * this.linesPerPage + index;
       memory.setVersions(target, memory.versionsOf(source));
-      let lineCycles = 0;
-      if (from.node !== HOST) lineCycles += memory.occupy(source, from.node, true);
-      if (to.node !== HOST) lineCycles += memory.occupy(target, to.node, true);
-      if (from.node === HOST || to.node === HOST) lineCycles += this.crossHostLink(Math.max(from.node, to.node));
-      else lineCycles += network.send(DWB, network.sites.ofMemory(from.node), network.sites.ofMemory(to.node));
+      const lineCycles =
+        from.node === HOST || to.node === HOST
+          ? this.crossHostLink(from.node === HOST ? target : source, Math.max(from.node, to.node))
+          : copyLine(this.parts, source, from.node, target, to.node);
       cycles = Math.max(cycles, index + lineCycles);
     }
     this.tally.copiedLines += this.linesPerPage;
@@ -80,9 +79,21 @@ export class Transfers {
     return this.shootdownCycles;
   }
 
-  private crossHostLink(node: number): number {
+  private crossHostLink(line: number, node: number): number {
     const { busy = 0, latency = 0 } = this.hostCycles ?? {};
     this.hostLinks.use(node, busy);
-    return latency;
+    return latency + this.parts.memory.occupy(line, node, true);
   }
+}
+
+/** Reads a line on one node, sends it, and writes it on another. Returns the cycles on an idle machine. */
+export function copyLine(
+  { memory, network }: PagingParts,
+  source: number,
+  from: number,
+  target: number,
+  to: number,
+): number {
+  const atMemories = memory.occupy(source, from, true) + memory.occupy(target, to, true);
+  return atMemories + network.send(DWB, network.sites.ofMemory(from), network.sites.ofMemory(to));
 }
