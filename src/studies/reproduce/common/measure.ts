@@ -38,22 +38,6 @@ export async function measureAll(context: StudyContext, points: readonly Point[]
   return (await context.map<Measurement[]>({ module: import.meta.url, name: 'measureEach' }, batches)).flat();
 }
 
-/** As `measureAll`, but a point that occurs twice runs once, and the results are looked up by point. */
-export async function measureDistinct(
-  context: StudyContext,
-  points: readonly Point[],
-  batch?: number,
-): Promise<(point: Point) => Measurement> {
-  const distinct = new Map(points.map((point) => [JSON.stringify(point), point]));
-  const measurements = await measureAll(context, [...distinct.values()], batch);
-  const byKey = new Map([...distinct.keys()].map((key, i) => [key, measurements[i]]));
-  return (point) => {
-    const measurement = byKey.get(JSON.stringify(point));
-    if (!measurement) throw new Error(`the study did not run ${JSON.stringify(point)}`);
-    return measurement;
-  };
-}
-
 export async function measureEach(points: readonly Point[]): Promise<Measurement[]> {
   const measurements: Measurement[] = [];
   for (const point of points) measurements.push(await measure(point));

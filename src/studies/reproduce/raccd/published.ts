@@ -4,127 +4,160 @@ import { Machine } from '../../../machine/machine.js';
 import type { Table } from '../../../report/study.js';
 import { comparisonTable, type Figure, percentChange } from '../common/comparison.js';
 import {
-  type Metric,
-  type Metrics,
-  MODE_KEYS,
-  MODES,
-  type Mode,
-  meanOf,
-  NCRT_COSTS,
-  PROGRAM_NAMES,
-  type ProgramName,
-} from './runs.js';
+  ACCESSES,
+  ADR_ENERGY,
+  ENERGY,
+  HIT_RATE,
+  type Measure,
+  NEVER_COHERENT,
+  OCCUPANCY,
+  SLOWDOWN,
+  TRAFFIC,
+  WRITEBACKS,
+} from './measures.js';
+import { type Metric, type Metrics, meanOf, type Subject, valueFor } from './metrics.js';
+import type { Results } from './results.js';
+import { ADR, MODE_KEYS, MODES, nameOf, PROGRAM_NAMES, type Variant } from './runs.js';
 
 /** By directory ratio. */
 const STORAGE_KB = { 1: 4224, 2: 2112, 4: 1056, 8: 528, 16: 264, 64: 66, 256: 16.5 };
 const AREA_MM2 = [106.08, 53.92, 34.08, 21.28, 14.88, 6.18, 2.64];
+/** The paper's cost, in percent, of each NCRT latency over none. */
+const NCRT_COSTS = { 1: 0.1, 2: 0.5, 3: 0.7, 5: 1.2, 10: 3.5 };
 
-/** The mean over the nine programs, or one program's value. */
-function percent(label: string, published: Figure['published'], metric: Metric, program?: ProgramName): Figure {
-  return program
-    ? { label: `${label}, ${program} alone`, unit: '%', published, ours: metric(program) }
-    : { label, unit: '%', published, ours: meanOf(metric) };
+export const ANNOTATED = PROGRAM_NAMES.filter((program) => program !== 'JPEG');
+
+/** A published percentage, and how ours is found. */
+interface Claim {
+  readonly label: string;
+  readonly published: Figure['published'];
+  ours(m: Metrics): number;
 }
 
-function directoryUse(m: Metrics): Figure[] {
-  const lines = (mode: Mode, published: number, program?: ProgramName): Figure =>
-    percent(`Lines never accessed coherently, ${MODES[mode]}`, published, m.neverCoherent(mode), program);
-  const occupancy = (mode: Mode, published: number): Figure =>
-    percent(`Occupancy, ${MODES[mode]}`, published, m.occupancy(mode));
-  const label = 'Accesses left by RaCCD';
-  const accesses = m.directoryAccesses(['raccd', 1]);
-  const annotated = PROGRAM_NAMES.filter((program) => program !== 'JPEG').map(accesses);
-  return [
-    lines('pt', 26.9),
-    lines('raccd', 78.6),
-    lines('raccd', 0, 'JPEG'),
-    percent(label, 26, accesses),
-    { label: `${label}, least`, unit: '%', published: 6, ours: Math.min(...annotated) },
-    { label: `${label}, most apart from JPEG`, unit: '%', published: 37, ours: Math.max(...annotated) },
-    percent(label, 94.8, accesses, 'JPEG'),
-    occupancy('full', 65.7),
-    occupancy('pt', 20.3),
-    occupancy('raccd', 10.8),
-    percent('Energy saved by RaCCD', 71, m.energySaved(['raccd', 1])),
-    percent('Energy saved by RaCCD with ADR', 86, m.energySaved(['raccd+adr', 1])),
-    percent('Energy that ADR saves of what RaCCD leaves', 50, m.energySaved(['raccd+adr', 1], ['raccd', 1])),
-  ];
+function claim(
+  label: string,
+  published: Claim['published'],
+  metric: (m: Metrics) => Metric,
+  subject: Subject = 'Mean',
+): Claim {
+  return {
+    label: subject === 'Mean' ? label : `${label}, ${subject} alone`,
+    published,
+    ours: (m) => valueFor(subject, metric(m)),
+  };
 }
 
-function smallestDirectory(m: Metrics): Figure[] {
-  const accesses = (mode: Mode, ratio: number): number => meanOf(m.directoryAccesses([mode, ratio]));
-  return MODE_KEYS.map((mode) => ({
-    label: `Growth from 1:1, ${MODES[mode]}`,
-    unit: '%',
+function quoted({ label, quotes, of }: Measure): Claim[] {
+  return quotes.map(([subject, variant, published]) =>
+    claim(`${label}, ${nameOf(variant)} at 1:${variant[1]}`, published, (m) => of(m, variant), subject),
+  );
+}
+
+/** By how much RaCCD's mean lies below another mode's, at one size. */
+function advantage(what: string, { of }: Measure, [mode, ratio]: Variant, published: number): Claim {
+  const ours = (m: Metrics): number => -percentChange(meanOf(of(m, ['raccd', ratio])), meanOf(of(m, [mode, ratio])));
+  return { label: `${what} that RaCCD saves over ${nameOf([mode, ratio])} at 1:${ratio}`, published, ours };
+}
+
+const accessesLeft = (m: Metrics): number[] => ANNOTATED.map(m.directoryAccesses(['raccd', 1]));
+
+const DIRECTORY: Claim[] = [
+  ...quoted(NEVER_COHERENT),
+  ...quoted(ACCESSES),
+  { label: 'Accesses left by RaCCD, least', published: 6, ours: (m) => Math.min(...accessesLeft(m)) },
+  { label: 'Accesses left by RaCCD, most apart from JPEG', published: 37, ours: (m) => Math.max(...accessesLeft(m)) },
+  advantage('Accesses', ACCESSES, ['pt', 16], 53),
+  advantage('Accesses', ACCESSES, ['pt', 256], 38),
+  ...MODE_KEYS.map((mode) => ({
+    label: `Growth of accesses from 1:1 to 1:256, ${MODES[mode]}`,
     published: { above: 0 },
-    ours: percentChange(accesses(mode, 256), accesses(mode, 1)),
-  }));
-}
-
-function time(m: Metrics): Figure[] {
-  const slowdown = (mode: Mode, ratio: number, published: Figure['published'], program?: ProgramName): Figure =>
-    percent(`${MODES[mode]} at 1:${ratio}`, published, m.slowdown([mode, ratio]), program);
-  return [
-    slowdown('full', 2, 22),
-    slowdown('full', 256, 71),
-    slowdown('full', 256, 8.6, 'MD5'),
-    slowdown('full', 256, 171, 'Jacobi'),
-    slowdown('pt', 1, { below: 2 }),
-    slowdown('pt', 1, 9.2, 'Kmeans'),
-    slowdown('pt', 8, 15),
-    slowdown('raccd', 1, { below: 2 }),
-    slowdown('raccd', 1, 14.6, 'Kmeans'),
-    slowdown('raccd', 8, 0.9),
-    slowdown('raccd', 64, 2.8),
-    slowdown('raccd', 256, 10),
-    percent('ADR, over RaCCD without it', 0, m.slowdown(['raccd+adr', 1], ['raccd', 1])),
-    ...Object.entries(NCRT_COSTS).map(([latency, cost]) =>
-      percent(
-        `NCRT latency ${latency}, over latency 0`,
-        cost,
-        m.slowdown(['raccd', 1, Number(latency)], ['raccd', 1, 0]),
-      ),
-    ),
-  ];
-}
-
-function cacheAndNetwork(m: Metrics): Figure[] {
-  const hits = (mode: Mode, ratio: number, published: number): Figure =>
-    percent(`LLC hit rate, ${MODES[mode]} at 1:${ratio}`, published, m.llcHitRate([mode, ratio]));
-  const traffic = (mode: Mode, published: number): Figure =>
-    percent(`Growth of traffic from 1:1 to 1:256, ${MODES[mode]}`, published, m.trafficGrowth(mode, 256));
-  return [
-    hits('full', 1, 56),
-    hits('full', 4, 27),
-    hits('full', 256, 24),
-    hits('pt', 1, 55),
-    hits('pt', 256, 47),
-    hits('raccd', 1, 55),
-    hits('raccd', 256, 51),
-    traffic('full', 91),
-    traffic('pt', 19),
-    traffic('raccd', 15),
-  ];
-}
-
-export function storage(): Figure[] {
-  return Object.entries(STORAGE_KB).map(([ratio, published]) => {
-    const machine = new Machine(resolveMachine('raccd-16', { 'directory.ratio': Number(ratio) }));
-    return { label: `1:${ratio}`, unit: 'KB', published, ours: machine.counter('directory.storageBytes') / 1024 };
-  });
-}
-
-const MEANS = ['Means of the nine programs, unless a row names one.'];
-
-export const PUBLISHED_TABLES: readonly ((metrics: Metrics) => Table)[] = [
-  (m) => comparisonTable('The directory at 1:1', directoryUse(m), MEANS),
-  (m) => comparisonTable('Directory accesses at 1:256', smallestDirectory(m), MEANS),
-  (m) => comparisonTable('Slowdown against full coherence at 1:1', time(m), MEANS),
-  (m) => comparisonTable('The shared cache and the network', cacheAndNetwork(m), MEANS),
+    ours: (m: Metrics) =>
+      percentChange(meanOf(m.directoryAccesses([mode, 256])), meanOf(m.directoryAccesses([mode, 1]))),
+  })),
+  ...quoted(OCCUPANCY),
 ];
 
+const TIME: Claim[] = [
+  ...quoted(SLOWDOWN),
+  claim('Slowdown, PT at 1:1', { below: 2 }, (m) => m.slowdown(['pt', 1])),
+  claim('Slowdown, RaCCD at 1:1', { below: 2 }, (m) => m.slowdown(['raccd', 1])),
+  claim('ADR, over RaCCD without it', 0, (m) => m.slowdown(ADR, ['raccd', 1])),
+  ...Object.entries(NCRT_COSTS).map(([latency, cost]) =>
+    claim(`NCRT latency ${latency}, over latency 0`, cost, (m) =>
+      m.slowdown(['raccd', 1, Number(latency)], ['raccd', 1, 0]),
+    ),
+  ),
+];
+
+const CACHE_AND_NETWORK: Claim[] = [
+  ...quoted(HIT_RATE),
+  ...quoted(TRAFFIC),
+  ...quoted(WRITEBACKS),
+  {
+    label: 'Growth of write-backs, most apart from Kmeans',
+    published: 0.2,
+    ours: (m) => {
+      const others = PROGRAM_NAMES.filter((program) => program !== 'Kmeans');
+      return Math.max(...others.map(m.writebackGrowth('pt')), ...others.map(m.writebackGrowth('raccd')));
+    },
+  },
+];
+
+const adrSaves = (published: number, subject?: Subject): Claim =>
+  claim('Energy that ADR saves RaCCD', published, (m) => m.energySaved(ADR, ['raccd', 1]), subject);
+
+const ENERGY_USE: Claim[] = [
+  ...quoted(ENERGY),
+  ...quoted(ADR_ENERGY).slice(1),
+  advantage('Energy', ENERGY, ['pt', 1], 45),
+  advantage('Energy', ENERGY, ['pt', 256], 43),
+  advantage('Energy', ENERGY, ['full', 256], 80),
+  adrSaves(50),
+  adrSaves(13, 'JPEG'),
+  adrSaves(78, 'CG'),
+];
+
+const CLAIMS = {
+  "The directory's use": DIRECTORY,
+  'Time against full coherence at 1:1': TIME,
+  'The shared cache and the network': CACHE_AND_NETWORK,
+  "The directory's energy": ENERGY_USE,
+};
+
+export const PUBLISHED_TABLES = Object.entries(CLAIMS).map(([title, claims]) => (results: Results): Table => {
+  const figures = claims.map(({ label, published, ours }): Figure => {
+    const spread = results.range(ours, results.repeats);
+    const choices = results.range(ours, results.choices.values());
+    return {
+      label,
+      unit: '%',
+      published,
+      ours: ours(results.usual),
+      ...(spread && { spread }),
+      ...(choices && { choices }),
+    };
+  });
+  return comparisonTable(title, figures, ['Means of the nine programs, unless a row names one.']);
+});
+
+export function storage(): Figure[] {
+  const directories = Object.entries(STORAGE_KB).map(([ratio, published]) => {
+    const machine = new Machine(resolveMachine('raccd-16', { 'directory.ratio': Number(ratio) }));
+    const ours = machine.counter('directory.storageBytes') / 1024;
+    return { label: `Directory at 1:${ratio}`, unit: 'KB', published, ours };
+  });
+  // An NCRT entry is two physical addresses, which are as long as the paper's tags.
+  const { cores, ncrt, directory, l1, lineSize } = resolveMachine('raccd-16');
+  const kilobytes = (bitsPerCore: number): number => (cores * bitsPerCore) / 8 / 1024;
+  return [
+    ...directories,
+    { label: 'All NCRTs', unit: 'KB', published: 5.25, ours: kilobytes(ncrt.entries * 2 * directory.tagBits) },
+    { label: 'All NC bits', unit: 'KB', published: 1, ours: kilobytes(l1.size / lineSize) },
+  ];
+}
+
 export function storageTable(): Table {
-  return comparisonTable('Table III: directory storage', storage(), [
-    `The published areas (${AREA_MM2.join(', ')} mm²) come from a circuit model, and have no counterpart here.`,
+  return comparisonTable('Storage', storage(), [
+    `The directory's published areas (${AREA_MM2.join(', ')} mm²) come from a circuit model, and have no counterpart here.`,
   ]);
 }

@@ -1,109 +1,65 @@
+import { list } from '../../../report/finding.js';
 import type { Table } from '../../../report/study.js';
-import { measureDistinct } from '../common/measure.js';
-import { markingRough } from '../common/rough.js';
 import type { Study } from '../common/study.js';
+import { figureTable } from './figures.js';
+import { MEASURES } from './measures.js';
 import { PUBLISHED_TABLES, storageTable } from './published.js';
-import {
-  KNN_SAMPLING,
-  type Metric,
-  Metrics,
-  MODE_KEYS,
-  MODES,
-  type Mode,
-  meanOf,
-  PROGRAM_NAMES,
-  pointOf,
-  RATIOS,
-  SAMPLING,
-  VARIANTS,
-} from './runs.js';
+import { Results, SAMPLING, SWEEP_SAMPLING, THIN_SAMPLING } from './results.js';
+import { SWEEPING } from './runs.js';
+import { choicesTable, finding, stackAndCodeTable } from './targets.js';
 
-const ASSUMPTIONS = [
-  'No figure of the paper but its configuration went into the preset or the workloads.',
-  "The simulator sees the tasks' data and the runtime's own structures. The paper also counts stack, instruction and operating-system traffic, all of it coherent, so RaCCD looks better here.",
+const MODEL = [
+  'Nothing is calibrated: no figure of the paper but its configuration went into the preset, the workloads or the rule for stack and code.',
+  "The simulator sees the tasks' data and this runtime's own structures. The paper also counts stack and code, which are an open choice here, and Linux and the Nanos++ runtime, which are not simulated.",
   'Each run starts with empty caches and no page classified: the data is initialised outside the simulation.',
   "Tasks go through one ready queue. Block sizes are not published; the workloads' defaults are used.",
-  'Memory answers in 100 cycles, and a core overlaps up to 4 misses of its stores and sequential loads. The paper gives no memory latency, and lists no prefetcher; ours is perfect.',
-  'A core overlaps 4 first-level hits (l1.overlap). That number is ours, and every slowdown depends on it, since it sets the time that the hits take.',
-  `Runs are exact, but for KNN's and those that vary the NCRT's latency: these are at footprint fidelity, with one line in ${KNN_SAMPLING} and one in ${SAMPLING} simulated.`,
+  'Memory answers in 100 cycles. A core overlaps 4 first-level hits and 4 store misses, and waits for every load that misses. These numbers are ours, and every slowdown depends on them. The paper lists no prefetcher, and there is none.',
   'A directory access, or the writing of a new entry, takes energy in proportion to the square root of the capacity. Network traffic is bytes times hops.',
 ];
 
-function byProgram(m: Metrics): Table {
-  const columns: Record<string, Metric> = {
-    'Never coherent, PT': m.neverCoherent('pt'),
-    'Never coherent, RaCCD': m.neverCoherent('raccd'),
-    'Accesses left, PT': m.directoryAccesses(['pt', 1]),
-    'Accesses left, RaCCD': m.directoryAccesses(['raccd', 1]),
-    'Slowdown, Full 1:256': m.slowdown(['full', 256]),
-    'Slowdown, RaCCD 1:64': m.slowdown(['raccd', 64]),
-  };
-  const metrics = Object.values(columns);
-  return {
-    title: 'Each program',
-    columns: [{ title: 'Program' }, ...Object.keys(columns).map((title) => ({ title, format: 'percent' as const }))],
-    rows: [
-      ...PROGRAM_NAMES.map((program) => [program, ...metrics.map((metric) => metric(program) / 100)]),
-      ['Mean', ...metrics.map((metric) => meanOf(metric) / 100)],
-    ],
-  };
-}
+const METHOD = [
+  `Runs are exact, but for those of ${list([...SWEEPING])} and those that vary the NCRT's latency: these are at footprint fidelity, with one line in ${SWEEP_SAMPLING} and one in ${SAMPLING} simulated. A run in which the directory never evicts also stands for the larger directories.`,
+  `No seed changes an exact run on this machine. The range over seeds and K repeats the sampled runs with one line in ${THIN_SAMPLING} and two seeds, at the sizes for which the paper quotes a mean.`,
+  `Stack and code are tried with every line simulated, for Full and RaCCD at 1:1 and 1:256. The other open choices are tried at the quoted sizes with one line in ${THIN_SAMPLING}, and each count is changed by the factor that it changed by there. A footprint has fewer hits than a stencil makes, so this understates the effect of their overlap.`,
+  'An error bar in a chart spans the seeds, both values of K and the open choices. A point without one was run only once.',
+];
 
-function meansByRatio(m: Metrics): Table {
-  return byRatio('Means by directory size', {
-    Slowdown: (mode, ratio) => m.slowdown([mode, ratio]),
-    'LLC hit rate': (mode, ratio) => m.llcHitRate([mode, ratio]),
-    'Growth of traffic': (mode, ratio) => m.trafficGrowth(mode, ratio),
-  });
-}
+const QUICK = `Quick version: footprint fidelity, with one line in ${THIN_SAMPLING} simulated, and no error bars. It does not see reuse within a task, so it misjudges the cost of a small directory.`;
 
-function directoryByRatio(m: Metrics): Table {
-  return byRatio("The directory's work by its size, against full coherence at 1:1", {
-    'Directory accesses': (mode, ratio) => m.directoryAccesses([mode, ratio]),
-    'Directory energy': (mode, ratio) => (program) => 100 - m.energySaved([mode, ratio])(program),
-  });
-}
-
-function byRatio(title: string, metrics: Record<string, (mode: Mode, ratio: number) => Metric>): Table {
-  const measures = Object.entries(metrics);
-  return {
-    title,
-    columns: [
-      { title: 'Measure' },
-      { title: 'Coherence' },
-      ...RATIOS.map((ratio) => ({ title: `1:${ratio}`, format: 'percent' as const })),
-    ],
-    rows: measures.flatMap(([name, metric]) =>
-      MODE_KEYS.map((mode) => [name, MODES[mode], ...RATIOS.map((ratio) => meanOf(metric(mode, ratio)) / 100)]),
-    ),
-    charts: measures.map(([name, metric]) => ({
-      kind: 'bars',
-      title: name,
-      x: 'Directory entries to cache lines',
-      y: `${name}, %`,
-      points: RATIOS.flatMap((ratio) =>
-        MODE_KEYS.map((mode) => ({ x: `1:${ratio}`, y: meanOf(metric(mode, ratio)), series: MODES[mode] })),
-      ),
-    })),
-  };
+/** Makes tables, and notes under each the programs of which a rough run was read. */
+function markingRough(results: Results, make: (results: Results) => Table | Table[]): Table[] {
+  const { figures, ranges } = results.rough;
+  figures.clear();
+  ranges.clear();
+  const tables = [make(results)].flat();
+  const notes = Object.entries({ figures, 'ranges and choices': ranges })
+    .filter(([, programs]) => programs.size > 0)
+    .map(
+      ([what, programs]) =>
+        `Few lines were sampled in runs of ${list([...programs])}, so the ${what} that rest on those runs are rough.`,
+    );
+  return notes.length === 0 ? tables : tables.map((table) => ({ ...table, notes: [...(table.notes ?? []), ...notes] }));
 }
 
 const raccd: Study = async (context) => {
-  const { quick } = context;
-  const points = PROGRAM_NAMES.flatMap((program) => VARIANTS.map((variant) => pointOf(program, variant, quick)));
-  const measured = await measureDistinct(context, points, quick ? VARIANTS.length : 6);
-  const m = new Metrics((program, variant) => measured(pointOf(program, variant, quick)));
-  const tables = [...PUBLISHED_TABLES, storageTable, byProgram, meansByRatio, directoryByRatio].flatMap((table) =>
-    markingRough((read) => [table(new Metrics((program, variant) => read(program, m.run(program, variant))))]),
-  );
-  const shown = (metric: Metric): string => `${meanOf(metric).toFixed(1)}%`;
-  const shortCut = `Quick version: footprint fidelity, with one line in ${SAMPLING} simulated. It does not see reuse within a task, so it understates the cost of a small directory.`;
+  const results = await Results.measure(context);
+  const sentences = finding(results);
+  const warning =
+    results.rough.figures.size > 0
+      ? ` Runs of ${list([...results.rough.figures])} are rough, because few lines were sampled.`
+      : '';
+  const makers = [
+    ...(context.quick ? [] : [choicesTable, stackAndCodeTable]),
+    ...PUBLISHED_TABLES,
+    storageTable,
+    ...MEASURES.map((measure) => (all: Results) => figureTable(all, measure)),
+  ];
   return {
     title:
       'Caheny, Alvarez, Valero, Moretó and Casas: "Runtime-Assisted Cache Coherence Deactivation in Task Parallel Programs"',
-    finding: `RaCCD leaves ${shown(m.directoryAccesses(['raccd', 1]))} of the directory accesses and PT ${shown(m.directoryAccesses(['pt', 1]))}; RaCCD costs ${shown(m.slowdown(['raccd', 64]))} in time with a directory of 1:64, and full coherence ${shown(m.slowdown(['full', 256]))} with one of 1:256. RaCCD looks far better than in the paper, where it leaves 26% of the accesses and costs 10% at 1:256, against ${shown(m.slowdown(['raccd', 256]))} here.`,
-    tables,
-    assumptions: quick ? [shortCut, ...ASSUMPTIONS] : ASSUMPTIONS,
+    finding: sentences + warning,
+    tables: makers.flatMap((make) => markingRough(results, make)),
+    assumptions: context.quick ? [QUICK, ...MODEL] : [...MODEL, ...METHOD],
   };
 };
 

@@ -1,6 +1,10 @@
 import type { Coherence } from '../../../machine/policies/coherence/registry.js';
-import { mean, percentChange } from '../common/comparison.js';
-import { cyclesOf, type Measurement, type Point } from '../common/measure.js';
+import { isRough } from '../../../report/sampling.js';
+import type { SimulatedRunReport } from '../../../runtime/report.js';
+import { measure, type Point } from '../common/measure.js';
+
+/** Where a process finds `runSeries`. */
+export const RUNS_MODULE = import.meta.url;
 
 /** Table II. Block sizes are not published, and are the workloads' defaults. */
 export const PROGRAMS = {
@@ -21,94 +25,97 @@ export const PROGRAM_NAMES = Object.keys(PROGRAMS) as ProgramName[];
 export const MODES = { full: 'Full', pt: 'PT', raccd: 'RaCCD' } as const;
 export type Mode = keyof typeof MODES;
 export const MODE_KEYS = Object.keys(MODES) as Mode[];
-/** Those for which the paper quotes a figure, apart from one hit rate at 1:4. */
-export const RATIOS = [1, 2, 8, 64, 256];
-/** The paper's cost, in percent, of each NCRT latency over none. */
-export const NCRT_COSTS = { 1: 0.1, 2: 0.5, 3: 0.7, 5: 1.2, 10: 3.5 };
-export const SAMPLING = 32;
-export const KNN_SAMPLING = 16;
+export const RATIOS = [1, 2, 4, 8, 16, 64, 256];
+
+/** These only sweep their data, which a footprint describes fully. Exactly, they would take over a third of the time. */
+export const SWEEPING: readonly ProgramName[] = ['KNN', 'MD5'];
 
 export type Variant = readonly [coherence: Coherence, ratio: number, ncrtLatency?: number];
 
-export const BASELINE: Variant = ['full', 1];
-export const VARIANTS: readonly Variant[] = [
-  ...MODE_KEYS.flatMap((mode) => RATIOS.map((ratio): Variant => [mode, ratio])),
-  ['full', 4],
-  ['raccd+adr', 1],
-  ...[0, ...Object.keys(NCRT_COSTS)].map((latency): Variant => ['raccd', 1, Number(latency)]),
-];
+export const ADR: Variant = ['raccd+adr', 1];
 
-/** One line in how many a run simulates, at footprint fidelity; undefined for an exact run. */
-function samplingOf(program: ProgramName, [, , ncrtLatency]: Variant, quick: boolean): number | undefined {
-  if (quick || ncrtLatency !== undefined) return SAMPLING;
-  // KNN only sweeps its training set, which a footprint describes fully; exactly, it takes a third of the study's time.
-  return program === 'KNN' ? KNN_SAMPLING : undefined;
+export function nameOf([coherence]: Variant): string {
+  return coherence === 'raccd+adr' ? 'RaCCD with ADR' : MODES[coherence];
 }
 
-export function pointOf(program: ProgramName, variant: Variant, quick: boolean): Point {
-  const [coherence, ratio, ncrtLatency = 1] = variant;
-  const sampling = samplingOf(program, variant, quick);
+/** One way to run a program, at any variant. */
+export interface Method {
+  /** One line in how many is simulated, at footprint fidelity; undefined for an exact run. */
+  readonly sampling?: number | undefined;
+  readonly seed?: number;
+  readonly set?: Readonly<Record<string, unknown>>;
+}
+
+export interface Series {
+  readonly program: ProgramName;
+  readonly method: Method;
+  readonly variants: readonly Variant[];
+}
+
+/** What the paper measures. Runs start cold, so a report holds the computation alone. */
+export type Counts = ReturnType<typeof countsOf>;
+
+export interface Run {
+  readonly counts: Counts;
+  readonly isRough: boolean;
+}
+
+function countsOf({ cycles, directory, llc, traffic, cores, deactivation }: SimulatedRunReport) {
+  return {
+    cycles,
+    accesses: directory.accesses,
+    evictions: directory.evictions,
+    energy: directory.energy ?? Number.NaN,
+    occupancy: directory.occupancy ?? Number.NaN,
+    llcHits: llc?.hits ?? Number.NaN,
+    llcMisses: llc?.misses ?? Number.NaN,
+    byteHops: traffic.byteHops,
+    writebacks: cores.reduce((sum, { writebacks }) => sum + writebacks, 0),
+    neverCoherent: deactivation ? deactivation.nonCoherentLines / deactivation.lines : 0,
+  };
+}
+
+export function pointOf(program: ProgramName, [coherence, ratio, latency]: Variant, method: Method): Point {
+  const { sampling, seed = 1 } = method;
   const set = {
+    ...method.set,
     'directory.ratio': ratio,
-    ...(coherence.startsWith('raccd') && { 'ncrt.latency': ncrtLatency }),
+    ...(latency !== undefined && { 'ncrt.latency': latency }),
     ...(sampling && { sampling }),
   };
   const fidelity = sampling ? 'footprint' : 'exact';
   return {
     ...PROGRAMS[program],
     cold: true,
-    options: { machine: 'raccd-16', regime: 'dft', fidelity, coherence, set },
+    options: { machine: 'raccd-16', regime: 'dft', fidelity, coherence, seed, set },
   };
 }
 
-/** A figure of one program. */
-export type Metric = (program: ProgramName) => number;
-
-export function meanOf(metric: Metric): number {
-  return mean(PROGRAM_NAMES.map(metric));
+export async function runOf(point: Point): Promise<Run> {
+  const { after } = await measure(point);
+  return { counts: countsOf(after), isRough: isRough(after) };
 }
 
-/** The paper's measures, in percent. Runs start cold, so a report holds the computation alone. */
-export class Metrics {
-  constructor(readonly run: (program: ProgramName, variant: Variant) => Measurement) {}
-
-  slowdown(variant: Variant, base = BASELINE): Metric {
-    return this.change(variant, base, cyclesOf);
+/**
+ * A run for each variant. A directory that never evicted would not do so with more sets either, so such a run is also
+ * that of every larger directory, but for the two figures that go by its size.
+ */
+export async function runSeries({ program, method, variants }: Series): Promise<Run[]> {
+  const runs: Run[] = [];
+  const roomy = new Map<string, { ratio: number; run: Run }>();
+  for (const [index, variant] of [...variants.entries()].sort((a, b) => b[1][1] - a[1][1])) {
+    const [coherence, ratio, latency] = variant;
+    const key = `${coherence} ${latency}`;
+    const known = roomy.get(key);
+    runs[index] = known ? enlarged(known.run, known.ratio / ratio) : await runOf(pointOf(program, variant, method));
+    if (runs[index].counts.evictions === 0 && coherence !== 'raccd+adr') roomy.set(key, { ratio, run: runs[index] });
   }
+  return runs;
+}
 
-  directoryAccesses(variant: Variant): Metric {
-    const change = this.change(variant, BASELINE, ({ after }) => after.directory.accesses);
-    return (program) => 100 + change(program);
-  }
-
-  trafficGrowth(mode: Mode, ratio: number): Metric {
-    return this.change([mode, ratio], [mode, 1], ({ after }) => after.traffic.byteHops);
-  }
-
-  energySaved(variant: Variant, base = BASELINE): Metric {
-    const change = this.change(variant, base, ({ after }) => after.directory.energy ?? Number.NaN);
-    return (program) => -change(program);
-  }
-
-  llcHitRate(variant: Variant): Metric {
-    return (program) => {
-      const { hits = 0, misses = 0 } = this.run(program, variant).after.llc ?? {};
-      return (100 * hits) / (hits + misses);
-    };
-  }
-
-  occupancy(mode: Mode): Metric {
-    return (program) => 100 * (this.run(program, [mode, 1]).after.directory.occupancy ?? Number.NaN);
-  }
-
-  neverCoherent(mode: Mode): Metric {
-    return (program) => {
-      const { deactivation } = this.run(program, [mode, 1]).after;
-      return deactivation ? (100 * deactivation.nonCoherentLines) / deactivation.lines : 0;
-    };
-  }
-
-  private change(variant: Variant, base: Variant, of: (run: Measurement) => number): Metric {
-    return (program) => percentChange(of(this.run(program, variant)), of(this.run(program, base)));
-  }
+function enlarged({ counts, isRough }: Run, times: number): Run {
+  return {
+    counts: { ...counts, energy: counts.energy * Math.sqrt(times), occupancy: counts.occupancy / times },
+    isRough,
+  };
 }
