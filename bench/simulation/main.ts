@@ -3,7 +3,7 @@
 // sets the rounds of those comparisons.
 import { describeHost } from '../support/measure.js';
 import { runSections } from '../support/table.js';
-import { footprintAgainstExact, sampledAgainstWhole } from './accuracy.js';
+import { footprintAgainstExact, sampledAgainstWhole, sampledDrawnPrograms } from './accuracy.js';
 import { gather, presets, stencil, table3, watching } from './peers.js';
 import { fullSize, longerRun, manyCores } from './speed.js';
 
@@ -18,5 +18,6 @@ await runSections({
   length: longerRun,
   'full-size': fullSize,
   sampling: sampledAgainstWhole,
+  accuracy: sampledDrawnPrograms,
   footprint: footprintAgainstExact,
 });

@@ -179,6 +179,7 @@ const anyRun = z.looseObject({
   sampling: z
     .looseObject({
       factor: amount,
+      doubts: texts.optional(),
       error: z.looseObject({ misses: amount, interModule: amount.optional() }).optional(),
     })
     .optional(),

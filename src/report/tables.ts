@@ -19,7 +19,7 @@ import {
   timeOf,
   trafficOf,
 } from './measures.js';
-import { isRough } from './sampling.js';
+import { marked } from './sampling.js';
 import type { Cell, Column, Table } from './study.js';
 import type { RunResult } from './types.js';
 
@@ -28,8 +28,6 @@ interface Line {
   format?: Column['format'];
   value(report: RunResult): number | undefined;
 }
-
-const marked = (title: string, report: RunResult): string => (isRough(report) ? `${title} (rough)`.trim() : title);
 
 /** A column for each run and a row for each line that some run has. */
 function sideBySide(title: string, reports: readonly RunResult[], lines: readonly Line[]): Table {
@@ -209,7 +207,8 @@ const FIRST_CORE_COUNTERS = [
 ];
 
 /** The first-level counters of each core that made an access. */
-export function coreTable({ cores = [] }: RunResult): Table | undefined {
+export function coreTable(report: RunResult): Table | undefined {
+  const { cores = [] } = report;
   const names = [...new Set([...FIRST_CORE_COUNTERS, ...Object.keys(cores[0] ?? {}).sort()])] as (keyof CoreCounters)[];
   const rows = cores.flatMap((core, i) =>
     core.reads + core.writes > 0 ? [[i, ...names.map((name) => core[name] ?? null)]] : [],
@@ -217,7 +216,7 @@ export function coreTable({ cores = [] }: RunResult): Table | undefined {
   if (rows.length === 0) return undefined;
   const titles = names.map((name) => name.replace(/[A-Z]/g, (c) => ` ${c.toLowerCase()}`));
   return {
-    title: 'First-level caches',
+    title: marked('First-level caches', report),
     columns: ['core', ...titles].map((title) => ({ title })),
     rows,
     notes: ["Each row counts the events in one core's first-level cache."],

@@ -1,5 +1,6 @@
 import { UsageError } from '../support/errors.js';
 import { namesOf, nodeId, secondsPerTick } from './measures.js';
+import { marked } from './sampling.js';
 import type { RunResult } from './types.js';
 
 const EVENTS_IN_A_PIECE = 4096;
@@ -47,7 +48,7 @@ function* pieces(reports: readonly RunResult[]): Generator<string> {
   let piece = '{"displayTimeUnit":"ns","traceEvents":[';
   let written = 0;
   for (const [i, report] of reports.entries()) {
-    for (const event of eventsOf(report, names[i], i + 1)) {
+    for (const event of eventsOf(report, marked(names[i], report), i + 1)) {
       piece += `${written > 0 ? ',' : ''}\n${JSON.stringify(event)}`;
       if (++written % EVENTS_IN_A_PIECE > 0) continue;
       yield piece;

@@ -1,22 +1,22 @@
 import { expect, test } from 'vitest';
 import { findingOf, notesOf } from '../../src/report/finding.js';
+import { renderHtml } from '../../src/report/html/index.js';
 import { isRough } from '../../src/report/sampling.js';
 import { counterTable, summaryTable, trafficTable } from '../../src/report/tables.js';
+import { renderTraceEvents } from '../../src/report/trace-events.js';
 import { resultsCsv, sweepReport } from '../../src/studies/sweep/results.js';
-import { fill } from '../backends/simulated/kernels.js';
-import { simulate } from '../backends/simulated/simulate.js';
 import { sample } from './reports.js';
 
-/** DFT, DI and NAFT, sampled, with these standard errors between modules. */
-const sampled = (...errors) =>
+/** DFT, DI and NAFT, sampled, and each in doubt or not. */
+const sampled = (...doubted) =>
   sample('comparison').map((report, i) => ({
     ...report,
     config: { ...report.config, fidelity: 'footprint' },
-    sampling: { factor: 64, error: { misses: 0.001, interModule: errors[i] } },
+    sampling: { factor: 64, error: { misses: 0.001 }, doubts: doubted[i] ? ['queues'] : [] },
   }));
 
 test('a rough run is marked in the finding and in each table, and no other run is', () => {
-  const reports = sampled(0.01, 0.05, 0.051);
+  const reports = sampled(false, false, true);
   expect(findingOf(reports)).toMatch(/rough/);
   expect(findingOf(reports.slice(0, 2))).not.toMatch(/rough/);
   for (const table of [summaryTable, trafficTable, counterTable]) {
@@ -27,25 +27,26 @@ test('a rough run is marked in the finding and in each table, and no other run i
   expect(findingOf([reports[2]])).toMatch(/rough/);
 });
 
-test('a sampled run does not promise 5% however small its standard error, and an unsampled one has no such note', () => {
-  const [report] = sampled(0.0001);
+test('so it is in every section of the page, in the charts that can be saved, and in the timeline', async () => {
+  const [sure, , rough] = sampled(false, false, true);
+  const page = await renderHtml(rough);
+  const headings = page.match(/<h2>.*?<\/h2>/g);
+  expect(headings.filter((heading) => !heading.includes('(rough)'))).toEqual([]);
+  expect(page).toMatch(/>Traffic \(\w+\) \(rough\)<\/text>/);
+  expect(await renderHtml(sure)).not.toContain('(rough)');
+  const names = [...renderTraceEvents([sure, rough])].join('').match(/(?<="process_name".*"name":")[^"]+/g);
+  expect(names).toEqual(['DFT', 'NAFT (rough)']);
+});
+
+test('a stored report without a verdict promises nothing, and an unsampled one has no such note', () => {
+  const report = { ...sampled()[0], sampling: { factor: 64, error: { misses: 0.0001 } } };
+  expect(isRough(report)).toBe(true);
   expect(notesOf([report]).join()).toMatch(/cannot promise time or traffic within 5%/);
   expect(notesOf([{ ...report, sampling: { factor: 1 } }]).join()).not.toMatch(/promise/);
 });
 
-test("the simulator's own warning makes a run rough", async () => {
-  const run = (sampling) =>
-    simulate({ machine: 'flat', fidelity: 'footprint', set: { sampling } }, (rt) => {
-      rt.spawn(fill, { value: 0, y: rt.array(Float64Array, 2 ** 20) });
-    });
-  // Of a cache's 512 lines, 64 are left, or 8.
-  const [dense, thin] = [await run(8), await run(64)];
-  expect(thin.sampling.error.misses).toBeLessThan(0.05);
-  expect([isRough(dense), isRough(thin)]).toEqual([false, true]);
-});
-
 test('a sweep marks its rough points in the table, the charts and the CSV', () => {
-  const rows = sampled(0.01, 0.2, 0.01).map((run, seed) => ({ values: { seed }, status: 'ok' as const, run }));
+  const rows = sampled(false, true, false).map((run, seed) => ({ values: { seed }, status: 'ok' as const, run }));
   const { finding, tables } = sweepReport({ program: 'jacobi', keys: ['seed'] } as any, rows);
   expect(finding).toMatch(/rough/);
   expect(tables[0].rows.map((row) => row[1])).toEqual([null, 'rough', null]);

@@ -24,6 +24,7 @@ import { StackAndCode } from './engine/stack-and-code.js';
 import { Watchers } from './engine/watchers.js';
 import { ExactSource } from './exact/exact-source.js';
 import { FootprintSource } from './footprint/footprint-source.js';
+import { verdictNote } from './footprint/sampling-audit.js';
 import { SamplingPlan } from './footprint/sampling-plan.js';
 import { Instruments } from './instruments.js';
 import { Placements } from './placements.js';
@@ -238,7 +239,7 @@ class SimulatedBackend implements Backend {
 
   report(): SimulatedReport {
     const { coherence, fidelity, check, seed } = this.settings;
-    const { factor = 1, overflows = 0, error } = this.footprint ?? {};
+    const { factor = 1, overflows = 0, audit } = this.footprint ?? {};
     const counters = this.machine.scaledCounters(factor);
     counters.raccd.overflows += overflows;
     if (counters.deactivation?.sharedPages) {
@@ -251,14 +252,20 @@ class SimulatedBackend implements Backend {
     if (factor > 1 && memory.nodes) {
       memory.faults = Math.round(memory.nodes.reduce((sum, { bytes }) => sum + bytes, 0) / this.pageSize);
     }
+    const verdict = audit?.verdict(counters, { isThin: this.plan?.isThin === true, workers: this.settings.workers });
     return {
       config: { machine: structuredClone(this.config), coherence, fidelity, check, seed },
       ...counters,
       ...(this.config.migration.interval > 0 && { migrations: this.seats?.migrations ?? 0 }),
-      ...(!this.hasValues && { sampling: { factor, ...(error && { error: error.estimate() }) } }),
+      ...(!this.hasValues && { sampling: { factor, ...verdict } }),
       ...(this.instruments as Instruments).report(),
       ...(this.placements && { placements: this.placements.pictures((address) => this.homeOf(address)) }),
-      notes: [...this.watchers.notes, ...this.machine.notes(), ...(this.instruments as Instruments).notes()],
+      notes: [
+        ...(verdict ? [verdictNote(verdict)] : []),
+        ...this.watchers.notes,
+        ...this.machine.notes(),
+        ...(this.instruments as Instruments).notes(),
+      ],
     };
   }
 
@@ -330,11 +337,9 @@ class SimulatedBackend implements Backend {
       executor.regions(task).map(({ rows, cols, elementSize }) => rows * cols * elementSize),
     );
     const program = { bytes: this.arrayBytes, regionBytes: Float64Array.from(regions) };
-    const factor = plan.choose(program, (text) => this.watchers.note(text));
+    const factor = plan.choose(program);
     plan.checkSize(this.arrayBytes, factor);
     if (factor > 1) this.machine = this.buildMachine(factor);
-    const l1Size = machine.l1.size;
-    const privateLines = Math.max(l1Size, machine.l2.size) / machine.lineSize;
-    return new FootprintSource(this.machine, executor, this.watchers, { factor, seed, l1Size, privateLines });
+    return new FootprintSource(this.machine, executor, this.watchers, { factor, seed, whole: machine });
   }
 }

@@ -5,7 +5,7 @@ import type { Counters } from '../../machine/build/counters.js';
 import type { MachineConfig } from '../../machine/config/schema.js';
 import type { Coherence } from '../../machine/policies/coherence/registry.js';
 import type { StaleLoad } from '../../machine/port/observed-accesses.js';
-import type { SamplingErrors } from './footprint/sampling-error.js';
+import type { SamplingVerdict } from './footprint/sampling-audit.js';
 import type { Fidelity } from './options.js';
 import type { ArrayPlacement } from './placements.js';
 
@@ -29,8 +29,8 @@ export interface StaleLoadFinding extends StaleLoad {
 /** The simulated back end's part of a report. */
 export interface SimulatedReport extends Counters {
   readonly config: SimulatedConfig;
-  /** At footprint fidelity: one line in `factor` was simulated. There is no `error` if that is every line. */
-  readonly sampling?: { readonly factor: number; readonly error?: SamplingErrors };
+  /** At footprint fidelity: one line in `factor` was simulated. There is nothing else if that is every line. */
+  readonly sampling?: { readonly factor: number } & Partial<SamplingVerdict>;
   /** With `migration.interval`: how often a worker moved to another core. */
   readonly migrations?: number;
   /** Empty without `check`. */

@@ -116,9 +116,27 @@ export class MachinePort {
     this.parts.window.drain(core);
   }
 
-  /** Ends a series of sampled lines. */
-  settle(core: number): void {
-    this.parts.window.settle(core);
+  /**
+   * Ends a series of lines that each stand for `factor`. The last of the real ones is asked for one real latency before
+   * their time is up, and the driver waits for that latency when it drains.
+   */
+  settle(core: number, factor: number): void {
+    const { clocks } = this;
+    const { window } = this.parts;
+    const before = clocks[core];
+    const inFlight = window.finishTime(core) - before;
+    window.settle(core);
+    clocks[core] = Math.max(before, clocks[core] - inFlight / factor);
+  }
+
+  /** The cycles of the last miss or upgrade. */
+  lastLatency(): number {
+    return this.lines.cycles;
+  }
+
+  /** Those of them that it spent in queues. */
+  lastWait(): number {
+    return this.parts.context.moment.wait;
   }
 
   /**

@@ -1,6 +1,7 @@
 import { findingCount, findingOf, notesOf, programOf, subjectOf } from '../finding.js';
 import { formatValue, shorten } from '../format.js';
 import { BETWEEN_MODULES, namesOf, scopesOf } from '../measures.js';
+import { marked } from '../sampling.js';
 import type { StudyReport, Table } from '../study.js';
 import { BETWEEN_MODULES_NOTE, coreTable, counterTable, summaryTable, trafficTable } from '../tables.js';
 import { type AnyReport, isStudy, type RunResult, runsOf } from '../types.js';
@@ -69,7 +70,7 @@ function figuresSection(reports: readonly RunResult[], names: readonly string[])
 }
 
 async function runPage(reports: readonly RunResult[]): Promise<Page> {
-  const names = namesOf(reports);
+  const names = namesOf(reports).map((name, i) => marked(name, reports[i]));
   const last = reports.length - 1;
   return {
     title: programOf(reports[0]) ?? 'Report',
@@ -90,7 +91,13 @@ async function runPage(reports: readonly RunResult[]): Promise<Page> {
       occupancySection(reports, names),
       ...reports.flatMap((report, i) => tableSections(report, last > 0 ? names[i] : undefined)),
       figuresSection(reports, names),
-    ],
+    ].map(
+      (section) =>
+        section && {
+          ...section,
+          title: section.title.endsWith('(rough)') ? section.title : marked(section.title, ...reports),
+        },
+    ),
   };
 }
 

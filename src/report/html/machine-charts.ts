@@ -4,6 +4,7 @@ import { formatBytes } from '../../support/units.js';
 import { CLASS_MEANINGS } from '../finding.js';
 import { formatNumber, formatRatio, formatSeconds } from '../format.js';
 import { ALL_TRAFFIC, bytesOf, nodeId, type Scope, timeOf } from '../measures.js';
+import { marked } from '../sampling.js';
 import type { RunResult } from '../types.js';
 import { byteUnit, timeUnit } from '../units.js';
 import { axis, type BarOptions, shortNumber, stackedBars } from './charts.js';
@@ -55,7 +56,7 @@ export function trafficFigure(
     parts: [sizes[i] / unit.size],
     text: formatBytes(sizes[i]),
   }));
-  return figure(title, stackedBars(bars, `Traffic (${unit.name})`, { width, rowHeight: 26 }));
+  return figure(title, stackedBars(bars, marked(`Traffic (${unit.name})`, ...reports), { width, rowHeight: 26 }));
 }
 
 export function timeFigure(
@@ -91,7 +92,9 @@ export function scalingSection(reports: readonly RunResult[], names: readonly st
   const best = Math.max(...measured.map(({ y }) => y));
   return {
     title: 'Scaling',
-    content: studyCharts(chart, true).map((svg) => figure(`Speed-up by ${key}: at most ${formatRatio(best)}`, svg)),
+    content: studyCharts(chart, true).map((svg) =>
+      figure(marked(`Speed-up by ${key}: at most ${formatRatio(best)}`, ...reports), svg),
+    ),
   };
 }
 

@@ -1,7 +1,7 @@
 import type { Machine } from '../../../machine/machine.js';
 import type { Player } from '../engine/task-source.js';
 import { accessCode, refOf, UNKNOWN_SITE } from '../stream/access-code.js';
-import type { SamplingError } from './sampling-error.js';
+import type { SamplingAudit } from './sampling-audit.js';
 import type { Sweep } from './sweep.js';
 
 const READ_REF = refOf(accessCode(UNKNOWN_SITE, false, 1));
@@ -21,6 +21,9 @@ export class FootprintPlayer implements Player {
   private readonly visits: number;
   private readonly lineSize: number;
   private readonly cyclesPerVisit: number;
+  /** The part of a miss's time for which each of a run's untrained lines holds up the core. */
+  private readonly untrainedShare: number;
+  private untrainedCycles = 0;
   private done = 0;
   /** The sweep whose line has yet to be read or written. */
   private visiting: Sweep | undefined;
@@ -28,13 +31,16 @@ export class FootprintPlayer implements Player {
 
   constructor(
     private readonly machine: Machine,
-    private readonly job: { readonly id: number; readonly isDependent: boolean },
+    private readonly job: { readonly id: number; readonly isDependent: boolean; readonly factor: number },
     private readonly sweeps: readonly Sweep[],
     private readonly remainder: Remainder,
-    private readonly error: SamplingError | undefined,
+    private readonly audit: SamplingAudit | undefined,
   ) {
     this.visits = sweeps.reduce((sum, { visits }) => sum + visits, 0);
-    this.lineSize = machine.config.lineSize;
+    const { lineSize, prefetch, core } = machine.config;
+    const prefetches = prefetch.kind === 'stream' || (prefetch.kind === 'perfect' && core.outstanding > 1);
+    this.lineSize = lineSize;
+    this.untrainedShare = prefetches && !job.isDependent ? 1 / job.factor : 0;
     this.cyclesPerVisit = (remainder.cycles + this.hitCycles()) / Math.max(1, this.visits);
   }
 
@@ -62,7 +68,8 @@ export class FootprintPlayer implements Player {
     // The hits' time has been spread over the visits.
     if (this.visits === 0) this.work(core);
     machine.port.countHits(core, this.remainder.reads, this.remainder.writes);
-    machine.port.settle(core);
+    machine.port.settle(core, this.job.factor);
+    clocks[core] += this.untrainedCycles;
     return true;
   }
 
@@ -86,7 +93,7 @@ export class FootprintPlayer implements Player {
   }
 
   /** False if the core has to wait for a page fault first. */
-  private access(core: number, { line, isSequential }: Sweep, write: boolean): boolean {
+  private access(core: number, { line, isSequential, untrained }: Sweep, write: boolean): boolean {
     const { machine } = this;
     const { isDependent } = this.job;
     if (machine.port.waitsForFault(core, line * this.lineSize, write)) return false;
@@ -94,7 +101,8 @@ export class FootprintPlayer implements Player {
     machine.site = write ? WRITE_REF : READ_REF;
     if (machine.port.visit(core, line, write, write || (isSequential && !isDependent))) return true;
     if (isDependent) machine.drain(core);
-    this.error?.missed(line);
+    if (untrained > 0 && !write) this.untrainedCycles += untrained * this.untrainedShare * machine.port.lastLatency();
+    this.audit?.missed(line);
     return true;
   }
 }

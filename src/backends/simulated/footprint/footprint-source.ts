@@ -1,3 +1,4 @@
+import type { MachineConfig } from '../../../machine/config/schema.js';
 import type { Machine } from '../../../machine/machine.js';
 import type { TaskRegion } from '../../../scheduling/arguments/reader.js';
 import type { Executor } from '../../../scheduling/engine/executor.js';
@@ -7,25 +8,26 @@ import type { Job, Player, TaskSource } from '../engine/task-source.js';
 import type { Watchers } from '../engine/watchers.js';
 import { FootprintPlayer } from './footprint-player.js';
 import { LineSample } from './line-sample.js';
-import { SamplingError } from './sampling-error.js';
-import { Sweep, type SweptRegion } from './sweep.js';
+import { PageWalks } from './page-walks.js';
+import { SamplingAudit } from './sampling-audit.js';
+import { type RegionWalk, Sweep, type SweptRegion, walkOf } from './sweep.js';
 import { Workspaces } from './workspaces.js';
 
 export interface FootprintSettings {
   readonly factor: number;
   readonly seed: number;
-  /** The first-level cache of the machine that the shrunk one stands for. */
-  readonly l1Size: number;
-  /** The lines that one of its cores can hold. */
-  readonly privateLines: number;
+  /** The machine that the shrunk one stands for. */
+  readonly whole: MachineConfig;
 }
 
 /** Footprint fidelity: no kernel runs, and a task touches each line of its declared regions. */
 export class FootprintSource implements TaskSource {
   readonly factor: number;
-  readonly error: SamplingError | undefined;
+  /** Only under sampling. */
+  readonly audit: SamplingAudit | undefined;
   /** Ranges that the real machine's NCRT would have had no room for. They never reach the shrunk one. */
   overflows = 0;
+  private readonly pageWalks: PageWalks | undefined;
   private readonly sample: LineSample;
   private readonly random: Random;
   private readonly workspaces: Workspaces;
@@ -42,7 +44,8 @@ export class FootprintSource implements TaskSource {
   ) {
     const { lineSize, cores } = machine.config;
     this.factor = settings.factor;
-    this.error = this.factor > 1 ? new SamplingError(machine) : undefined;
+    this.audit = this.factor > 1 ? new SamplingAudit(machine, settings.whole, this.factor) : undefined;
+    this.pageWalks = this.factor > 1 ? new PageWalks(settings.whole) : undefined;
     this.sample = new LineSample(this.factor, lineSize, settings.seed);
     this.random = new Random(settings.seed);
     this.workspaces = new Workspaces(lineSize);
@@ -56,6 +59,7 @@ export class FootprintSource implements TaskSource {
   }
 
   isSampled(address: number): boolean {
+    if (this.audit) this.audit.runtimeAccesses++;
     return this.locate(address) !== this.locate(address + this.lineSize);
   }
 
@@ -73,26 +77,34 @@ export class FootprintSource implements TaskSource {
     machine.raccdRegister(core, start * lineSize, fits ? (sample.firstFrom(end) - start) * lineSize : 0);
   }
 
-  start({ task, id, worker, regions, cost }: Job): Player {
+  start({ task, id, core, worker, regions, cost }: Job): Player {
     const { lineSize, factor } = this;
     const { prefetch } = this.machine.config;
     this.noteBlindSpots(task, regions);
     const sweeps: Sweep[] = [];
+    const real: RegionWalk[] = [];
+    let lines = 0;
     let reads = 0;
     let writes = 0;
     for (const [argument, passes] of this.walks(worker, regions, cost)) {
       const sweep = new Sweep(argument, this.sample, lineSize, prefetch.kind === 'stream' ? prefetch.training : 1);
       // What fits well within the first-level cache stays there; a shrunk cache is too coarse to show that.
-      const walked = sweep.realLines * lineSize <= this.settings.l1Size / 2 ? Math.min(passes, 1) : passes;
+      const walked = sweep.realLines * lineSize <= this.settings.whole.l1.size / 2 ? Math.min(passes, 1) : passes;
       sweep.visits = this.whole(sweep.samples * walked);
       const hits = Math.max(0, this.whole(sweep.elements * passes) - this.whole(sweep.realLines * walked)) / factor;
       if (sweep.reads) reads += hits;
       if (sweep.writes) writes += hits;
       if (sweep.visits > 0) sweeps.push(sweep);
+      lines += sweep.realLines * walked;
+      if (factor > 1)
+        for (const region of argument) if (region.rows * region.cols > 0) real.push(walkOf(region, walked));
     }
-    const cycles = cost.flops / this.machine.config.core.flopsPerCycle / factor;
-    const job = { id, isDependent: cost.dependent };
-    return new FootprintPlayer(this.machine, job, sweeps, { reads, writes, cycles }, this.error);
+    const walkCycles = this.pageWalks?.cycles(core, real) ?? 0;
+    const visits = sweeps.reduce((sum, sweep) => sum + sweep.visits, 0);
+    this.audit?.started(core, { regions: real, lines, visits, walkCycles });
+    const cycles = (cost.flops / this.machine.config.core.flopsPerCycle + walkCycles) / factor;
+    const job = { id, isDependent: cost.dependent, factor };
+    return new FootprintPlayer(this.machine, job, sweeps, { reads, writes, cycles }, this.audit);
   }
 
   end(core: number, deactivates: boolean): void {
@@ -107,7 +119,8 @@ export class FootprintSource implements TaskSource {
     // real line, though a cache that cannot shrink below one line may stand for more lines than the real one holds.
     const { flushLatency } = machine.config.ncrt;
     const wait = machine.clocks[core] - before - flushed * flushLatency;
-    const realLines = Math.min(flushed * factor, this.settings.privateLines);
+    const { l1, l2, lineSize } = this.settings.whole;
+    const realLines = Math.min(flushed * factor, Math.max(l1.size, l2.size) / lineSize);
     machine.clocks[core] = before + (wait + realLines * flushLatency) / factor;
   }
 

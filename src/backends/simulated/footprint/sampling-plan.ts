@@ -35,6 +35,8 @@ type Settings = Partial<Record<(typeof WATCHING_OPTIONS)[number], unknown>> & {
 
 /** Chooses K, the number of lines that each simulated line stands for. */
 export class SamplingPlan {
+  /** After `choose`: whether K is more than twice what regions, directories and caches allow. */
+  isThin = false;
   /** Why every line has to be simulated, if it has. */
   private readonly obstacle: string | undefined;
 
@@ -54,7 +56,7 @@ export class SamplingPlan {
     }
   }
 
-  choose({ bytes, regionBytes }: Program, note: (text: string) => void): number {
+  choose({ bytes, regionBytes }: Program): number {
     const { sampling, lineSize } = this.config;
     if (this.obstacle) return 1;
     const lines = bytes / lineSize;
@@ -62,11 +64,7 @@ export class SamplingPlan {
     const wanted = lines > FEW_LINES ? Math.floor(Math.min(lines / DATA_SAMPLES, faithful)) : 1;
     const automatic = Math.max(1, wanted, Math.ceil(lines / MANY_SAMPLES));
     const factor = sampling === 'auto' ? automatic : sampling;
-    if (factor > Math.max(1, 2 * faithful)) {
-      note(
-        `Sampling one line in ${factor} leaves few lines in each cache, directory or region; the results are rough.`,
-      );
-    }
+    this.isThin = factor > Math.max(1, 2 * faithful);
     return factor;
   }
 

@@ -4,6 +4,27 @@ import type { LineSample } from './line-sample.js';
 
 export type SweptRegion = Rows & Pick<TaskRegion, 'mode'>;
 
+/** One region as the real machine sees it. */
+export interface RegionWalk {
+  readonly address: number;
+  readonly rows: number;
+  readonly rowBytes: number;
+  readonly strideBytes: number;
+  readonly passes: number;
+}
+
+export function walkOf({ address, rows, cols, stride, elementSize }: Rows, passes: number): RegionWalk {
+  return { address, rows, rowBytes: cols * elementSize, strideBytes: stride * elementSize, passes };
+}
+
+/** Consecutive samples. The other fields are those of a sweep at the first of them. */
+interface Run {
+  readonly start: number;
+  readonly end: number;
+  readonly isSequential: boolean;
+  readonly untrained: number;
+}
+
 /** The sampled lines of one argument, in order and over and over. A list's regions follow one another. */
 export class Sweep {
   readonly reads: boolean;
@@ -15,11 +36,12 @@ export class Sweep {
   /** The sample that `advance` moved to, and whether it continues a run of real lines, as a prefetcher would see it. */
   line = 0;
   isSequential = false;
+  /** The real lines that came before the prefetcher had found this sample's run, if it is the first of a long one. */
+  untrained = 0;
   /** The visits to make, and those made. */
   visits = 0;
   done = 0;
-  /** Runs of consecutive samples, and whether the first of each continues a run of real lines. */
-  private readonly runs: { start: number; end: number; isSequential: boolean }[] = [];
+  private readonly runs: Run[] = [];
   private run = -1;
   private runEnd = 0;
 
@@ -50,12 +72,14 @@ export class Sweep {
   advance(): void {
     this.done++;
     this.isSequential = true;
+    this.untrained = 0;
     if (++this.line < this.runEnd) return;
     this.run = (this.run + 1) % this.runs.length;
-    const { start, end, isSequential } = this.runs[this.run];
+    const { start, end, isSequential, untrained } = this.runs[this.run];
     this.line = start;
     this.runEnd = end;
     this.isSequential = isSequential;
+    this.untrained = untrained;
   }
 
   private addRun(sample: LineSample, firstLine: number, endLine: number, continues: boolean): void {
@@ -63,7 +87,11 @@ export class Sweep {
     const end = sample.firstFrom(endLine);
     this.realLines += endLine - firstLine;
     this.samples += end - start;
-    if (start < end)
-      this.runs.push({ start, end, isSequential: continues || sample.realLine(start) >= firstLine + this.training });
+    if (start === end) return;
+    // A sample that fell among the first lines would block for K of them. Where a run is sure of a sample, its first
+    // lines are charged as they are instead, so that chance makes no straggler.
+    const isLong = sample.factor > this.training && endLine - firstLine >= 2 * sample.factor;
+    const isSequential = continues || isLong || sample.realLine(start) >= firstLine + this.training;
+    this.runs.push({ start, end, isSequential, untrained: isLong && !continues ? this.training : 0 });
   }
 }

@@ -21,6 +21,8 @@ export class MissWindow {
   private readonly lastArrival: Float64Array;
   /** Under sampling, for each core: when its misses so far have had their share of the registers. */
   private readonly due: Float64Array;
+  /** And when it went on after the last of them. */
+  private readonly resumed: Float64Array;
   private readonly prefetcher: Prefetcher | undefined;
   private readonly isPerfect: boolean;
 
@@ -36,6 +38,7 @@ export class MissWindow {
     this.isPerfect = prefetcher === 'perfect';
     this.lastArrival = new Float64Array(cores);
     this.due = new Float64Array(cores);
+    this.resumed = new Float64Array(cores);
     this.freeAt = new Float64Array(cores * this.size);
     this.earliest = new Uint8Array(cores);
     this.streams = new Float64Array(cores * STREAMS).fill(-1);
@@ -76,6 +79,7 @@ export class MissWindow {
   drain(core: number): void {
     this.clocks[core] = this.finishTime(core);
     this.lastArrival[core] = 0;
+    this.due[core] = 0;
   }
 
   /** Under sampling: waits until the last sample has had its share of the time, which no later one will overlap. */
@@ -89,11 +93,14 @@ export class MissWindow {
    * itself, a task with fewer samples than registers would never wait.
    */
   private pace(core: number, cycles: number): void {
-    const { clocks, due } = this;
+    const { clocks, due, resumed, size } = this;
     const start = Math.max(due[core], clocks[core]);
+    // A register that the core has waited for lies idle until the core has worked its way to the next miss.
+    const idle = due[core] === 0 ? 0 : Math.min(clocks[core] - resumed[core], cycles / Math.max(1, size - 1));
     this.arrive(core, cycles);
-    due[core] = start + cycles / this.size;
+    due[core] = start + (cycles + idle) / size;
     clocks[core] = Math.max(clocks[core], Math.min(start, due[core] - cycles / this.factor));
+    resumed[core] = clocks[core];
   }
 
   private arrive(core: number, cycles: number): void {

@@ -11,6 +11,12 @@ export function markingRough(make: (read: (program: string, run: Measurement) =>
     return run;
   });
   if (rough.size === 0) return tables;
-  const note = `Few lines were sampled in runs of ${list([...rough])}, so the figures that rest on those runs are rough.`;
-  return tables.map((table) => ({ ...table, notes: [...(table.notes ?? []), note] }));
+  const note = `Sampling cannot promise 5% in runs of ${list([...rough])}, so the figures that rest on those runs are rough.`;
+  return tables.map((table) => ({
+    ...table,
+    notes: [...(table.notes ?? []), note],
+    ...(table.charts && {
+      charts: table.charts.map((chart) => ({ ...chart, title: `${chart.title ?? chart.y} (rough)` })),
+    }),
+  }));
 }

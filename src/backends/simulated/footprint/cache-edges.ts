@@ -1,0 +1,88 @@
+import { directoryEntries } from '../../../machine/config/capacity.js';
+import type { MachineConfig } from '../../../machine/config/schema.js';
+import { Layout } from '../../../machine/parts/network/layout.js';
+import { missedShares, RangeCache } from './range-cache.js';
+import type { RegionWalk } from './sweep.js';
+
+/** A shrunk cache is taken to act like a real one that is up to this many times larger or smaller. */
+const MARGIN = 1.5;
+/** With fewer lines than this, it may keep nothing at all. */
+const FEWEST_LINES = 16;
+
+const gcd = (a: number, b: number): number => (b === 0 ? a : gcd(b, a % b));
+
+/** One level of cache or directory, once at its worst and once at its best. */
+class Level {
+  worstMisses = 0;
+  bestMisses = 0;
+  private readonly units = new Map<number, [worst: RangeCache, best: RangeCache]>();
+  private readonly sets: number;
+
+  constructor(
+    private readonly lines: number,
+    ways: number,
+    private readonly factor: number,
+    private readonly unitOf: (core: number) => number,
+  ) {
+    this.sets = Math.max(1, Math.round(lines / ways));
+  }
+
+  walk(core: number, regions: readonly RegionWalk[], lineSize: number): void {
+    const [worst, best] = this.cachesOf(this.unitOf(core));
+    const walks = regions.map(({ address, rows, rowBytes, passes }) => ({
+      start: address,
+      size: Math.ceil((rows * rowBytes) / lineSize),
+      passes,
+    }));
+    const crowded = walks.map((walk, i) => ({ ...walk, size: walk.size * this.crowding(regions[i], lineSize) }));
+    const linesOf = (shares: number[]): number => shares.reduce((sum, share, i) => sum + share * walks[i].size, 0);
+    this.worstMisses += linesOf(missedShares(worst, crowded));
+    this.bestMisses += linesOf(missedShares(best, walks));
+  }
+
+  /** Rows whose stride shares a factor with the number of sets reach only a part of the cache, one in this many sets. */
+  private crowding({ rows, rowBytes, strideBytes }: RegionWalk, lineSize: number): number {
+    return rows > 1 ? Math.max(1, gcd(strideBytes, this.sets * lineSize) / Math.max(rowBytes, lineSize)) : 1;
+  }
+
+  private cachesOf(unit: number): [RangeCache, RangeCache] {
+    const { lines, factor, units } = this;
+    let caches = units.get(unit);
+    if (caches === undefined) {
+      const worst = lines / factor < FEWEST_LINES ? 0 : lines / MARGIN;
+      caches = [new RangeCache(worst), new RangeCache(Math.max(lines, factor) * MARGIN)];
+      units.set(unit, caches);
+    }
+    return caches;
+  }
+}
+
+/** Finds out whether data is used again at about the distance that a cache can hold, where a sample may tip it over. */
+export class CacheEdges {
+  private readonly levels: Level[];
+  private readonly lineSize: number;
+
+  /** `config` is the real machine's. */
+  constructor(config: MachineConfig, factor: number) {
+    const { l1, l2, llc, directory, lineSize } = config;
+    const layout = new Layout(config);
+    const socketOf = (core: number): number => layout.socketOf(layout.nodeOfCore[core]);
+    const own = l2.size > 0 ? l2 : l1;
+    const entries = directoryEntries(config);
+    this.lineSize = lineSize;
+    this.levels = [new Level(own.size / lineSize, own.ways, factor, (core) => core)];
+    if (llc.size > 0) this.levels.push(new Level(llc.size / lineSize, llc.ways, factor, socketOf));
+    if (Number.isFinite(entries) && entries !== llc.size / lineSize) {
+      this.levels.push(new Level(entries, directory.ways, factor, socketOf));
+    }
+  }
+
+  walk(core: number, regions: readonly RegionWalk[]): void {
+    for (const level of this.levels) level.walk(core, regions, this.lineSize);
+  }
+
+  /** The largest share of a level's misses that a somewhat larger cache would not have had. */
+  sensitivity(): number {
+    return Math.max(...this.levels.map(({ worstMisses, bestMisses }) => 1 - (bestMisses + 1) / (worstMisses + 1)));
+  }
+}
