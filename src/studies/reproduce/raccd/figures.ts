@@ -51,6 +51,6 @@ export function figureTable(results: Results, measure: Measure): Table {
       sizes.map((row) => [subject, nameOf(row[0]), ...row.map((variant) => share(subject, variant))]),
     ),
     notes,
-    charts: [{ kind: 'lines', title, x: 'Cache lines to a directory entry', y: axis, xScale: 'log', points }],
+    charts: [{ kind: 'lines', title, x: 'Directory of 1:N', y: axis, xScale: 'log', points }],
   };
 }

@@ -20,7 +20,7 @@ const MODEL = [
 const METHOD = [
   `Runs are exact, but for those of ${list([...SWEEPING])} and those that vary the NCRT's latency: these are at footprint fidelity, with one line in ${SWEEP_SAMPLING} and one in ${SAMPLING} simulated. A run in which the directory never evicts also stands for the larger directories.`,
   `No seed changes an exact run on this machine. The range over seeds and K repeats the sampled runs with one line in ${THIN_SAMPLING} and two seeds, at the sizes for which the paper quotes a mean.`,
-  `Stack and code are tried with every line simulated, for Full and RaCCD at 1:1 and 1:256. The other open choices are tried at the quoted sizes with one line in ${THIN_SAMPLING}, and each count is changed by the factor that it changed by there. A footprint has fewer hits than a stencil makes, so this understates the effect of their overlap.`,
+  `Stack and code are tried with every line simulated, for Full at 1:1 and for RaCCD at 1:1 and 1:256. The other open choices are tried at the quoted sizes with one line in ${THIN_SAMPLING}, and each count is changed by the factor that it changed by there. A footprint has fewer hits than a stencil makes, so this understates the effect of their overlap.`,
   'An error bar in a chart spans the seeds, both values of K and the open choices. A point without one was run only once.',
 ];
 

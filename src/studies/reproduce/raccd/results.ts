@@ -1,7 +1,7 @@
 /** Which runs the study makes, and how its figures and their error bars come from them. */
 import { type Range, rangeOf } from '../common/comparison.js';
 import type { StudyContext } from '../common/study.js';
-import { Metrics } from './metrics.js';
+import { BASELINE, Metrics } from './metrics.js';
 import {
   ADR,
   type Counts,
@@ -25,8 +25,8 @@ export const THIN_SAMPLING = 64;
 
 const at = (mode: Mode, ...ratios: number[]): Variant[] => ratios.map((ratio) => [mode, ratio]);
 const LATENCIES = [0, 1, 2, 3, 5, 10].map((latency): Variant => ['raccd', 1, latency]);
-/** The sizes at which the paper quotes a mean. */
-const QUOTED = [...at('full', 1, 2, 4, 256), ...at('pt', 1, 8, 256), ...at('raccd', 1, 8, 64, 256), ADR];
+/** Those of which the paper quotes a mean. */
+const QUOTED = [...at('full', 1, 2, 4, 256), ...at('pt', 1, 8, 256), ...at('raccd', 1, 8, 64, 256), ADR, ...LATENCIES];
 
 const THIN: Method = { sampling: THIN_SAMPLING };
 const REPEATS: readonly Method[] = [THIN, { ...THIN, seed: 2 }];
@@ -56,9 +56,9 @@ export function plan(quick: boolean): Series[] {
     if (quick) return [series(THIN, groups.flat())];
     return [
       ...groups.map((variants) => series(usualMethod(program, variants[0], quick), variants)),
-      series(withStackAndCode(program), [...at('full', 1, 256), ...at('raccd', 1, 256)]),
-      series(THIN, [...QUOTED, ...LATENCIES]),
-      series(REPEATS[1], SWEEPING.includes(program) ? [...QUOTED, ...LATENCIES] : LATENCIES),
+      series(withStackAndCode(program), [BASELINE, ...at('raccd', 1, 256)]),
+      series(THIN, QUOTED),
+      series(REPEATS[1], SWEEPING.includes(program) ? QUOTED : LATENCIES),
       ...Object.values(SAMPLED_CHOICES).map((set) => series({ ...THIN, set }, QUOTED)),
     ];
   });

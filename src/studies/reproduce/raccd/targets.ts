@@ -43,7 +43,14 @@ export function choicesTable({ usual, choices }: Results): Table {
   const row = (name: string, m: Metrics): Table['rows'][number] => {
     const { accesses, inRange, slowdown, met } = scoreOf(m);
     const full = meanOf(m.slowdown(['full', 256]));
-    return [name, accesses / 100, inRange, slowdown / 100, full / 100, met.filter(Boolean).length];
+    return [
+      name,
+      accesses / 100,
+      inRange,
+      slowdown / 100,
+      Number.isNaN(full) ? null : full / 100,
+      met.filter(Boolean).length,
+    ];
   };
   const { accesses, slowdown, fullSlowdown } = PUBLISHED;
   return {
@@ -70,7 +77,6 @@ export function stackAndCodeTable({ usual, choices }: Results): Table[] {
   const measures = {
     'Accesses left': (m: Metrics) => m.directoryAccesses(['raccd', 1]),
     'RaCCD at 1:256': (m: Metrics) => m.slowdown(['raccd', 256]),
-    'Full at 1:256': (m: Metrics) => m.slowdown(['full', 256]),
   };
   const titles = Object.keys(measures).flatMap((title) => [title, `${title}, with`]);
   const metrics = Object.values(measures).flatMap((measure) => [usual, other].map(measure));
