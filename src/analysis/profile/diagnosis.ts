@@ -77,8 +77,8 @@ export class Diagnosis {
       findings.push(
         this.finding(runtime[0], runtimeShare, [
           'small-tasks',
-          "The runtime's own accesses, to its queues and task descriptors, weigh heavily beside the kernels'.",
-          'Give each task more work, so that there are fewer of them.',
+          "The runtime's own accesses, to track tasks and their regions, weigh heavily beside the kernels'.",
+          'Give each task more work, and its 2-D blocks longer rows, so that there are fewer of both.',
         ]),
       );
     }
