@@ -11,7 +11,7 @@ import {
 } from '../diagnosis.js';
 import { findingOf, list, notesOf, subjectOf } from '../finding.js';
 import { count, formatNumber } from '../format.js';
-import { prefetchTables } from '../prefetch.js';
+import { prefetchSentence, prefetchTables } from '../prefetch.js';
 import type { StudyReport, Table } from '../study.js';
 import { coreTable, summaryTable } from '../tables.js';
 import { type AnyReport, isStudy, type RunResult, runsOf } from '../types.js';
@@ -47,17 +47,19 @@ function analysisBlocks(report: RunResult, suffix: string): Block[] {
   const { profile, streams = [], findings = [] } = report;
   const most = suffix ? 1 : MOST_DIAGNOSES;
   const profiled = profile ? profileDiagnoses(profile) : [];
+  const advice = suffix && prefetchSentence(report);
   const showsCosts = profile && (!suffix || profiled.length === 0);
   const tables = [
     ...(showsCosts ? costTables(profile, MOST_ROWS).filter(({ title }) => title === 'By array') : []),
     ...(profile ? lossyTables(profile) : []),
-    ...prefetchTables(report, MOST_ROWS).slice(0, suffix ? 1 : undefined),
+    ...(suffix ? [] : prefetchTables(report, MOST_ROWS)),
     ...streamTables(streams, MOST_ROWS),
     ...workerSetTables(report, MOST_ROWS),
   ];
   return [
     firstDiagnoses(`Findings of the check${suffix}`, checkDiagnoses(findings), findings.length, most),
     firstDiagnoses(`Findings of the profile${suffix}`, profiled, profile?.findings.length ?? 0, most),
+    advice && paragraph(`Prefetching${suffix}. ${advice}`),
     ...titled(tables, suffix),
   ];
 }

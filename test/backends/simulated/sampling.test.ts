@@ -32,6 +32,8 @@ test.each([0, 4, 16])(
 test.each([
   ['thin', CHIP, 256, blocks(4, 2 ** 17)],
   ['grain', CHIP, 8, blocks(200, 100)],
+  // One line in 257 has no whole sample, and nearly all lines hit.
+  ['grain', { ...CHIP, workers: 1 }, 8, blocks(1, 8 * 257, {}, 100)],
   ['runtime', CHIP, 2, blocks(100, 512)],
   ['capacity', CHIP, 8, blocks(4, 2 ** 13, {}, 4)],
   ['queues', { ...CHIP, set: { ...CHIP.set, 'memory.bandwidth': 1 } }, 8, blocks(4, 2 ** 15)],

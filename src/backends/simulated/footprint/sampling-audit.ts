@@ -55,7 +55,8 @@ export class SamplingAudit {
   private squares = 0;
   private misjudged = 0;
   private walkCycles = 0;
-  // Sums over the misses, in cycles.
+  // The misses, and the sums of their cycles.
+  private misses = 0;
   private latency = 0;
   private wait = 0;
 
@@ -80,6 +81,7 @@ export class SamplingAudit {
   missed(line: number): void {
     const { port } = this.machine;
     this.error.missed(line);
+    this.misses++;
     this.latency += port.lastLatency();
     this.wait += port.lastWait();
   }
@@ -93,7 +95,8 @@ export class SamplingAudit {
     const equalTasks = this.lines ** 2 / this.squares;
     const measures: typeof LIMITS = {
       chance: Math.max(error.misses, new Layout(config).modules > 1 ? (error.interModule ?? 1) : 0),
-      grain: this.misjudged / this.lines,
+      // Where most lines hit, the few that the sample gets wrong may be the ones that make the traffic.
+      grain: this.misjudged / Math.min(this.lines, this.misses * this.factor),
       capacity: this.edges.sensitivity(),
       queues: this.wait / this.latency,
       // As if each were a miss, and one core made them all.
