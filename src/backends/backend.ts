@@ -39,6 +39,8 @@ export interface Backend extends Driver {
   readonly timeUnit: 'microseconds' | 'cycles';
   /** How many tasks may be unfinished before `spawn` calls `throttle`. */
   readonly window: number;
+  /** The numbers that it keeps of its own for unfinished tasks. They fill the window as the tasks' own words do. */
+  readonly heldWords?: number;
   /** Every array's address is a multiple of this, and of 4,096. */
   readonly pageSize?: number;
 

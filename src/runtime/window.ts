@@ -27,7 +27,7 @@ export class Window {
   /** Call before each spawn. */
   admit(): void {
     const { inFlight, sweepAt } = this;
-    if (inFlight.count >= sweepAt || inFlight.words >= sweepAt * WORDS_PER_TASK) this.makeRoom();
+    if (inFlight.count >= sweepAt || this.words >= sweepAt * WORDS_PER_TASK) this.makeRoom();
   }
 
   /** The next spawn makes room if there is none, however few tasks there are. */
@@ -41,8 +41,12 @@ export class Window {
     this.sweepAt = Math.min(this.size, LEAST_BETWEEN_SWEEPS);
   }
 
+  private get words(): number {
+    return Math.max(this.inFlight.words, this.backend.heldWords ?? 0);
+  }
+
   private get load(): number {
-    return Math.max(this.inFlight.count, Math.ceil(this.inFlight.words / WORDS_PER_TASK));
+    return Math.max(this.inFlight.count, Math.ceil(this.words / WORDS_PER_TASK));
   }
 
   private get isFull(): boolean {

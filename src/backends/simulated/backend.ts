@@ -105,6 +105,10 @@ class SimulatedBackend implements Backend {
     for (const assumption of settings.assumptions) this.watchers.note(assumption);
   }
 
+  get heldWords(): number {
+    return this.structures.heldBlocks;
+  }
+
   async attach(engine: Engine): Promise<void> {
     this.engine = engine;
     if (this.hasValues) {

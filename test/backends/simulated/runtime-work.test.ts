@@ -1,4 +1,5 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { RuntimeTrace } from '../../../src/backends/simulated/engine/runtime-trace.js';
 import { add, costly, fill } from './kernels.js';
 import { simulate } from './simulate.js';
 
@@ -62,4 +63,24 @@ test('the dependence map grows with the rows of a block', async () => {
   // A row adds two segments of 24 bytes with index entries of 12, and a list cell of 12. The hash table is full by then.
   const perRow = ((await blocks(4096)) - (await blocks(2048))) / 2048;
   expect(perRow).toBeCloseTo((2 * (24 + 12) + 12) / 64, 1);
+});
+
+test('spawn waits before the records of tall blocks fill the memory', async () => {
+  const timeInSpawn = async () => {
+    const { result } = await simulate({ machine: 'flat', fidelity: 'footprint' }, (rt) => {
+      const y = rt.array(Float64Array, 8);
+      for (let i = 0; i < 100; i++) rt.spawn(fill, { value: 0, y });
+      return rt.report().cycles;
+    });
+    return result;
+  };
+  expect(await timeInSpawn()).toBe(0);
+  // As if each task had a million rows.
+  const { spawned } = RuntimeTrace.prototype;
+  const spy = vi.spyOn(RuntimeTrace.prototype, 'spawned').mockImplementation(function (...args) {
+    spawned.apply(this, args);
+    this.heldBlocks = this.creations.size * 2 ** 20;
+  });
+  onTestFinished(() => spy.mockRestore());
+  expect(await timeInSpawn()).toBeGreaterThan(0);
 });

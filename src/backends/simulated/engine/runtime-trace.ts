@@ -21,23 +21,32 @@ export type Accesses = readonly number[];
 export interface Creation {
   readonly argumentWords: number;
   /** The blocks of the dependence map, each as `block * MAP_ARRAYS + array`; complemented if it was written. */
-  readonly map: readonly number[];
+  readonly map: readonly number[] | Int32Array;
   /** For each edge, its predecessor and then its cell. */
-  readonly edges: number[];
+  edges: readonly number[];
 }
 
-const NOTHING: Accesses = [];
+const NOTHING: readonly number[] = [];
+/** A list of more numbers than this takes less memory in a typed array. */
+const LONG_LIST = 64;
 
 /**
  * Keeps what the engine reads and writes, until a simulated core gets round to it. The program spawns its tasks ahead of
  * simulated time, so each has a record of its own. Any other call into the engine lies between `begin` and `end`.
  */
 export class RuntimeTrace implements Structures, Listener {
+  /** The blocks of the map in all creations that are still to come. */
+  heldBlocks = 0;
   /** Of the tasks that are spawned, but do not exist yet in simulated time. */
   private readonly creations = new Map<Task, Creation>();
+  /** The task that is being linked, and its edges so far. */
   private latest: Creation | undefined;
-  /** The map's blocks that were used since the last spawn, and whether each was written. */
-  private readonly mapBlocks = new Map<number, boolean>();
+  private readonly edges: number[] = [];
+  /** The blocks of the map that were used since the last spawn, as a creation has them, and the place of each. */
+  private readonly map: number[] = [];
+  private readonly places = new Map<number, number>();
+  /** By array of the map: the place of the block that was used last, which is most often the next one too. */
+  private readonly lastPlaces = new Int32Array(MAP_ARRAYS);
   private isOn = false;
   private accesses: number[] = [];
 
@@ -55,16 +64,20 @@ export class RuntimeTrace implements Structures, Listener {
 
   /** The map has been searched for this task, and its edges come next. */
   spawned(task: Task, argumentWords: number): void {
-    const map: number[] = [];
-    for (const [block, isWritten] of this.mapBlocks) map.push(isWritten ? ~block : block);
-    this.mapBlocks.clear();
-    this.latest = { argumentWords, map, edges: [] };
+    this.closeLatest();
+    const map = this.map.length > LONG_LIST ? new Int32Array(this.map) : this.map.slice();
+    this.map.length = 0;
+    this.places.clear();
+    this.heldBlocks += map.length;
+    this.latest = { argumentWords, map, edges: NOTHING };
     this.creations.set(task, this.latest);
   }
 
   takeCreation(task: Task): Creation {
+    this.closeLatest();
     const creation = this.creations.get(task) as Creation;
     this.creations.delete(task);
+    this.heldBlocks -= creation.map.length;
     return creation;
   }
 
@@ -94,11 +107,28 @@ export class RuntimeTrace implements Structures, Listener {
 
   linked(predecessor: Task, cell: number): void {
     if (this.isOn) this.accesses.push(heapBlock(cell) + FILL, heapBlock(predecessor) + UPDATE);
-    else this.latest?.edges.push(predecessor, cell);
+    else this.edges.push(predecessor, cell);
   }
 
   mapped(array: number, byte: number, write: boolean): void {
     const block = Math.floor(byte / BLOCK_BYTES) * MAP_ARRAYS + array;
-    if (write || !this.mapBlocks.has(block)) this.mapBlocks.set(block, write);
+    const { map, places } = this;
+    let place: number | undefined = this.lastPlaces[array];
+    if (place >= map.length || (map[place] !== block && map[place] !== ~block)) {
+      place = places.get(block);
+      if (place === undefined) {
+        place = map.push(block) - 1;
+        places.set(block, place);
+      }
+      this.lastPlaces[array] = place;
+    }
+    if (write) map[place] = ~block;
+  }
+
+  /** Hundreds of thousands of creations may wait, so each list is copied at its exact length. */
+  private closeLatest(): void {
+    if (this.latest && this.edges.length > 0) this.latest.edges = this.edges.slice();
+    this.latest = undefined;
+    this.edges.length = 0;
   }
 }
