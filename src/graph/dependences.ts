@@ -1,5 +1,6 @@
 import type { AccessMode } from '../tasks/arg.js';
 import { Partition } from './partition.js';
+import { SharedRuns } from './shared-runs.js';
 import { EMPTY, TaskLists } from './task-lists.js';
 import { TaskSet } from './task-set.js';
 
@@ -45,17 +46,26 @@ export class Dependences {
   /** The commutative groups that the task has joined. Only one task of a group may run at a time. */
   readonly groups = new TaskSet();
 
+  readonly shared: SharedRuns;
+  /** Whether the task also waits for `shared.members`, which are then not among its predecessors. */
+  isJoined = false;
+
   private task = 0;
+  private mayJoin = false;
   private lastGroup = COMMUTATIVE;
   private collectAt = LEAST_GARBAGE;
 
   constructor(
     private readonly segments = new Partition(FIELDS),
     private readonly lists = new TaskLists(),
-  ) {}
+  ) {
+    this.shared = new SharedRuns(lists);
+  }
 
-  begin(task: number): void {
+  begin(task: number, mayJoin = false): void {
     this.task = task;
+    this.mayJoin = mayJoin;
+    this.shared.begin();
     this.predecessors.clear();
     this.combinedAfter.clear();
     this.groups.clear();
@@ -108,6 +118,7 @@ export class Dependences {
   }
 
   end(): void {
+    this.isJoined = this.shared.end(this.predecessors, this.task);
     this.predecessors.seal();
     this.combinedAfter.seal();
     this.groups.seal();
@@ -115,6 +126,7 @@ export class Dependences {
 
   /** Forgets every task. */
   clear(): void {
+    this.shared.forget();
     this.segments.clear();
     this.lists.clear();
     this.collectAt = LEAST_GARBAGE;
@@ -128,6 +140,7 @@ export class Dependences {
   collect(oldest: number): void {
     const { segments, lists } = this;
     const { fields } = segments;
+    this.shared.forget();
     lists.startMarking();
     for (let segment = 0; segments.start(segment) < Infinity; segment = segments.next(segment)) {
       lists.mark(fields[segment * FIELDS + CURRENT]);
@@ -151,13 +164,13 @@ export class Dependences {
   }
 
   private write(first: number, stop: number): void {
-    const { segments, lists, task, predecessors } = this;
+    const { segments, lists, task } = this;
     const { fields } = segments;
     const alone = lists.prepend(task, EMPTY);
     let count = 0;
     for (let segment = first; segment !== stop; segment = segments.next(segment), count++) {
       const at = segment * FIELDS;
-      lists.addTo(predecessors, fields[at + CURRENT], task);
+      this.waitFor(fields[at + CURRENT]);
       fields[at + CURRENT] = alone;
       fields[at + KIND] = WRITE;
       fields[at + PREVIOUS] = EMPTY;
@@ -167,7 +180,7 @@ export class Dependences {
 
   /** Joins each segment's current run if that is of the same kind, and else starts a new one. */
   private share(kind: number, first: number, stop: number): void {
-    const { segments, lists, task, predecessors } = this;
+    const { segments } = this;
     const { fields } = segments;
     const newKind = kind === COMMUTATIVE ? this.newGroup() : kind;
     // Neighbouring segments often have the same run, and then get the same new one.
@@ -180,7 +193,7 @@ export class Dependences {
         fields[at + PREVIOUS] = fields[at + CURRENT];
         fields[at + CURRENT] = EMPTY;
       }
-      lists.addTo(predecessors, fields[at + PREVIOUS], task);
+      this.waitFor(fields[at + PREVIOUS]);
       if (fields[at + CURRENT] !== before) {
         before = fields[at + CURRENT];
         after = this.joined(kind, before);
@@ -188,6 +201,11 @@ export class Dependences {
       fields[at + CURRENT] = after;
       if (kind === COMMUTATIVE) this.groups.add(fields[at + KIND]);
     }
+  }
+
+  private waitFor(run: number): void {
+    if (this.mayJoin) this.shared.add(this.predecessors, run, this.task);
+    else this.lists.addTo(this.predecessors, run, this.task);
   }
 
   private joined(kind: number, run: number): number {

@@ -30,10 +30,13 @@ export class TaskLists {
     return this.tasks[list];
   }
 
-  /** Adds the list's tasks to the set, apart from `except`. */
-  addTo(set: TaskSet, list: number, except: number): void {
+  /** Adds the list's tasks to the set, apart from `except`. Returns its length. */
+  addTo(set: TaskSet, list: number, except: number): number {
     const { tasks, tails } = this;
-    for (let cell = list; cell !== EMPTY; cell = tails[cell]) if (tasks[cell] !== except) set.add(tasks[cell]);
+    let length = 0;
+    for (let cell = list; cell !== EMPTY; cell = tails[cell], length++)
+      if (tasks[cell] !== except) set.add(tasks[cell]);
+    return length;
   }
 
   /** Garbage collection: `startMarking`, `mark` each list in use, `compact`, then ask where each has `movedTo`. */

@@ -22,8 +22,13 @@ export class TaskSet {
       if (other === task) return;
       if ((other & (FILTER_SIZE - 1)) === hash) this.mayRepeat = true;
     }
-    if (this.size === this.items.length) this.items = grown(this.items);
     this.filter[hash] = this.size;
+    this.append(task);
+  }
+
+  /** For a task that is known to be new. Unlike `add`, it may follow any other call. */
+  append(task: number): void {
+    if (this.size === this.items.length) this.items = grown(this.items);
     this.items[this.size++] = task;
   }
 
@@ -31,6 +36,13 @@ export class TaskSet {
   keepBefore(task: number): void {
     let kept = 0;
     for (let i = 0; i < this.size; i++) if (this.items[i] < task) this.items[kept++] = this.items[i];
+    this.size = kept;
+  }
+
+  /** Nothing may be added afterwards. */
+  remove(tasks: ReadonlySet<number>): void {
+    let kept = 0;
+    for (let i = 0; i < this.size; i++) if (!tasks.has(this.items[i])) this.items[kept++] = this.items[i];
     this.size = kept;
   }
 

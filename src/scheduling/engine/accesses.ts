@@ -18,8 +18,9 @@ export function declareTask(
   dependences: Dependences,
   number: number,
   { regions, parameters, count }: TaskArguments,
+  mayJoin = false,
 ): void {
-  dependences.begin(number);
+  dependences.begin(number, mayJoin);
   for (let i = 0; i < count; i++) declare(dependences, parameters[i].kind, regions[i], parameters[i].elementSize);
   dependences.end();
 }

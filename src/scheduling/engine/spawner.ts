@@ -8,7 +8,7 @@ import { sizeClassOf, wordsIn } from '../memory/heap.js';
 import type { Signature } from '../memory/kernel-table.js';
 import { laneOf, queueOfLane } from '../memory/ready-queues.js';
 import { COUNTERS } from '../memory/status.js';
-import { CELL_WORDS, HEADER_WORDS, type Task, UNFINISHED } from '../memory/task-table.js';
+import { CELL_WORDS, GATE, HEADER_WORDS, NO_TASK, type Task, UNFINISHED } from '../memory/task-table.js';
 import type { Homes } from '../policy/homes.js';
 import { estimateCost } from '../policy/planning/estimate-cost.js';
 import type { Planner } from '../policy/planning/planner.js';
@@ -58,6 +58,9 @@ export class Spawner {
   lastId = 0;
   phase = 0;
   private readonly locks: GroupLocks;
+  /** The number of the latest join, and how many failures there had been at the last look. */
+  private join = 0;
+  private failuresSeen = 0;
   /** When the graph is recorded: the id of each task since the last `forget`, and the number of the first. */
   private ids: number[] = [];
   private firstNumber = 0;
@@ -142,14 +145,18 @@ export class Spawner {
     }
     let plans: GatePlan[] | undefined;
     if (signature.startsEarly && !round) plans = declareWeakTask(dependences, inFlight.next, writer);
-    else declareTask(dependences, inFlight.next, writer);
-    const edges = this.firstSibling === 0 ? dependences.predecessors.size : this.edgesToSiblings();
+    else declareTask(dependences, inFlight.next, writer, !parent && !round && this.allowsJoins());
+    const { predecessors, shared, isJoined } = dependences;
+    const own = this.firstSibling === 0 ? predecessors.size : this.edgesToSiblings();
+    const edges = isJoined ? own + shared.members.size : own;
     status.count(row, COUNTERS.tasks, 1);
     status.count(row, COUNTERS.edges, edges);
     if (engine.settings.records || status.tracing) this.record(signature, parent, round?.lastId ?? this.lastId);
     engine.driver.spawned?.(task, parent, edges, writer.size);
     const extraWords = special || plans ? this.addExtras(task, special, plans) : 0;
+    if (isJoined) predecessors.append(this.join);
     this.link(task, signature, extraWords, (parent || engine.driver.holdsTasks ? 1 : 0) + (round?.pending ?? 0), round);
+    this.joinForNext(id);
     return task;
   }
 
@@ -188,11 +195,12 @@ export class Spawner {
     journal.write(SPAWNED, this.lastId, signature.id, parent ? table.id(parent) : -1, parent ? -1 : this.phase);
     if (!settings.graph) return;
     this.ids.push(lastId);
-    const { items, size } = this.dependences.predecessors;
-    for (let i = 0; i < size; i++) {
-      if (items[i] < this.firstSibling) continue;
+    const { predecessors, shared, isJoined } = this.dependences;
+    const own = predecessors.items.subarray(0, predecessors.size);
+    for (const number of isJoined ? [...shared.members, ...own] : own) {
+      if (number < this.firstSibling) continue;
       // A task of the same replay is listed under its last round, which is as many rounds ahead as this one's.
-      const listed = this.ids[items[i] - this.firstNumber];
+      const listed = this.ids[number - this.firstNumber];
       journal.write(DEPENDS, this.lastId, listed > this.lastId ? listed - (lastId - this.lastId) : listed, 0, 0);
     }
   }
@@ -240,6 +248,29 @@ export class Spawner {
     this.inFlight.add(task, words + extraWords);
     if (signature.reduces) cell = this.orderCombining(task, cell, round?.combining ?? 0);
     this.hang(task, cell, predecessors.items, predecessors.size, held);
+  }
+
+  /** A join merges the failures that it passes on, so it serves no task to which one of them could have been reported. */
+  private allowsJoins(): boolean {
+    const { count, reported } = this.engine.failures;
+    if (count !== this.failuresSeen) this.dependences.shared.forget();
+    this.failuresSeen = count;
+    return count === reported;
+  }
+
+  /** If the task just spawned waits for the same long runs as one before it, the next ones are likely to as well. */
+  private joinForNext(id: number): void {
+    const members = this.dependences.shared.propose(this.dependences.isJoined);
+    if (members === undefined) return;
+    const { heap, table, failures } = this.engine;
+    const sizeClass = sizeClassOf(HEADER_WORDS + members.size * CELL_WORDS);
+    const join = heap.allocate(sizeClass, true);
+    table.initialise(join, sizeClass, id, 0, NO_TASK, failures.reported);
+    table.setFlags(join, GATE);
+    this.join = this.inFlight.next;
+    this.addSilent(join, wordsIn(sizeClass));
+    this.hang(join, join + HEADER_WORDS, members.items, members.size, 0);
+    this.engine.endWhatIsDue();
   }
 
   /** Hangs the task on its predecessors. From the first edge on, another thread may run it. */

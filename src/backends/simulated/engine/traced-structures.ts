@@ -164,9 +164,9 @@ export class TracedLists extends TaskLists {
     return cell;
   }
 
-  override addTo(set: TaskSet, list: number, except: number): void {
+  override addTo(set: TaskSet, list: number, except: number): number {
     for (let cell = list; cell !== EMPTY; cell = this.tails[cell]) this.tell(cell, false);
-    super.addTo(set, list, except);
+    return super.addTo(set, list, except);
   }
 
   private tell(cell: number, write: boolean): void {
