@@ -38,7 +38,6 @@ export const CHOICES: readonly Setting[] = [
   DEEPER,
   FEW_BUFFERS,
   SMALL_DIRECTORY,
-  { name: 'Clean lines leave silently', set: { 'home.cleanEvictions': 'silent' } },
   { name: "Streamcluster's points not shuffled", params: { streamcluster: { runs: 1 } } },
   { name: "Streamcluster's tasks half as large", params: { streamcluster: { block: 2500 } } },
 ];
