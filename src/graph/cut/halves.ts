@@ -1,6 +1,6 @@
 // Refinement after Fiduccia and Mattheyses, "A Linear-Time Heuristic for Improving Network Partitions".
 import { GainHeap } from './gain-heap.js';
-import { type Effort, type WeightedGraph, weighed } from './weighted-graph.js';
+import type { Effort, WeightedGraph } from './weighted-graph.js';
 
 const MOST_PASSES = 8;
 const MOST_BALANCING_SWEEPS = 6;
@@ -37,8 +37,7 @@ export class Halves {
     { share, slack }: Goal,
     private readonly effort: Effort,
   ) {
-    const { size, kinds, weights, starts, targets, costs } = graph;
-    const { totals, heaviest } = weighed(graph);
+    const { size, kinds, weights, starts, targets, costs, totals, heaviest } = graph;
     this.gains = new Float64Array(size);
     this.degrees = new Float64Array(size);
     this.locked = new Int32Array(size);
@@ -51,7 +50,8 @@ export class Halves {
     this.below = totals.map((total, kind) => Math.max(slack * (1 - share) * total, heaviest[kind] / 2));
     for (let v = 0; v < size; v++) {
       if (sides[v] === 0) for (let kind = 0; kind < kinds; kind++) this.surplus[kind] += weights[v * kinds + kind];
-      let [all, outer] = [0, 0];
+      let all = 0;
+      let outer = 0;
       for (let e = starts[v], end = starts[v + 1]; e < end; e++) {
         all += costs[e];
         if (sides[targets[e]] !== sides[v]) outer += costs[e];
@@ -60,7 +60,7 @@ export class Halves {
       this.gains[v] = 2 * outer - all;
       this.cut += outer / 2;
     }
-    effort.steps += starts[size] + 2 * size * kinds;
+    effort.steps += starts[size] + size * kinds;
   }
 
   /** 0 if every kind is balanced. */

@@ -8,6 +8,9 @@ export interface WeightedGraph {
   readonly starts: Int32Array;
   readonly targets: Int32Array;
   readonly costs: Float64Array;
+  /** By kind: the sum of the weights, and the largest one. */
+  readonly totals: Float64Array;
+  readonly heaviest: Float64Array;
 }
 
 /** Counts elementary steps, about one for each edge or weight that is looked at. Unlike time, that repeats exactly. */
@@ -37,54 +40,82 @@ export function graphOf(
     costs[one] = costs[other] = edges.costs[e];
   }
   effort.steps += 3 * edges.count;
-  const same = Int32Array.from({ length: size }, (_, v) => v);
+  const same = new Int32Array(size);
+  for (let v = 0; v < size; v++) same[v] = v;
   return contracted({ size, kinds, weights, starts, targets, costs }, same, size, effort);
 }
 
+type Unweighed = Omit<WeightedGraph, 'totals' | 'heaviest'>;
+
 /** The graph in which vertex v has become `into[v]`, or is left out if that is negative. */
-export function contracted(graph: WeightedGraph, into: Int32Array, size: number, effort: Effort): WeightedGraph {
+export function contracted(graph: Unweighed, into: Int32Array, size: number, effort: Effort): WeightedGraph {
   const { kinds } = graph;
-  const [firsts, nexts] = [new Int32Array(size).fill(-1), new Int32Array(graph.size)];
-  const weights = new Float64Array(size * kinds);
+  const weights = joinedWeights(graph, into, size);
+  const { starts, targets, costs } = joinedEdges(graph, into, size);
+  const totals = new Float64Array(kinds);
+  const heaviest = new Float64Array(kinds);
+  for (let kind = 0; kind < kinds; kind++) {
+    let total = 0;
+    let most = 0;
+    for (let at = kind; at < weights.length; at += kinds) {
+      total += weights[at];
+      if (weights[at] > most) most = weights[at];
+    }
+    totals[kind] = total;
+    heaviest[kind] = most;
+  }
+  effort.steps += targets.length + graph.size * kinds;
+  return { size, kinds, weights, starts, targets, costs, totals, heaviest };
+}
+
+function joinedWeights({ kinds, weights }: Unweighed, into: Int32Array, size: number): Float64Array {
+  const joined = new Float64Array(size * kinds);
+  for (let v = 0; v < into.length; v++) {
+    const to = into[v] * kinds;
+    for (let kind = 0; to >= 0 && kind < kinds; kind++) joined[to + kind] += weights[v * kinds + kind];
+  }
+  return joined;
+}
+
+function joinedEdges(
+  graph: Unweighed,
+  into: Int32Array,
+  size: number,
+): Pick<Unweighed, 'starts' | 'targets' | 'costs'> {
+  const { starts: oldStarts, targets: oldTargets, costs: oldCosts } = graph;
+  // The old vertices of each new one, as a list.
+  const firsts = new Int32Array(size).fill(-1);
+  const nexts = new Int32Array(graph.size);
   let most = 0;
   for (let v = graph.size - 1; v >= 0; v--) {
     if (into[v] < 0) continue;
     nexts[v] = firsts[into[v]];
     firsts[into[v]] = v;
-    most += graph.starts[v + 1] - graph.starts[v];
-    for (let kind = 0; kind < kinds; kind++) weights[into[v] * kinds + kind] += graph.weights[v * kinds + kind];
+    most += oldStarts[v + 1] - oldStarts[v];
   }
-  const [starts, targets, costs] = [new Int32Array(size + 1), new Int32Array(most), new Float64Array(most)];
+  const starts = new Int32Array(size + 1);
+  const targets = new Int32Array(most);
+  const costs = new Float64Array(most);
   /** Where the latest edge to each vertex lies. One before the present row is stale. */
   const places = new Int32Array(size).fill(-1);
   let used = 0;
   for (let joined = 0; joined < size; joined++) {
     const row = used;
     for (let v = firsts[joined]; v >= 0; v = nexts[v]) {
-      for (let e = graph.starts[v], end = graph.starts[v + 1]; e < end; e++) {
-        const target = into[graph.targets[e]];
+      for (let e = oldStarts[v], end = oldStarts[v + 1]; e < end; e++) {
+        const target = into[oldTargets[e]];
         if (target < 0 || target === joined) continue;
-        if (places[target] < row) {
-          places[target] = used;
-          targets[used++] = target;
+        const place = places[target];
+        if (place >= row) {
+          costs[place] += oldCosts[e];
+          continue;
         }
-        costs[places[target]] += graph.costs[e];
+        places[target] = used;
+        targets[used] = target;
+        costs[used++] = oldCosts[e];
       }
     }
     starts[joined + 1] = used;
   }
-  effort.steps += most + graph.size * kinds;
-  return { size, kinds, weights, starts, targets, costs };
-}
-
-/** By kind: the sum of the weights, and the largest one. */
-export function weighed({ size, kinds, weights }: WeightedGraph): { totals: Float64Array; heaviest: Float64Array } {
-  const [totals, heaviest] = [new Float64Array(kinds), new Float64Array(kinds)];
-  for (let v = 0; v < size; v++) {
-    for (let kind = 0; kind < kinds; kind++) {
-      totals[kind] += weights[v * kinds + kind];
-      heaviest[kind] = Math.max(heaviest[kind], weights[v * kinds + kind]);
-    }
-  }
-  return { totals, heaviest };
+  return { starts, targets, costs };
 }

@@ -51,7 +51,15 @@ export class TaskLog {
   /** Its uses follow. */
   addTask({ number, rounds, arithmetic, queue, isHinted, followsWait }: LoggedTask): void {
     if ((this.count + 1) * TASK_FIELDS > this.tasks.length) this.tasks = grown(this.tasks);
-    this.tasks.set([number, this.uses, rounds, arithmetic, queue, +isHinted, +followsWait], this.count++ * TASK_FIELDS);
+    const { tasks } = this;
+    const at = this.count++ * TASK_FIELDS;
+    tasks[at + NUMBER] = number;
+    tasks[at + FIRST_USE] = this.uses;
+    tasks[at + ROUNDS] = rounds;
+    tasks[at + ARITHMETIC] = arithmetic;
+    tasks[at + QUEUE] = queue;
+    tasks[at + IS_HINTED] = +isHinted;
+    tasks[at + FOLLOWS_WAIT] = +followsWait;
   }
 
   addUse(from: number, to: number, trips: number, flags: number): void {
@@ -74,7 +82,7 @@ export class TaskLog {
 
   /** Also for the task after the last. */
   firstUse(task: number): number {
-    return task < this.count ? this.tasks[task * TASK_FIELDS + FIRST_USE] : this.uses;
+    return task < this.count ? this.tasks[task * TASK_FIELDS + FIRST_USE] | 0 : this.uses;
   }
 
   rounds(task: number): number {
@@ -86,7 +94,7 @@ export class TaskLog {
   }
 
   queue(task: number): number {
-    return this.tasks[task * TASK_FIELDS + QUEUE];
+    return this.tasks[task * TASK_FIELDS + QUEUE] | 0;
   }
 
   isHinted(task: number): boolean {
@@ -110,6 +118,6 @@ export class TaskLog {
   }
 
   flags(use: number): number {
-    return this.runs[use * USE_FIELDS + FLAGS];
+    return this.runs[use * USE_FIELDS + FLAGS] | 0;
   }
 }
