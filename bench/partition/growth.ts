@@ -1,4 +1,3 @@
-import { CYCLES_PER_STEP } from '../../src/backends/simulated/engine/plan-work.js';
 import { divide } from '../../src/graph/cut/divide.js';
 import { loadMachine } from '../../src/machine/build/files/load.js';
 import { DataGraph } from '../../src/scheduling/policy/planning/data-graph.js';
@@ -60,7 +59,15 @@ export async function growth(): Promise<void> {
     const steps = [0, 0];
     const partition = (whole: TaskLog, i: number): void => {
       const effort = { steps: 0 };
-      divide(new DataGraph(withoutRepeats(whole, effort).log, effort).build(effort), parts, 0.01, effort);
+      divide(
+        new DataGraph(withoutRepeats(whole, effort).log, effort).build(
+          { workers: config.cores, nodes: config.nodes.length },
+          effort,
+        ),
+        parts,
+        0.01,
+        effort,
+      );
       steps[i] = effort.steps;
     };
     const [small, large] = await medians(
@@ -79,5 +86,5 @@ export async function growth(): Promise<void> {
   }
   const header = ['Program', '100,000 tasks, s', '1,000,000, s', 'Growth', 'ns a step', 'Under 1 s, and at most 15×'];
   printTable('From the log of tasks to 16 parts', header, rows);
-  console.log(`\nOn bullion-s a step is charged ${figure(CYCLES_PER_STEP / config.clock)} ns.`);
+  console.log(`\nOn bullion-s a step is charged ${figure(config.runtime.planStep / config.clock)} ns.`);
 }

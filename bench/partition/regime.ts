@@ -1,6 +1,6 @@
 // Simulated figures, which are the same on every host.
 import { fileURLToPath } from 'node:url';
-import { compare } from 'homenode/studies';
+import { run } from 'homenode/studies';
 import type { SimulatedRunReport } from '../../src/runtime/report.js';
 import { workloadNames } from '../../src/workloads/registry.js';
 import { bytesOf } from '../simulation/simulate.js';
@@ -35,36 +35,97 @@ function movement({ traffic }: SimulatedRunReport): number {
   return bytesOf(traffic.interModule.incoming) || bytesOf(traffic.interNode);
 }
 
-async function measure(
-  name: string,
+/** The charge for a partitioner in a compiled language, which is assumed to be 2.5 times as fast as ours. */
+const COMPILED = { 'runtime.planStep': 12 };
+/** Every node is as near as any other. No placement can gain more than this does. */
+const FREE_DISTANCE = {
+  'network.hopLatency': 0,
+  'network.latency': 0,
+  'network.bandwidth': 'unlimited',
+  'switch.latency': 0,
+  'switch.bandwidth': 'unlimited',
+  'switch.linkBandwidth': 'unlimited',
+};
+
+async function simulate(
   { program, params, machine = 'bullion-s', sampling }: Case,
-): Promise<{ speed: number; moved: number; row: string[] }> {
+  regime: 'naft' | 'graph',
+  { set, timeline }: { set?: object; timeline?: boolean } = {},
+): Promise<SimulatedRunReport> {
   const fidelity = DATA_DEPENDENT.includes(program) ? 'exact' : 'footprint';
-  const options = { backend: 'sim', machine, fidelity, params, set: sampling ? { sampling } : {} } as const;
-  const [naft, graph] = (await compare(program, { ...options, values: ['naft', 'graph'] })) as SimulatedRunReport[];
+  const options = {
+    machine,
+    fidelity,
+    regime,
+    params,
+    timeline,
+    set: { ...(sampling && { sampling }), ...set },
+  } as const;
+  return (await run(program, { backend: 'sim', ...options })) as SimulatedRunReport;
+}
+
+interface Gain {
+  readonly speed: number;
+  readonly moved: number;
+  readonly row: string[];
+}
+
+function gainOf(name: string, naft: SimulatedRunReport, graph: SimulatedRunReport): Gain {
   const [speed, moved] = [naft.cycles / graph.cycles, movement(graph) / movement(naft)];
   const { plans = 0, seconds = 0 } = graph.partitioning ?? {};
   return { speed, moved, row: [name, figure(speed), figure(moved), String(plans), figure(1000 * seconds)] };
 }
 
-async function table(title: string, cases: Record<string, Case>): Promise<{ speed: number; moved: number }[]> {
-  const results = [];
-  for (const [name, each] of Object.entries(cases)) results.push(await measure(name, each));
+function printGains(title: string, gains: readonly Gain[]): void {
   const header = ['Program', 'Speed ÷ NAFT', 'Movement ÷ NAFT', 'Plans', 'Planning, ms'];
   printTable(
     title,
     header,
-    results.map(({ row }) => row),
+    gains.map(({ row }) => row),
   );
-  return results;
+}
+
+async function table(title: string, cases: Record<string, Case>): Promise<Gain[]> {
+  const gains: Gain[] = [];
+  for (const [name, each] of Object.entries(cases)) {
+    gains.push(gainOf(name, await simulate(each, 'naft'), await simulate(each, 'graph')));
+  }
+  printGains(title, gains);
+  return gains;
+}
+
+function printMeans(gains: readonly Gain[]): void {
+  const mean = (values: number[]): number => values.reduce((product, value) => product * value) ** (1 / values.length);
+  const [speed, moved] = [mean(gains.map((each) => each.speed)), mean(gains.map((each) => each.moved))];
+  console.log(`\nGeometric mean: speed ${figure(speed)} (1.15: ${verdict(speed >= 1.15)}),`);
+  console.log(`movement ${figure(moved)} (0.6: ${verdict(moved <= 0.6)}).`);
+}
+
+/** The share of the workers' time that they spend in tasks. */
+function busyShare({ timeline, cycles }: SimulatedRunReport): number {
+  const { start = [], end = [], workerNodes = [] } = timeline ?? {};
+  return start.reduce((sum, time, task) => sum + end[task] - time, 0) / (cycles * workerNodes.length);
 }
 
 export async function gain(): Promise<void> {
-  const results = await table('graph against NAFT on bullion-s', SIX);
-  const mean = (values: number[]): number => values.reduce((product, value) => product * value) ** (1 / values.length);
-  const [speed, moved] = [mean(results.map((each) => each.speed)), mean(results.map((each) => each.moved))];
-  console.log(`\nGeometric mean: speed ${figure(speed)} (1.15: ${verdict(speed >= 1.15)}),`);
-  console.log(`movement ${figure(moved)} (0.6: ${verdict(moved <= 0.6)}).`);
+  const [ours, compiled, room]: [Gain[], Gain[], string[][]] = [[], [], []];
+  for (const [name, each] of Object.entries(SIX)) {
+    const naft = await simulate(each, 'naft', { timeline: true });
+    ours.push(gainOf(name, naft, await simulate(each, 'graph')));
+    compiled.push(gainOf(name, naft, await simulate(each, 'graph', { set: COMPILED })));
+    const free = await simulate(each, 'naft', { set: FREE_DISTANCE });
+    const milliseconds = naft.cycles / (1e6 * naft.config.machine.clock);
+    room.push([name, ...[milliseconds, busyShare(naft), naft.cycles / free.cycles].map(figure)]);
+  }
+  printGains('graph against NAFT on bullion-s', ours);
+  printMeans(ours);
+  printGains('The same with runtime.planStep=12', compiled);
+  printMeans(compiled);
+  printTable(
+    'What there is to gain under NAFT',
+    ['Program', 'ms', 'Workers in tasks', 'Speed if distance were free'],
+    room,
+  );
 }
 
 export async function robustness(): Promise<void> {

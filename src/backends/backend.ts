@@ -55,6 +55,8 @@ export interface Backend extends Driver {
   tiled?(storage: Storage, shape: TiledShape): void;
   /** Under `graph`: what the planner has made of the tasks spawned since the last call. */
   planned(plan: Plan): void;
+  /** The time of one of the planner's steps, if it is not this computer's. */
+  readonly planStepCycles?: number;
   /** Under `graph`: what the plans have cost so far, as far as the back end knows better than the host's clock. */
   planningCost?(): { readonly seconds: number; readonly movedBytes: number };
 

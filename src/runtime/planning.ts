@@ -6,6 +6,9 @@ import { Planner } from '../scheduling/policy/planning/planner.js';
 import type { Storage } from '../tasks/region.js';
 import type { Partitioning } from './report.js';
 
+/** About what `npm run bench -- partition growth` measures. */
+const OWN_CYCLES_PER_STEP = 30;
+
 export interface PlanningHost {
   inFlight(): InFlight;
   arrays(): readonly Storage[];
@@ -24,10 +27,17 @@ export class Planning {
   ) {
     this.planner = new Planner(engine.policy, homes, {
       holdsTasks: backend.holdsTasks === true,
+      cyclesPerStep: backend.planStepCycles ?? OWN_CYCLES_PER_STEP,
       arrays,
-      requeue(number, lane): void {
-        const task = inFlight().entry(number);
-        if (task > 0) engine.table.changeLane(task, lane);
+      requeue(numbers, lanes): void {
+        const { table } = engine;
+        engine.requeueAll((ready) => {
+          for (let i = 0; i < numbers.length; i++) {
+            const task = inFlight().entry(numbers[i]);
+            if (ready.has(task)) table.place(task, lanes[i], table.priority(task));
+            else if (task > 0) table.changeLane(task, lanes[i]);
+          }
+        });
       },
     });
   }

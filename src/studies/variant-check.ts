@@ -5,6 +5,7 @@ import { checkFit } from '../backends/simulated/settings.js';
 import { loadMachine } from '../machine/build/files/load.js';
 import { IdleKeyError } from '../machine/build/idle-keys.js';
 import { flatten } from '../machine/build/keys.js';
+import { refuseIdleInRegime } from '../machine/build/limits.js';
 import { valueAt } from '../machine/config/policy.js';
 import type { MachineConfig } from '../machine/config/schema.js';
 import { Machine } from '../machine/machine.js';
@@ -49,8 +50,10 @@ export class VariantChecker {
       const { params } = this.program.resolve(options.params ?? {});
       const { observers: _, ...runtime } = runtimeOptionsOf(options);
       if (runtime.backend !== 'sim') return { options, params, idle: new Map() };
-      const { set, ...checked } = await once(this.machines, [runtime.machine, runtime.set, runtime.coherence], () =>
-        this.resolveMachine(runtime),
+      const { set, ...checked } = await once(
+        this.machines,
+        [runtime.machine, runtime.set, runtime.coherence, runtime.regime],
+        () => this.resolveMachine(runtime),
       );
       const { regime, workers = 1, fidelity = 'exact' } = checkRuntimeOptions(runtime);
       checkFit(checked.machine as MachineConfig, workers, fidelity, regime);
@@ -75,6 +78,7 @@ export class VariantChecker {
     machine: source,
     set: given = {},
     coherence,
+    regime,
   }: RuntimeOptions): Promise<CheckedMachine> {
     const idle = new Map<string, string>();
     const unread: string[] = [];
@@ -88,6 +92,7 @@ export class VariantChecker {
             'several runs cannot share the file of feedback.profile; write it with run, and give feedback.hints',
           );
         }
+        refuseIdleInRegime(config, set, regime);
         if (set) this.refuseUnread(source, config, set, coherence);
         return { machine: this.shared(config), set, idle, unread };
       } catch (error) {

@@ -178,13 +178,17 @@ class SimulatedBackend implements Backend {
   }
 
   planned(plan: Plan): void {
-    if (plan.apply && this.settings.record !== undefined) {
+    if ((plan.before.apply ?? plan.after.apply) && this.settings.record !== undefined) {
       this.watchers.note(
         'A trace does not hold where regime graph put the pages, so its replay places them by first touch.',
       );
     }
     if (this.simulation) this.simulation.planned(plan);
     else this.firstSteps.push(plan);
+  }
+
+  get planStepCycles(): number {
+    return this.settings.machine.runtime.planStep;
   }
 
   planningCost(): { seconds: number; movedBytes: number } {

@@ -1,6 +1,6 @@
 import { checkPrefetchOption } from '../../analysis/prefetch/option.js';
 import { loadMachine } from '../../machine/build/files/load.js';
-import { assertFitsRun, sharesCores } from '../../machine/build/limits.js';
+import { assertFitsRun, refuseIdleInRegime, sharesCores } from '../../machine/build/limits.js';
 import type { MachineConfig } from '../../machine/config/schema.js';
 import { COHERENCE_MODES } from '../../machine/policies/coherence/registry.js';
 import { UsageError } from '../../support/errors.js';
@@ -67,6 +67,7 @@ export async function settingsFor(options: SimulatedOptions): Promise<Settings> 
   const { workers = machine.cores * machine.core.threads } = options;
   checkWatchers(machine, { profile, prefetch, record, 'policies.placement': policies?.placement });
   checkFit(machine, workers, fidelity, options.regime);
+  refuseIdleInRegime(machine, options.set, options.regime);
   if (options.regime === 'graph' && policies?.placement) {
     throw new UsageError('regime graph places the pages itself, and so does policies.placement; use another regime.');
   }

@@ -131,8 +131,8 @@ export class ThreadsBackend implements Backend {
     collectGarbage();
   }
 
-  planned({ apply }: Plan): void {
-    for (const move of apply?.() ?? []) this.affinity.move(move);
+  planned({ before, after }: Plan): void {
+    for (const move of (before.apply ?? after.apply)?.() ?? []) this.affinity.move(move);
   }
 
   wait(): Promise<void> {

@@ -5,6 +5,8 @@ import type { RunFacts } from '../config/policy.js';
 import { optionsOf } from '../config/policy.js';
 import { MAX_CORES, type MachineConfig } from '../config/schema.js';
 import { placements } from '../policies/placement/registry.js';
+import { IdleKeyError } from './idle-keys.js';
+import { flatten } from './keys.js';
 import { seams } from './seams.js';
 
 /** Refuses a run of tasks in which one of the machine's policies makes no sense. */
@@ -21,6 +23,12 @@ export function assertFitsRun(config: MachineConfig, run: RunFacts): void {
     const refusal = seam.chosen(config).refuseRun?.(run);
     if (refusal) throw new UsageError(refusal);
   }
+}
+
+/** Refuses an override that only another regime reads. */
+export function refuseIdleInRegime(config: MachineConfig, set: object = {}, regime: string | undefined): void {
+  if (regime === 'graph' || !flatten(set).has('runtime.planStep')) return;
+  throw new IdleKeyError('runtime.planStep', config.name, 'only regime graph plans; choose that, or leave the key out');
 }
 
 /** The setting under which a core is not always one worker's own, if there is one. */

@@ -218,6 +218,9 @@ export const machineSchema = z.strictObject({
       dependence: cycles().default(100).describe('Cycles more for each of its regions.'),
       queue: cycles().default(100).describe('Cycles to put a task on a ready queue, or to take one off.'),
       wake: cycles().default(50).describe('Cycles to release one successor.'),
+      planStep: cycles()
+        .default(30)
+        .describe("Cycles for one step of the graph regime's planner. The default is about what ours takes."),
       stack: flag().default(false).describe("Whether tasks keep writing their kernel's stack frames, coherently."),
       code: flag()
         .default(false)

@@ -95,6 +95,20 @@ export class Engine {
     else if (table.locks(task) === 0 || this.exclusion.acquire(task)) this.enqueue(task);
   }
 
+  /** Takes every ready task off its queue, lets `change` give them other lanes, and queues them again in their order. */
+  requeueAll(change: (ready: ReadonlySet<Task>) => void): void {
+    const ready = new Set<Task>();
+    let lanes = Array.from({ length: 2 * this.policy.queues }, (_, lane) => lane);
+    while (lanes.length > 0) {
+      lanes = lanes.filter((lane) => {
+        const task = this.queues.pop(lane);
+        return task !== NO_TASK && ready.add(task);
+      });
+    }
+    change(ready);
+    for (const task of ready) this.enqueue(task);
+  }
+
   /** Ends the gates that have been released, and whatever is due to end with them. */
   endWhatIsDue(): void {
     const { ending } = this;

@@ -133,13 +133,15 @@ export class Spawner {
     table.place(task, this.laneFor(options?.node, parent), options?.priority ?? (parent ? table.priority(parent) : 0));
     if (options?.priority) status.notePriority();
     writer.write(signature, task);
-    this.planner?.observe(writer, {
-      number: inFlight.next,
-      lane: table.lane(task),
-      isHinted: options?.node !== undefined,
-      rounds: round?.rounds ?? 1,
-      cost: estimateCost(signature, args, writer),
-    });
+    if (this.planner?.wantsNext()) {
+      this.planner.observe(writer, {
+        number: inFlight.next,
+        lane: table.lane(task),
+        isHinted: options?.node !== undefined,
+        rounds: round?.rounds ?? 1,
+        cost: estimateCost(signature, args, writer),
+      });
+    }
     if (dependences.needsCollection) {
       dependences.collect(engine.settings.graph ? 0 : Math.min(inFlight.oldest, inFlight.next - REMEMBERED_TASKS));
     }

@@ -27,6 +27,9 @@ export class Homes {
   private readonly bytes: Float64Array;
   private readonly weights: Float64Array;
   private readonly written: Float64Array;
+  /** Of the last task: pairs of a queue and the bytes there, region after region, and where each region's begin. */
+  private readonly shares: number[] = [];
+  private readonly firstShares = [0];
 
   constructor(private readonly policy: SchedulingPolicy) {
     this.dealer = new Dealer(policy);
@@ -37,13 +40,14 @@ export class Homes {
 
   /** The lane for a task with these arguments. `hinted` is the queue that the program asked for, or -1. */
   laneFor({ regions, parameters, count }: ArgumentWriter, hinted: number): number {
-    const { bytes, weights, written } = this;
+    const { bytes, weights, written, shares, firstShares } = this;
     weights.fill(0);
     written.fill(0);
     let fresh: Region | undefined;
     let freshBytes = 0;
     for (let i = 0; i < count; i++) {
       const { kind, mode } = parameters[i];
+      firstShares[i + 1] = firstShares[i];
       if (kind === UNTRACKED) continue;
       const region = regions[i].footprint();
       this.tally(region);
@@ -53,6 +57,9 @@ export class Homes {
         freshBytes = bytes[UNTOUCHED];
       }
       for (let home = 1; home < bytes.length; home++) {
+        if (bytes[home] === 0) continue;
+        shares[firstShares[i + 1]++] = home - 1;
+        shares[firstShares[i + 1]++] = bytes[home];
         weights[home] += bytes[home];
         if (mode !== 'in') written[home] += bytes[home];
       }
@@ -66,13 +73,15 @@ export class Homes {
     return laneOf(queue, true);
   }
 
-  /** The region's bytes, each weighted by how much further it lies from this queue's workers than their own node. */
-  remoteCost(region: Region, queue: number): number {
-    const { bytes, policy } = this;
-    this.tally(region);
+  /**
+   * For a region of the task that `laneFor` saw last: its bytes, each weighted by how much further it lies from this
+   * queue's workers than their own node.
+   */
+  remoteCost(index: number, queue: number): number {
+    const { shares, policy } = this;
     let cost = 0;
-    for (let home = 1; home < bytes.length; home++) {
-      if (bytes[home] > 0) cost += bytes[home] * (policy.distance(queue, home - 1) - 1);
+    for (let at = this.firstShares[index]; at < this.firstShares[index + 1]; at += 2) {
+      cost += shares[at + 1] * (policy.distance(queue, shares[at]) - 1);
     }
     return cost;
   }

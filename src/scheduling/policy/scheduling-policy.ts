@@ -54,6 +54,7 @@ export class SchedulingPolicy {
   readonly workersOfQueue: readonly number[];
   /** The queues that data is dealt to: those whose node has memory, or all if there are none. */
   readonly queuesWithMemory: readonly number[];
+  private readonly distances: Float64Array;
 
   constructor(readonly settings: PolicySettings) {
     const { regime, steal, topology, workerNodes } = settings;
@@ -64,6 +65,11 @@ export class SchedulingPolicy {
         .map((other) => queueNodes.indexOf(other))
         .filter((queue) => queue >= 0);
     this.queueNodes = queueNodes;
+    this.distances = Float64Array.from(
+      queueNodes.flatMap((from) =>
+        queueNodes.map((to) => topology.distances[from][to] / topology.distances[from][from]),
+      ),
+    );
     this.queueOfNode = topology.nodes.map((_, node) => queuesFrom(node)[0]);
     this.queueOfWorker = workerNodes.map((node) => this.queueOfNode[node]);
     this.victims = queueNodes.map((node, own) => {
@@ -85,8 +91,7 @@ export class SchedulingPolicy {
 
   /** How much further one queue's workers are from another's node than from their own, as a factor. */
   distance(from: number, to: number): number {
-    const row = this.settings.topology.distances[this.queueNodes[from]];
-    return row[this.queueNodes[to]] / row[this.queueNodes[from]];
+    return this.distances[from * this.queueNodes.length + to];
   }
 
   get queues(): number {

@@ -1,26 +1,8 @@
 import type { Machine } from '../../../machine/machine.js';
-import type { Move, Plan } from '../../../scheduling/policy/planning/plan.js';
+import type { Move } from '../../../scheduling/policy/planning/plan.js';
 import type { SchedulingPolicy } from '../../../scheduling/policy/scheduling-policy.js';
 import type { Steps } from './runtime-work.js';
 import type { TaskSource } from './task-source.js';
-
-/** What one of the planner's steps is charged. It is assumed, for a compiled partitioner; ours takes several times as long. */
-export const CYCLES_PER_STEP = 12;
-
-/** A piece of the planner's work on the program's thread. */
-export interface Chore {
-  readonly steps: number;
-  readonly apply: Plan['apply'];
-}
-
-/** The work before a batch of tasks is created, and that after it, if any. */
-export function choresOf({ stepsBefore, stepsAfter, holdsBack, apply }: Plan): [Chore, Chore?] {
-  if (holdsBack || stepsAfter === 0) return [{ steps: stepsBefore, apply }];
-  return [
-    { steps: stepsBefore, apply: undefined },
-    { steps: stepsAfter, apply },
-  ];
-}
 
 /** Pages from `next` up to `end`. */
 interface Pages {
@@ -44,14 +26,17 @@ export class PlanWork {
     this.due = policy.queueNodes.map(() => []);
   }
 
+  charge(steps: number, core: number): undefined {
+    const { machine } = this;
+    const cycles = steps * machine.config.runtime.planStep;
+    machine.clocks[core] += cycles / this.source.factor;
+    this.seconds += cycles / (machine.config.clock * 1e9);
+  }
+
   /** Returns the queues whose workers now have pages to move. */
-  *perform({ steps, apply }: Chore, core: number): Steps<number[]> {
-    const { machine, due } = this;
-    machine.clocks[core] += (steps * CYCLES_PER_STEP) / this.source.factor;
-    this.seconds += (steps * CYCLES_PER_STEP) / (machine.config.clock * 1e9);
-    yield;
-    if (!apply) return [];
-    for (const move of apply()) this.schedule(move);
+  adopt(moves: readonly Move[]): number[] {
+    const { due } = this;
+    for (const move of moves) this.schedule(move);
     return [...due.keys()].filter((queue) => due[queue].length > 0);
   }
 

@@ -3,9 +3,9 @@ import type { Engine } from '../../../scheduling/engine/engine.js';
 import type { Executor } from '../../../scheduling/engine/executor.js';
 import { queueOfLane } from '../../../scheduling/memory/ready-queues.js';
 import { NO_TASK, type Task } from '../../../scheduling/memory/task-table.js';
-import type { Plan } from '../../../scheduling/policy/planning/plan.js';
+import type { Chore, Plan } from '../../../scheduling/policy/planning/plan.js';
 import { type Cost, costOf } from './cost.js';
-import { type Chore, choresOf, PlanWork } from './plan-work.js';
+import { PlanWork } from './plan-work.js';
 import { QueueContention } from './queue-contention.js';
 import { exclusiveRegions, forEachRow } from './registration.js';
 import type { Accesses, RuntimeTrace } from './runtime-trace.js';
@@ -92,11 +92,10 @@ export class Simulation {
   }
 
   /** The planner's work comes before and after the creation of the tasks that it is about. */
-  planned(plan: Plan): void {
+  planned({ before, after }: Plan): void {
     const { unborn } = this;
-    const [before, after] = choresOf(plan);
     unborn.splice(Math.max(this.nextUnborn, unborn.length - this.unplanned), 0, before);
-    if (after) unborn.push(after);
+    if (after.steps > 0) unborn.push(after);
     this.unplanned = 0;
   }
 
@@ -139,7 +138,11 @@ export class Simulation {
       this.nextUnborn = 0;
     }
     if (typeof task === 'object') {
-      for (const queue of yield* this.plans.perform(task, cores[MAIN])) this.turns.wakeAll(queue);
+      yield this.plans.charge(task.steps, cores[MAIN]);
+      if (!task.apply) return;
+      trace.begin();
+      for (const queue of this.plans.adopt(task.apply())) this.turns.wakeAll(queue);
+      yield* this.announce(MAIN, false);
       return;
     }
     yield* this.create(task, MAIN);

@@ -41,7 +41,7 @@ export class DataGraph {
     // Numbered by address, the pieces are the same in whatever order the tasks were spawned.
     const [pieceOf, bounds] = [new Int32Array(cuts.size), new Float64Array(cuts.size)];
     let count = 0;
-    for (let segment = cuts.next(0); cuts.start(segment) < Infinity; segment = cuts.next(segment)) {
+    for (let segment = 0; cuts.start(segment) < Infinity; segment = cuts.next(segment)) {
       pieceOf[segment] = count;
       bounds[count++] = cuts.start(segment);
     }
@@ -69,12 +69,20 @@ export class DataGraph {
   }
 
   /** Also finds the tasks' anchors and periods. The last kind of weight is memory. */
-  build(effort: Effort): WeightedGraph {
+  build({ workers, nodes }: { workers: number; nodes: number }, effort: Effort): WeightedGraph {
     const { log, firsts, ends, anchors, work } = this;
     const kinds = PERIODS + 1;
     const weights = new Float64Array(this.pieces * kinds);
     const edges = { count: 0, from: new Int32Array(1024), to: new Int32Array(1024), costs: new Float64Array(1024) };
+    // Tasks that are spawned together run together, and each node fetches what several of them read only once.
+    const readers = new Int32Array(this.pieces);
+    const shareOf = (count: number): number => (nodes * (1 - (1 - 1 / nodes) ** count)) / count;
+    const shares = Float64Array.from({ length: workers + 1 }, (_, count) => shareOf(Math.max(1, count)));
     for (let task = 0; task < log.count; task++) {
+      if (task % workers === 0) {
+        this.countReaders(Math.max(0, task - workers), task, -1, readers);
+        this.countReaders(task, task + workers, 1, readers);
+      }
       const [first, end, rounds] = [log.firstUse(task), log.firstUse(task + 1), log.rounds(task)];
       work[task] = rounds * log.arithmetic(task);
       for (let use = first; use < end; use++) {
@@ -92,7 +100,8 @@ export class DataGraph {
             Object.assign(edges, { from: grown(edges.from), to: grown(edges.to), costs: grown(edges.costs) });
           edges.from[edges.count] = anchors[task];
           edges.to[edges.count] = piece;
-          edges.costs[edges.count++] = rounds * log.trips(use) * this.bytes(piece);
+          const share = log.flags(use) & WRITES ? 1 : shares[Math.min(workers, readers[piece])];
+          edges.costs[edges.count++] = share * rounds * log.trips(use) * this.bytes(piece);
         }
       }
     }
@@ -100,8 +109,17 @@ export class DataGraph {
     for (let task = 0; task < log.count; task++) {
       if (anchors[task] >= 0) weights[anchors[task] * kinds + this.periods[task]] += work[task];
     }
-    effort.steps += 4 * this.pins + log.count;
+    effort.steps += 6 * this.pins + log.count;
     return graphOf(kinds, weights, edges, effort);
+  }
+
+  /** Adds `change` to a piece's count for each read of it by the tasks from `first` up to `end`. */
+  private countReaders(first: number, end: number, change: number, readers: Int32Array): void {
+    const { log, firsts, ends } = this;
+    for (let use = log.firstUse(first), stop = log.firstUse(end); use < stop; use++) {
+      if (log.flags(use) & WRITES) continue;
+      for (let piece = firsts[use]; piece < ends[use]; piece++) readers[piece] += change;
+    }
   }
 
   /** A task's period follows from its depth in the graph of dependences, which does not depend on the order of spawning. */

@@ -8,13 +8,16 @@ export interface Move {
   readonly node: number;
 }
 
-/** What the planner has done about a batch of tasks. A step is about one visit to an edge of the graph. */
+/** A piece of the planner's work on the program's thread. */
+export interface Chore {
+  /** A step is about one visit to an edge of the graph. */
+  readonly steps: number;
+  /** Present if it ends by adopting a partition. Gives the waiting tasks their new queues, and returns where the data is to go. */
+  readonly apply?: () => readonly Move[];
+}
+
+/** What the planner has done about a batch of tasks: before the first of them can be created, and after the last. */
 export interface Plan {
-  /** Its work before the first of the tasks can be created, and after the last. */
-  readonly stepsBefore: number;
-  readonly stepsAfter: number;
-  /** Whether the partition is part of the work before. */
-  readonly holdsBack: boolean;
-  /** Present if a partition was adopted. Gives the waiting tasks their new queues, and returns where the data is to go. */
-  readonly apply: (() => readonly Move[]) | undefined;
+  readonly before: Chore;
+  readonly after: Chore;
 }

@@ -6,38 +6,47 @@ import { COMMUTATIVE, UNTRACKED, WRITE } from '../../../graph/dependences.js';
 import type { KernelCost } from '../../../tasks/kernel.js';
 import type { Storage } from '../../../tasks/region.js';
 import type { ArgumentWriter } from '../../arguments/writer.js';
+import type { Parameter } from '../../memory/kernel-table.js';
 import { laneOf, queueOfLane } from '../../memory/ready-queues.js';
 import type { Homes } from '../homes.js';
 import type { SchedulingPolicy } from '../scheduling-policy.js';
 import { DataGraph } from './data-graph.js';
 import { type Forecast, forecast } from './forecast.js';
 import { hierarchyOf } from './hierarchy.js';
-import type { Move, Plan } from './plan.js';
+import type { Chore, Move, Plan } from './plan.js';
 import { withoutRepeats } from './repeats.js';
 import { ANCHORS, TaskLog, TOUCHES_FIRST, WRITES } from './task-log.js';
 
-/** What is both read and written crosses the machine twice. */
-const tripsOf = ({ mode }: { readonly mode: string }): number =>
-  mode === 'inout' || mode === 'commutative' || mode === 'concurrent' ? 2 : 1;
+/** How often each byte of a region crosses the machine. */
+function tripsOf({ name, kind, mode }: Parameter, cost: KernelCost | undefined): number {
+  if (kind === UNTRACKED) return 0;
+  // Further passes come from the caches, but a part of one moves less.
+  const passes = cost?.passes?.[name] ?? 1;
+  const isBothWays = mode === 'inout' || mode === 'commutative' || mode === 'concurrent';
+  return (isBothWays ? 2 : 1) * (passes >= 0 && passes < 1 ? passes : 1);
+}
 
 // The planner's picture of any computer. It needs only the orders of magnitude, and counts time in bytes.
 /** Operations that a worker does in the time in which it moves a byte. */
 const FLOPS_PER_BYTE = 8;
-/** Bytes that a worker moves in the time of one of the planner's steps. */
-const BYTES_PER_STEP = 8;
+/** Bytes that a worker moves in a cycle. */
+const BYTES_PER_CYCLE = 2 / 3;
+/** To create a task, and for each of its regions, which costs about one miss to another core's cache. */
+const SPAWN_BYTES = { task: 2000, region: 800 };
+
 /** The steps that a plan is expected to take, before it is made: for each use of a piece, each piece, and each node. */
 const STEPS = { pin: 60, piece: 200, node: 30_000 };
-/** To create a task. */
-const STEPS_OF_A_SPAWN = 250;
+/** To log a task, and each of its uses. */
+const LOG_STEPS = { task: 8, use: 3 };
 /** A system call. */
-const STEPS_OF_A_MOVE = 250;
+const STEPS_OF_A_MOVE = 100;
 
 /** The log is planned, and then emptied, when it has this many tasks or uses. */
 const MOST_TASKS = 2 ** 17;
 const MOST_USES = 2 ** 20;
-/** While spawning sets the pace, even the log costs time: after so many such tasks, some times as many go unlogged. */
-const REST = { after: 1024, times: 3 };
-/** A plan may take this share of the time that distance has cost. */
+/** The log costs time too. If that is over budget after so many tasks on old data, so many go unlogged. */
+const REST = { after: 1024, tasks: 15 * 1024 };
+/** A plan, and the log, may each take this share of the time that distance has cost. */
 const BUDGET = 0.25;
 /** A plan must save this share of that time, after paying for its moves. */
 const LEAST_SAVING = 0.1;
@@ -56,10 +65,12 @@ function margin(before: Forecast, after: Forecast): number {
 export interface PlannerHost {
   /** Whether the tasks spawned since the last call of `plan` have not started. */
   readonly holdsTasks: boolean;
+  /** The time of one of the planner's steps. */
+  readonly cyclesPerStep: number;
   /** The arrays that have not been released, by rising address. */
   arrays(): readonly Storage[];
-  /** Does nothing if the task with this number has been queued already. */
-  requeue(number: number, lane: number): void;
+  /** Gives the tasks with these numbers these lanes, unless they have started. */
+  requeue(numbers: Float64Array, lanes: Int32Array): void;
 }
 
 /** What is known of a task beside its regions. */
@@ -91,7 +102,14 @@ export class Planner {
   /** By how much the workers take longer over the logged tasks than their creation does. Only that can be saved. */
   private backlog = 0;
   private patience = 1;
-  private unlogged = 0;
+  /** How many more tasks go unlogged. */
+  private resting = 0;
+  /** What the log has cost since the last call of `plan`. */
+  private logSteps = 0;
+  /** The logged tasks that touch no data first, and the steps of logging them. Only they can tell what distance costs. */
+  private readonly evidence = { tasks: 0, steps: 0 };
+  /** For each region of the task that is being observed. */
+  private trips = new Float64Array(0);
 
   constructor(
     private readonly policy: SchedulingPolicy,
@@ -108,75 +126,100 @@ export class Planner {
     this.followsWait = true;
   }
 
-  /** Call after `homes` has chosen the task's lane. */
-  observe({ regions, parameters, count }: ArgumentWriter, { number, lane, isHinted, rounds, cost }: SpawnFacts): void {
-    if (this.unlogged > 0) {
-      this.unlogged--;
-      return;
+  /** Call once for each task. False if it is not to be observed. */
+  wantsNext(): boolean {
+    if (this.evidence.tasks >= REST.after && this.timeOf(this.evidence.steps) > this.budget) {
+      this.restart();
+      this.resting = REST.tasks;
     }
+    if (this.resting === 0) return true;
+    this.resting--;
+    return false;
+  }
+
+  /** Call right after `homes` has chosen the task's lane. */
+  observe({ regions, parameters, count }: ArgumentWriter, { number, lane, isHinted, rounds, cost }: SpawnFacts): void {
     const { log, followsWait } = this;
     const queue = queueOfLane(lane);
+    const isBound = lane === laneOf(queue, true);
     const arithmetic =
       (cost?.flops ?? 0) > 0 && Number.isFinite(cost?.flops) ? (cost?.flops as number) / FLOPS_PER_BYTE : 0;
     log.addTask({ number, rounds, arithmetic, queue, isHinted, followsWait });
     this.followsWait = false;
-    // Further passes come from the caches, but a part of one moves less.
-    const tripsAt = (i: number): number => {
-      const passes = cost?.passes?.[parameters[i].name] ?? 1;
-      return parameters[i].kind === UNTRACKED ? 0 : tripsOf(parameters[i]) * (passes >= 0 && passes < 1 ? passes : 1);
-    };
-    let [anchor, heaviest, work, remote] = [-1, 0, arithmetic, 0];
+    if (this.trips.length < count) this.trips = new Float64Array(2 * count);
+    const { trips } = this;
+    let anchor = -1;
+    let heaviest = 0;
+    let work = arithmetic;
     for (let i = 0; i < count; i++) {
+      const parameter = parameters[i];
+      // The items of a list have one parameter.
+      trips[i] = i > 0 && parameter === parameters[i - 1] ? trips[i - 1] : tripsOf(parameter, cost);
       const { rows, cols } = regions[i].footprint();
-      const weight = tripsAt(i) * rows * cols * parameters[i].elementSize;
+      const weight = trips[i] * rows * cols * parameter.elementSize;
       work += weight;
-      if (weight > heaviest || (weight === heaviest && parameters[i].mode !== 'in' && weight > 0))
-        [anchor, heaviest] = [i, weight];
+      if (weight < heaviest || weight === 0 || (weight === heaviest && parameter.mode === 'in')) continue;
+      anchor = i;
+      heaviest = weight;
     }
+    let remote = 0;
     for (let i = 0; i < count; i++) {
-      const region = regions[i].footprint();
-      const { storage, start, rows, cols, stride } = region;
+      const { storage, start, rows, cols, stride } = regions[i].footprint();
       const { kind, elementSize } = parameters[i];
       if (i !== anchor && rows * cols * elementSize <= NEGLIGIBLE) continue;
       const writes = kind === WRITE || kind === COMMUTATIVE;
-      const first = writes && lane === laneOf(queue, true) ? TOUCHES_FIRST : 0;
-      const [trips, flags] = [tripsAt(i), (writes ? WRITES : 0) | (i === anchor ? ANCHORS : 0) | first];
-      this.hasFreshData ||= first !== 0;
-      remote += trips * this.homes.remoteCost(region, queue);
-      for (let row = 0; row < rows && cols > 0 && trips > 0; row++) {
+      const first = writes && isBound ? TOUCHES_FIRST : 0;
+      const flags = (writes ? WRITES : 0) | (i === anchor ? ANCHORS : 0) | first;
+      if (first !== 0) this.hasFreshData = true;
+      remote += trips[i] * this.homes.remoteCost(i, queue);
+      for (let row = 0; row < rows && trips[i] > 0; row++) {
         const from = storage.address + (start + row * stride) * elementSize;
-        log.addUse(from, from + cols * elementSize, trips, flags);
+        log.addUse(from, from + cols * elementSize, trips[i], flags);
       }
+    }
+    const steps = LOG_STEPS.task + LOG_STEPS.use * (log.uses - log.firstUse(log.count - 1));
+    this.logSteps += steps;
+    if (!isBound) {
+      this.evidence.tasks++;
+      this.evidence.steps += steps;
     }
     const share = rounds / this.policy.queueOfWorker.length;
     this.remoteTime += share * remote;
-    this.backlog += share * (work + remote) - STEPS_OF_A_SPAWN * BYTES_PER_STEP;
+    this.backlog += share * (work + remote) - SPAWN_BYTES.task - SPAWN_BYTES.region * count;
   }
 
   /** Call before the program waits, and when the log is full. Undefined if nothing has been spawned since the last call. */
   plan(): Plan | undefined {
-    const { log, firstNew } = this;
-    if (log.count === firstNew) return undefined;
-    // A step for each cache line of the log.
-    const logSteps = log.count - firstNew + (log.uses - log.firstUse(firstNew)) / 2;
+    const { log, logSteps, hasFreshData } = this;
+    if (logSteps === 0) return undefined;
     const [look, effort] = [{ steps: 0 }, { steps: 0 }];
-    const isDue = this.remoteTime > this.threshold && this.affords(BYTES_PER_STEP * (log.uses + STEPS.node));
-    const { holdsBack = false, apply } = isDue ? this.attempt(look, effort) : {};
-    // Fresh data is looked at before its tasks are created, since they might be held back.
-    const stepsBefore = logSteps + (this.hasFreshData ? look.steps : 0) + (holdsBack ? effort.steps : 0);
-    if (this.backlog <= 0 && log.count >= REST.after) this.unlogged = REST.times * log.count;
-    if (apply || this.isFull || this.unlogged > 0) this.restart();
+    const isDue = this.remoteTime > this.threshold && this.affords(this.timeOf(log.uses + STEPS.node));
+    const { holdsBack, apply } = isDue ? this.attempt(look, effort) : {};
+    if (apply || this.isFull) this.restart();
     this.firstNew = log.count;
     this.hasFreshData = false;
-    return { stepsBefore, stepsAfter: logSteps + look.steps + effort.steps - stepsBefore, holdsBack, apply };
+    this.logSteps = 0;
+    const steps = logSteps + look.steps + effort.steps;
+    if (holdsBack) return { before: { steps, apply }, after: { steps: 0 } };
+    // Fresh data is looked at before its tasks are created, since they might be held back.
+    const before = logSteps + (hasFreshData ? look.steps : 0);
+    return { before: { steps: before }, after: { steps: steps - before, apply } };
   }
 
   private expectedTime(pins: number, pieces: number): number {
-    return BYTES_PER_STEP * (STEPS.pin * pins + STEPS.piece * pieces + STEPS.node * this.policy.queues);
+    return this.timeOf(STEPS.pin * pins + STEPS.piece * pieces + STEPS.node * this.policy.queues);
+  }
+
+  private timeOf(steps: number): number {
+    return steps * this.host.cyclesPerStep * BYTES_PER_CYCLE;
+  }
+
+  private get budget(): number {
+    return BUDGET * Math.min(this.remoteTime, this.backlog);
   }
 
   private affords(time: number): boolean {
-    return this.patience * time <= BUDGET * Math.min(this.remoteTime, this.backlog);
+    return this.patience * time <= this.budget;
   }
 
   private isWorthIt(before: Forecast, after: Forecast, price: number): boolean {
@@ -188,10 +231,14 @@ export class Planner {
     this.remoteTime = 0;
     this.backlog = 0;
     this.threshold = 0;
+    this.firstNew = 0;
+    this.evidence.tasks = 0;
+    this.evidence.steps = 0;
+    this.hasFreshData = false;
   }
 
   /** `look` counts the steps up to the decision whether to partition, and `effort` those after it. */
-  private attempt(look: Effort, effort: Effort): Partial<Pick<Plan, 'holdsBack' | 'apply'>> {
+  private attempt(look: Effort, effort: Effort): { holdsBack?: boolean; apply?: Chore['apply'] } {
     const { policy, host } = this;
     const { log, entries } = withoutRepeats(this.log, look);
     this.threshold = 2 * this.remoteTime;
@@ -211,7 +258,12 @@ export class Planner {
     const holdsBack = host.holdsTasks && this.expectedTime(pins, pieces) < freshTime;
 
     this.hierarchy ??= hierarchyOf(policy);
-    const wanted = divide(data.build(effort), this.hierarchy, SLACK, effort);
+    const wanted = divide(
+      data.build({ workers: policy.queueOfWorker.length, nodes: policy.queues }, effort),
+      this.hierarchy,
+      SLACK,
+      effort,
+    );
     const before = forecast(policy, log, data, present, true);
     const after = forecast(policy, log, data, wanted, false);
     effort.steps += 8 * pins;
@@ -236,8 +288,10 @@ export class Planner {
     return {
       holdsBack,
       apply(): readonly Move[] {
-        for (const [task, number] of numbers.entries())
-          host.requeue(number, laneOf(after.queues[entries[task]], false));
+        host.requeue(
+          numbers,
+          entries.map((entry) => laneOf(after.queues[entry], false)),
+        );
         return moves;
       },
     };

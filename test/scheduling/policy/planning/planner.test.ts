@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { createRuntime } from 'homenode';
+import { arg, createRuntime, defineKernel } from 'homenode';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { Planner } from '../../../../dist/scheduling/policy/planning/planner.js';
 import { BACKENDS } from '../../../runtime/backends.js';
@@ -7,6 +7,7 @@ import { expectSerialResult, programs } from '../../../runtime/random-programs.j
 import { add, fill } from './kernels.mjs';
 
 const MACHINE = { extends: 'bullion-s', cores: 8, numa: { nodes: 4 }, llc: { size: '640KiB' } };
+const FOOTPRINT = { backend: 'sim', machine: MACHINE, fidelity: 'footprint', set: { sampling: 4096 } };
 const PIECES = 64;
 const PIECE_BYTES = 2 ** 22;
 
@@ -14,13 +15,7 @@ const bytesOf = (classes) => Object.values<any>(classes).reduce((sum, { bytes })
 
 /** Piece i of `a` is used with piece `step × i + 3` of `b`, and with nothing else, so nothing need cross the machine. */
 async function pairs(options, { step = 5, rounds = 8, waits = false, replays = false, bytes = PIECE_BYTES } = {}) {
-  await using rt = await createRuntime({
-    backend: 'sim',
-    machine: MACHINE,
-    fidelity: 'footprint',
-    set: { sampling: 4096 },
-    ...options,
-  });
+  await using rt = await createRuntime({ ...FOOTPRINT, ...options });
   const [a, b] = ['a', 'b'].map((name) => rt.array(Float64Array, (PIECES * bytes) / 8, { name }));
   const piece = (array, i) => array.range(((i % PIECES) * bytes) / 8, (((i % PIECES) + 1) * bytes) / 8);
   for (const array of [a, b]) for (let i = 0; i < PIECES; i++) rt.spawn(fill, { to: piece(array, i), value: i });
@@ -81,6 +76,49 @@ describe('data that is used in pairs', () => {
     expect(graph.cycles).toBe(naft.cycles);
     expect(graph.partitioning).toEqual({ attempts: 0, plans: 0, seconds: 0 });
   });
+});
+
+test('a plan is charged by the step, under this regime only', async () => {
+  const at = (planStep, regime = 'graph') => pairs({ regime, set: { sampling: 4096, 'runtime.planStep': planStep } });
+  const [cheap, dear] = [await at(5), await at(10)];
+  expect(cheap.partitioning.seconds).toBeGreaterThan(0);
+  expect(dear.partitioning.seconds).toBeCloseTo(2 * cheap.partitioning.seconds, 12);
+  await expect(at(5, 'naft')).rejects.toThrow(/runtime.planStep would have no effect .* only regime graph plans/);
+});
+
+test('tasks that are ready when a plan is adopted follow their data', async () => {
+  await using rt = await createRuntime({ ...FOOTPRINT, regime: 'graph', timeline: true, steal: { reach: 'none' } });
+  const [a, b] = [0, 1].map(() => rt.array(Float64Array, (PIECES * PIECE_BYTES) / 8));
+  const piece = (array, i) => array.range(((i % PIECES) * PIECE_BYTES) / 8, (((i % PIECES) + 1) * PIECE_BYTES) / 8);
+  for (const array of [a, b]) for (let i = 0; i < PIECES; i++) rt.spawn(fill, { to: piece(array, i), value: i });
+  await rt.taskwait();
+  for (let i = 0; i < 20 * PIECES; i++) rt.spawn(add, { from: piece(b, 5 * i + 3), to: piece(a, i) });
+  await rt.taskwait();
+  const { partitioning, timeline } = rt.report();
+  expect(partitioning.plans).toBe(1);
+  const nodeOf = (id) => timeline.workerNodes[timeline.worker[timeline.id.indexOf(2 * PIECES + id)]];
+  // The first round is ready at once, and far too long for 8 workers to begin it all before the plan is made.
+  const strays = Array.from({ length: PIECES }, (_, i) => i).filter((i) => nodeOf(i) !== nodeOf(19 * PIECES + i));
+  expect(strays.length).toBeLessThanOrEqual(16);
+});
+
+test.each([
+  { length: 16, observed: 64 + 1024 },
+  { length: 2 ** 19, observed: 64 + 1500 },
+])('of tasks on $length elements, $observed are logged and asked for their cost', async ({ length, observed }) => {
+  let asked = 0;
+  const kernel = defineKernel({
+    module: import.meta.url,
+    name: 'counted',
+    args: { from: arg.in(Float64Array), to: arg.out(Float64Array) },
+    run() {},
+    cost: () => ({ flops: asked++ }),
+  });
+  await using rt = await createRuntime({ ...FOOTPRINT, regime: 'graph' });
+  const a = rt.array(Float64Array, 64 * length);
+  const piece = (i) => a.range((i % 64) * length, ((i % 64) + 1) * length);
+  for (let i = 0; i < 64 + 1500; i++) rt.spawn(kernel, { from: piece(i + 4), to: piece(i) });
+  expect(asked).toBe(observed);
 });
 
 test.each([
