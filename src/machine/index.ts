@@ -36,7 +36,7 @@ export type { StaleLoad } from './port/observed-accesses.js';
 export type { SharerPolicy } from './protocol/encoding.js';
 export { resolveMachine };
 
-export interface CreateMachineOptions extends Omit<MachineOptions, 'interleave' | 'driver' | 'factor'> {
+export interface CreateMachineOptions extends Omit<MachineOptions, 'interleave' | 'driver'> {
   /** A preset's name or an object of configuration keys. Default `raccd-16`. */
   readonly machine?: string | MachineDescription;
   /** Dotted overrides, such as `{ 'l1.size': '64KiB' }`. */
