@@ -34,7 +34,11 @@ class Level {
       size: Math.ceil((rows * rowBytes) / lineSize),
       passes,
     }));
-    const crowded = walks.map((walk, i) => ({ ...walk, size: walk.size * this.crowding(regions[i], lineSize) }));
+    const crowded = walks.map(({ start, size, passes }, i) => ({
+      start,
+      size: size * this.crowding(regions[i], lineSize),
+      passes,
+    }));
     const linesOf = (shares: number[]): number => shares.reduce((sum, share, i) => sum + share * walks[i].size, 0);
     this.worstMisses += linesOf(missedShares(worst, crowded));
     this.bestMisses += linesOf(missedShares(best, walks));

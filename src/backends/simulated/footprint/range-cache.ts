@@ -2,6 +2,8 @@
 export class RangeCache {
   /** Sizes, from the least recently used range on. */
   private readonly sizes = new Map<number, number>();
+  /** Kept from one eviction to the next, since a new iterator would first pass every deleted entry. */
+  private readonly oldest = this.sizes.entries();
   private used = 0;
 
   constructor(readonly capacity: number) {}
@@ -15,15 +17,21 @@ export class RangeCache {
   use(start: number, size: number): void {
     if (size === 0) return;
     const { sizes } = this;
-    this.used += size - this.held(start);
-    sizes.delete(start);
+    const held = this.held(start);
+    if (held > 0) sizes.delete(start);
     sizes.set(start, size);
-    if (this.used <= this.capacity) return;
-    for (const [victim, its] of sizes) {
+    this.used += size - held;
+    while (this.used > this.capacity) {
+      const [victim, its] = this.oldest.next().value as [number, number];
       sizes.delete(victim);
       this.used -= its;
-      if (this.used <= this.capacity) break;
     }
+  }
+
+  clear(): void {
+    if (this.used === 0) return;
+    this.sizes.clear();
+    this.used = 0;
   }
 }
 
@@ -36,12 +44,17 @@ export interface RangeWalk {
 
 /** The share of each range that misses, over all its passes, when a task walks them side by side. */
 export function missedShares(cache: RangeCache, walks: readonly RangeWalk[]): number[] {
-  const sizes = walks.map(({ size, passes }) => Math.ceil(size * Math.min(1, passes)));
-  const fits = sizes.reduce((sum, size) => sum + size, 0) <= cache.capacity;
-  const shares = walks.map(({ start, size, passes }, i) =>
-    fits ? Math.max(0, sizes[i] - cache.held(start)) / Math.max(1, size) : passes,
-  );
-  if (fits) for (const [i, { start }] of walks.entries()) cache.use(start, sizes[i]);
-  else cache.use(-1, cache.capacity + 1);
+  let total = 0;
+  for (const walk of walks) total += walked(walk);
+  if (total > cache.capacity) {
+    cache.clear();
+    return walks.map(({ passes }) => passes);
+  }
+  const shares = walks.map((walk) => Math.max(0, walked(walk) - cache.held(walk.start)) / Math.max(1, walk.size));
+  for (const walk of walks) cache.use(walk.start, walked(walk));
   return shares;
+}
+
+function walked({ size, passes }: RangeWalk): number {
+  return Math.ceil(size * Math.min(1, passes));
 }
