@@ -133,7 +133,7 @@ export class Spawner {
     table.place(task, this.laneFor(options?.node, parent), options?.priority ?? (parent ? table.priority(parent) : 0));
     if (options?.priority) status.notePriority();
     writer.write(signature, task);
-    if (this.planner?.wantsNext()) {
+    if (this.planner?.wantsNext(writer.count, round?.rounds ?? 1)) {
       this.planner.observe(writer, {
         number: inFlight.next,
         lane: table.lane(task),

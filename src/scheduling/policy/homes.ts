@@ -22,6 +22,8 @@ export class Homes {
   private readonly segments = new Partition(1);
   private readonly remembered = new Map<string, Float64Array>();
   readonly dealer: Dealer;
+  /** Of the task that `laneFor` saw last. */
+  taskBytes = 0;
   private homelessTurn = 0;
   // Bytes by home, indexed as the segments' field is: of one region, of the task, and of what the task writes.
   private readonly bytes: Float64Array;
@@ -43,6 +45,7 @@ export class Homes {
     const { bytes, weights, written, shares, firstShares } = this;
     weights.fill(0);
     written.fill(0);
+    this.taskBytes = 0;
     let fresh: Region | undefined;
     let freshBytes = 0;
     for (let i = 0; i < count; i++) {
@@ -51,6 +54,7 @@ export class Homes {
       if (kind === UNTRACKED) continue;
       const region = regions[i].footprint();
       this.tally(region);
+      this.taskBytes += region.rows * region.cols * parameters[i].elementSize;
       const writes = kind === WRITE || kind === COMMUTATIVE;
       if (writes && bytes[UNTOUCHED] > freshBytes) {
         fresh = region;

@@ -32,7 +32,7 @@ const FLOPS_PER_BYTE = 8;
 /** Bytes that a worker moves in a cycle. */
 const BYTES_PER_CYCLE = 2 / 3;
 /** To create a task, and for each of its regions, which costs about one miss to another core's cache. */
-const SPAWN_BYTES = { task: 2000, region: 800 };
+const timeToSpawn = (regions: number): number => 2000 + 800 * regions;
 
 /** The steps that a plan is expected to take, before it is made: for each use of a piece, each piece, and each node. */
 const STEPS = { pin: 60, piece: 200, node: 30_000 };
@@ -101,6 +101,10 @@ export class Planner {
   private threshold = 0;
   /** By how much the workers take longer over the logged tasks than their creation does. Only that can be saved. */
   private backlog = 0;
+  /** How long their creation takes. */
+  private spawnTime = 0;
+  /** The most by which a byte can be further away than in a worker's own node. */
+  private readonly farthest: number;
   private patience = 1;
   /** How many more tasks go unlogged. */
   private resting = 0;
@@ -115,7 +119,10 @@ export class Planner {
     private readonly policy: SchedulingPolicy,
     private readonly homes: Homes,
     private readonly host: PlannerHost,
-  ) {}
+  ) {
+    const queues = [...policy.queueNodes.keys()];
+    this.farthest = Math.max(...queues.map((from) => Math.max(...queues.map((to) => policy.distance(from, to))))) - 1;
+  }
 
   get isFull(): boolean {
     return this.log.count >= MOST_TASKS || this.log.uses >= MOST_USES;
@@ -126,8 +133,9 @@ export class Planner {
     this.followsWait = true;
   }
 
-  /** Call once for each task. False if it is not to be observed. */
-  wantsNext(): boolean {
+  /** Call once for each task, after `homes` has chosen its lane. False if it is not to be observed. */
+  wantsNext(regions: number, rounds: number): boolean {
+    if (!this.mayRepay(regions, rounds)) return false;
     if (this.evidence.tasks >= REST.after && this.timeOf(this.evidence.steps) > this.budget) {
       this.restart();
       this.resting = REST.tasks;
@@ -137,7 +145,6 @@ export class Planner {
     return false;
   }
 
-  /** Call right after `homes` has chosen the task's lane. */
   observe({ regions, parameters, count }: ArgumentWriter, { number, lane, isHinted, rounds, cost }: SpawnFacts): void {
     const { log, followsWait } = this;
     const queue = queueOfLane(lane);
@@ -185,7 +192,9 @@ export class Planner {
     }
     const share = rounds / this.policy.queueOfWorker.length;
     this.remoteTime += share * remote;
-    this.backlog += share * (work + remote) - SPAWN_BYTES.task - SPAWN_BYTES.region * count;
+    const spawnTime = timeToSpawn(count);
+    this.spawnTime += spawnTime;
+    this.backlog += share * (work + remote) - spawnTime;
   }
 
   /** Call before the program waits, and when the log is full. Undefined if nothing has been spawned since the last call. */
@@ -214,6 +223,12 @@ export class Planner {
     return steps * this.host.cyclesPerStep * BYTES_PER_CYCLE;
   }
 
+  /** Whether distance could cost the workers more for this task than creating it costs the program. */
+  private mayRepay(regions: number, rounds: number): boolean {
+    const mostRemote = (rounds * this.homes.taskBytes * this.farthest) / this.policy.queueOfWorker.length;
+    return mostRemote > timeToSpawn(regions);
+  }
+
   private get budget(): number {
     return BUDGET * Math.min(this.remoteTime, this.backlog);
   }
@@ -230,6 +245,7 @@ export class Planner {
     this.log.clear();
     this.remoteTime = 0;
     this.backlog = 0;
+    this.spawnTime = 0;
     this.threshold = 0;
     this.firstNew = 0;
     this.evidence.tasks = 0;
@@ -255,7 +271,10 @@ export class Planner {
     // Data that is planned before its first touch need not move, but its tasks have to wait for the plan.
     let freshTime = 0;
     for (let piece = 0; piece < pieces; piece++) if (isFresh[piece]) freshTime += timeToMove(piece, 1);
-    const holdsBack = host.holdsTasks && this.expectedTime(pins, pieces) < freshTime;
+    // If they do not wait, distance goes on costing them until all are created and the plan is made.
+    const wait = this.expectedTime(pins, pieces);
+    const lostMeanwhile = ((this.spawnTime + wait) * this.remoteTime) / (this.spawnTime + this.backlog);
+    const holdsBack = host.holdsTasks && freshTime > 0 && wait < freshTime + lostMeanwhile;
 
     this.hierarchy ??= hierarchyOf(policy);
     const wanted = divide(

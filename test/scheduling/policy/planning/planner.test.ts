@@ -103,9 +103,10 @@ test('tasks that are ready when a plan is adopted follow their data', async () =
 });
 
 test.each([
-  { length: 16, observed: 64 + 1024 },
-  { length: 2 ** 19, observed: 64 + 1500 },
-])('of tasks on $length elements, $observed are logged and asked for their cost', async ({ length, observed }) => {
+  { kind: 'too small to matter', length: 16, step: 4, observed: 0 },
+  { kind: 'on local data', length: 2 ** 19, step: 0, observed: 64 + 1024 },
+  { kind: 'on distant data', length: 2 ** 19, step: 4, observed: 64 + 1500 },
+])('of tasks $kind, $observed are logged and asked for their cost', async ({ length, step, observed }) => {
   let asked = 0;
   const kernel = defineKernel({
     module: import.meta.url,
@@ -117,7 +118,7 @@ test.each([
   await using rt = await createRuntime({ ...FOOTPRINT, regime: 'graph' });
   const a = rt.array(Float64Array, 64 * length);
   const piece = (i) => a.range((i % 64) * length, ((i % 64) + 1) * length);
-  for (let i = 0; i < 64 + 1500; i++) rt.spawn(kernel, { from: piece(i + 4), to: piece(i) });
+  for (let i = 0; i < 64 + 1500; i++) rt.spawn(kernel, { from: piece(i + step), to: piece(i) });
   expect(asked).toBe(observed);
 });
 
@@ -126,7 +127,8 @@ test.each([
   ['sim', { coherence: 'raccd', check: true }],
   ['sim', { coherence: 'full', check: true, machine: { ...MACHINE, pageSize: 256 }, set: {} }],
 ])('random programs equal serial execution on %s when every plan is adopted', async (backend, options) => {
-  for (const decision of ['affords', 'isWorthIt']) vi.spyOn(Planner.prototype as any, decision).mockReturnValue(true);
+  for (const decision of ['mayRepay', 'affords', 'isWorthIt'])
+    vi.spyOn(Planner.prototype as any, decision).mockReturnValue(true);
   await using rt = await createRuntime({ ...BACKENDS[backend], ...options, regime: 'graph' });
   await fc.assert(
     fc.asyncProperty(programs(), (steps) => expectSerialResult(rt, steps)),
@@ -138,7 +140,8 @@ test.each([
 });
 
 test.each(['full', 'raccd', 'pt'])('no load is stale while pages move under %s coherence', async (coherence) => {
-  for (const decision of ['affords', 'isWorthIt']) vi.spyOn(Planner.prototype as any, decision).mockReturnValue(true);
+  for (const decision of ['mayRepay', 'affords', 'isWorthIt'])
+    vi.spyOn(Planner.prototype as any, decision).mockReturnValue(true);
   await using rt = await createRuntime({ backend: 'sim', machine: MACHINE, regime: 'graph', coherence, check: true });
   const a = rt.array(Float64Array, 16 * 512);
   const piece = (i) => a.range((i % 16) * 512, ((i % 16) + 1) * 512);
