@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
+import { longTest } from '../long.js';
 import { homenode, project, start } from './homenode.js';
 
 const PROGRAM = `
@@ -106,7 +107,7 @@ describe('run', () => {
   });
 });
 
-test('compare gives an array that report shows again, also when nobody reads its stdout', async () => {
+longTest('compare gives an array that report shows again, also when nobody reads its stdout', async () => {
   const folder = withProgram();
   const compared = await homenode(
     folder,

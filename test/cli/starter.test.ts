@@ -3,12 +3,13 @@ import { readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
 import { expect, test } from 'vitest';
 import { sourceOf, writeStarter } from '../../src/cli/starter.js';
+import { longTest } from '../long.js';
 import { scratchFolder } from '../scratch.js';
 import { homenode, project } from './homenode.js';
 
 const manifestIn = (folder) => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
 
-test('the project that init writes passes its own test and type check', async () => {
+longTest('the project that init writes passes its own test and type check', async () => {
   const parent = project();
   symlinkSync(resolve('node_modules/@types'), join(parent, 'node_modules/@types'));
   const { status, stdout } = await homenode(parent, 'init', 'my demo');

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { LineSample } from '../../../src/backends/simulated/footprint/line-sample.js';
+import { longTest } from '../../long.js';
 import { add, costly, counting, fill, halves, increment } from './kernels.js';
 import { bytesOf, SMALL_BULLION, simulate, total, workload } from './simulate.js';
 
@@ -97,7 +98,7 @@ describe('footprint fidelity', () => {
 describe('sampling', () => {
   const machine = { machine: 'bullion-s', set: { ...SMALL_BULLION.set, 'llc.size': '160KiB' } };
 
-  it.each([
+  longTest.each([
     ['jacobi', 'di', { n: 256, rows: 1024, iterations: 1, block: 16 }],
     ['cholesky', 'naft', { n: 576, tile: 64 }],
   ])('keeps the totals of %s under %s within 3%', async (name, regime, params) => {

@@ -3,6 +3,7 @@ import { parse } from 'acorn';
 import { describe, expect, it, vi } from 'vitest';
 import { mayRecurse } from '../../../src/backends/simulated/loading/recursion.js';
 import { createRuntime } from '../../../src/index.js';
+import { longTest } from '../../long.js';
 import { count, deal, decode, endless, lend } from './real-view-kernels.mjs';
 import { deep } from './recursive-kernel.mjs';
 import { simulate } from './simulate.js';
@@ -87,7 +88,7 @@ it.each([
 });
 
 describe('a plain loop, which never lets the event loop turn,', () => {
-  it('has its tasks run when the window is full', async () => {
+  longTest('has its tasks run when the window is full', async () => {
     // Each counts for 4,096 plain tasks.
     const ballast = new Uint8Array(2 ** 20);
     const { result } = await simulate(FLAT, async (rt) => {
@@ -103,7 +104,7 @@ describe('a plain loop, which never lets the event loop turn,', () => {
     expect(result).toEqual([200, true]);
   });
 
-  it('gets back the memory of the arrays that it frees', async () => {
+  longTest('gets back the memory of the arrays that it frees', async () => {
     const { result, failed } = await simulate(FLAT, (rt) => {
       let mostHeld = 0;
       const storages: any[] = [];

@@ -3,7 +3,7 @@ import { createRuntime as createBuiltRuntime } from 'homenode';
 import { expect, test } from 'vitest';
 import { createRuntime } from '../../../src/index.js';
 import { createMachine } from '../../../src/machine/index.js';
-import { runsLongTests } from '../../long.js';
+import { longTest, runsLongTests } from '../../long.js';
 import { expectSerialResult, programs } from '../../runtime/random-programs.js';
 import { add, costly, fill } from './kernels.js';
 import { simulate, total } from './simulate.js';
@@ -62,7 +62,7 @@ test('loops that are played in short give the counts of every access, whatever s
   expect(short.migrations).toBeGreaterThan(20);
 });
 
-test('random programs give the serial result and no finding, with siblings that move all the time', async () => {
+longTest('random programs give the serial result and no finding, with siblings that move all the time', async () => {
   const set = {
     cores: 3,
     lineSize: 16,

@@ -68,7 +68,7 @@ test('the tables are worked out from the runs, less their initialisation', async
   expect(finding).toMatch(
     /worst speed-up is 3.18× high \(Streamcluster against DFT\).* 116 points off .* in 1 total\./,
   );
-  expect(JSON.stringify(tables)).not.toMatch(/Few lines were sampled/);
+  expect(JSON.stringify(tables)).not.toMatch(/Sampling cannot promise/);
 });
 
 /** The study, on made-up runs in which `changed` gives what differs from one plain report. */

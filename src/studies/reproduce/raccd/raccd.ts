@@ -36,7 +36,7 @@ function markingRough(results: Results, make: (results: Results) => Table | Tabl
     .filter(([, programs]) => programs.size > 0)
     .map(
       ([what, programs]) =>
-        `Few lines were sampled in runs of ${list([...programs])}, so the ${what} that rest on those runs are rough.`,
+        `Sampling cannot promise 5% in runs of ${list([...programs])}, so the ${what} that rest on those runs are rough.`,
     );
   return notes.length === 0 ? tables : tables.map((table) => ({ ...table, notes: [...(table.notes ?? []), ...notes] }));
 }
@@ -46,7 +46,7 @@ const raccd: Study = async (context) => {
   const sentences = finding(results);
   const warning =
     results.rough.figures.size > 0
-      ? ` Runs of ${list([...results.rough.figures])} are rough, because few lines were sampled.`
+      ? ` Runs of ${list([...results.rough.figures])} are rough: sampling cannot promise them within 5%.`
       : '';
   const makers = [
     ...(context.quick ? [] : [choicesTable, stackAndCodeTable]),
