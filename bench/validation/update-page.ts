@@ -9,7 +9,6 @@
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { formatCell } from '../../src/report/format.js';
-import { slug } from '../../src/report/html/page.js';
 import { studyCharts } from '../../src/report/html/study-charts.js';
 import type { StudyReport, Table } from '../../src/report/study.js';
 import { unknownName } from '../../src/support/errors.js';
@@ -36,6 +35,11 @@ function tableOf(report: StudyReport, title: string): Table {
   return report.tables[titles.indexOf(title)];
 }
 
+/** Of the whole title, since two titles may differ only at their ends. */
+function fileName(title: string): string {
+  return (title.toLowerCase().match(/[a-z0-9]+/g) ?? []).join('-');
+}
+
 /** Each picture has a white ground of its own, so it reads on a dark page too. */
 function figures(report: StudyReport, title: string, folder: string, oldBlock: string): string {
   const { charts = [] } = tableOf(report, title);
@@ -47,7 +51,7 @@ function figures(report: StudyReport, title: string, folder: string, oldBlock: s
     return studyCharts(chart, charts.length === 1, name).map((svg) => ({ name, svg }));
   });
   const links = pictures.map(({ name, svg }, i) => {
-    const file = `figures/${slug(`${report.study} ${title}`)}${pictures.length > 1 ? `-${i + 1}` : ''}.svg`;
+    const file = `figures/${fileName(`${report.study} ${title}`)}${pictures.length > 1 ? `-${i + 1}` : ''}.svg`;
     writeFileSync(join(folder, file), `${svg.text}\n`);
     return `![${name.replace(/[\\[\]]/g, '\\$&')}](${file})`;
   });
