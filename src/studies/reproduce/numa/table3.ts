@@ -1,6 +1,6 @@
 import type { Chart, Table } from '../../../report/study.js';
 import { PAPER_REGIMES } from '../../../scheduling/policy/scheduling-policy.js';
-import { comparisonTable, type Figure, percentChange } from '../common/comparison.js';
+import { comparisonTable, type Figure, percentChange, rangeOf } from '../common/comparison.js';
 import { cyclesOf, type Measurement } from '../common/measure.js';
 import { type Part, PROGRAMS, type Program, type Runs, type Table3Row } from './programs.js';
 import { withRanges } from './settings.js';
@@ -42,17 +42,18 @@ export function comparisons(runs: Runs, measure: 'speed-up' | 'total', programs 
   );
 }
 
-function chart(figures: readonly Figure[], measure: string, y: string): Chart {
+/** Some open choices change a total a hundredfold, which would leave no room for the other bars. */
+function chart(figures: readonly Figure[], measure: 'speed-up' | 'total', y: string): Chart {
+  const withChoices = measure === 'speed-up';
   const chosen = figures.filter(({ label }) => label.endsWith(measure));
   return {
     kind: 'bars',
-    title: 'The error bars span seeds, sampling factors and open choices',
+    title: `${y}; range over seeds${withChoices ? ', K and choices' : ' and K'}`,
     x: 'Program',
     y,
     points: chosen.flatMap(({ published, ours, spread, choices }, index) => {
       const place = { x: PROGRAMS[index].title, series: 'NAFT' };
-      const ends = spread &&
-        choices && { low: Math.min(spread.low, choices.low), high: Math.max(spread.high, choices.high) };
+      const ends = withChoices && spread && choices ? rangeOf([spread, choices].flatMap(Object.values)) : spread;
       return [
         { ...place, y: Number(ours), ...ends },
         { ...place, y: Number(published), published: true },
