@@ -60,7 +60,8 @@ export class QueueContention {
 
   /** The idle worker that gets the task that `core` has just queued, and with it the next turn. */
   winner(core: number, queue: number, idle: ReadonlySet<number>): number | undefined {
-    const [worker] = this.prefersNear ? this.nearest(core, idle) : idle;
+    const [longestIdle] = idle;
+    const worker = this.prefersNear ? this.nearest(core, idle) : longestIdle;
     if (worker === undefined || !this.hasLocks) return worker;
     this.wonTurns[worker] = this.nextTurn[queue];
     this.nextTurn[queue] += this.turnCycles[queue];
@@ -68,15 +69,15 @@ export class QueueContention {
   }
 
   /** Of those at the least distance, the one that has been idle longest. */
-  private nearest(core: number, idle: ReadonlySet<number>): number[] {
+  private nearest(core: number, idle: ReadonlySet<number>): number | undefined {
     const { port } = this.machine;
-    let best: number[] = [];
+    let best: number | undefined;
     let least = Number.POSITIVE_INFINITY;
     for (const worker of idle) {
       const cycles = port.transferCycles(core, this.cores[worker]);
       if (cycles >= least) continue;
       least = cycles;
-      best = [worker];
+      best = worker;
     }
     return best;
   }

@@ -3,6 +3,10 @@ import { isRough } from '../../../report/sampling.js';
 import type { Table } from '../../../report/study.js';
 import type { Measurement } from './measure.js';
 
+export function roughNote(programs: Iterable<string>, what: string): string {
+  return `Sampling cannot promise 5% in runs of ${list([...programs])}, so the ${what} that rest on those runs are rough.`;
+}
+
 /** Makes tables, and notes under each the programs of which a rough run was read. `read` passes a run through. */
 export function markingRough(make: (read: (program: string, run: Measurement) => Measurement) => Table[]): Table[] {
   const rough = new Set<string>();
@@ -11,7 +15,7 @@ export function markingRough(make: (read: (program: string, run: Measurement) =>
     return run;
   });
   if (rough.size === 0) return tables;
-  const note = `Sampling cannot promise 5% in runs of ${list([...rough])}, so the figures that rest on those runs are rough.`;
+  const note = roughNote(rough, 'figures');
   return tables.map((table) => ({
     ...table,
     notes: [...(table.notes ?? []), note],

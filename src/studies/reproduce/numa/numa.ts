@@ -30,14 +30,12 @@ const ASSUMPTIONS = [
 const numa: Study = async (context) => {
   const { quick } = context;
   const measured = new Map<string, Measurement>();
-
-  async function measure(points: readonly Point[]): Promise<Measurement[]> {
-    const results = await measureAll(context, points, quick ? 6 : 1);
-    for (const [index, point] of points.entries()) measured.set(JSON.stringify(point), results[index]);
-    return results;
-  }
-
-  const probes = await measure(PROBES.map(({ point }) => point));
+  const batch = quick ? 6 : 1;
+  const probes = await measureAll(
+    context,
+    PROBES.map(({ point }) => point),
+    batch,
+  );
   const runs: Runs = (program, variant) =>
     measured.get(JSON.stringify(pointOf(program, variant, quick))) as Measurement;
 
@@ -46,10 +44,12 @@ const numa: Study = async (context) => {
     const missing = new Map<string, Point>();
     read((program, variant) => {
       const point = pointOf(program, variant, quick);
-      if (!runs(program, variant)) missing.set(JSON.stringify(point), point);
-      return runs(program, variant) ?? probes[0];
+      const key = JSON.stringify(point);
+      if (!measured.has(key)) missing.set(key, point);
+      return measured.get(key) ?? probes[0];
     });
-    await measure([...missing.values()]);
+    const results = await measureAll(context, [...missing.values()], batch);
+    for (const [index, key] of [...missing.keys()].entries()) measured.set(key, results[index]);
   }
 
   const parts = quick ? QUICK_PARTS : PARTS;

@@ -7,7 +7,7 @@ import { withRanges } from './settings.js';
 import { bandwidth, CONTROL, movement, nanoseconds } from './traffic.js';
 
 const MEASURES = ['speed-up', 'DWB', 'DTC', 'control', 'total'];
-export const BASELINES = ['dft', 'di'] as const;
+const BASELINES = ['dft', 'di'] as const;
 type Baseline = (typeof BASELINES)[number];
 
 /** A figure of which the paper gives a number. */

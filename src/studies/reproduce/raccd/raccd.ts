@@ -1,5 +1,6 @@
 import { list } from '../../../report/finding.js';
 import type { Table } from '../../../report/study.js';
+import { roughNote } from '../common/rough.js';
 import type { Study } from '../common/study.js';
 import { figureTable } from './figures.js';
 import { MEASURES } from './measures.js';
@@ -34,10 +35,7 @@ function markingRough(results: Results, make: (results: Results) => Table | Tabl
   const tables = [make(results)].flat();
   const notes = Object.entries({ figures, 'ranges and choices': ranges })
     .filter(([, programs]) => programs.size > 0)
-    .map(
-      ([what, programs]) =>
-        `Sampling cannot promise 5% in runs of ${list([...programs])}, so the ${what} that rest on those runs are rough.`,
-    );
+    .map(([what, programs]) => roughNote(programs, what));
   return notes.length === 0 ? tables : tables.map((table) => ({ ...table, notes: [...(table.notes ?? []), ...notes] }));
 }
 
