@@ -1,10 +1,10 @@
 // Exclusivity and placement accuracy. Cruz, "Online Thread and Data Mapping Using the Memory Management Unit",
 // equations 2.1 to 2.5 and 6.3.
 
+import type { Scope } from '../../compiler/subset/scope.js';
+import { log2, shifted } from '../../compiler/subset/whole.js';
 import type { AccessEvent } from '../parts/base/observer.js';
 import { PageMap } from '../parts/base/page-map.js';
-import type { Scope } from '../parts/base/specialise.js';
-import { log2, shifted } from '../parts/base/whole.js';
 import type { MachineContext } from '../protocol/context.js';
 import type { PageTable } from './page-table.js';
 import type { Pages } from './placement.js';

@@ -1,4 +1,4 @@
-import type { Scope } from '../parts/base/specialise.js';
+import type { Scope } from '../../compiler/subset/scope.js';
 
 const UNKNOWN = -1;
 

@@ -1,6 +1,6 @@
+import type { Scope } from '../../compiler/subset/scope.js';
+import { log2, shifted } from '../../compiler/subset/whole.js';
 import { NONE } from '../parts/base/line-state.js';
-import type { Scope } from '../parts/base/specialise.js';
-import { log2, shifted } from '../parts/base/whole.js';
 import { Tlbs } from '../parts/memory/tlbs.js';
 import type { Translator } from '../protocol/classifier.js';
 import type { MachineContext } from '../protocol/context.js';

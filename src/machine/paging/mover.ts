@@ -1,6 +1,6 @@
+import type { Scope } from '../../compiler/subset/scope.js';
 import { nearestMemory } from '../../topology/topology.js';
 import { NONE, SHARED } from '../parts/base/line-state.js';
-import type { Scope } from '../parts/base/specialise.js';
 import { Copy, HOST, Page } from './page.js';
 import type { PagingParts } from './paging-parts.js';
 import type { PagingCycles, PagingTally } from './paging-tally.js';

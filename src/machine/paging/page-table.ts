@@ -1,9 +1,9 @@
+import type { Scope } from '../../compiler/subset/scope.js';
+import { log2, shifted } from '../../compiler/subset/whole.js';
 import { UsageError } from '../../support/errors.js';
 import { formatBytes } from '../../support/units.js';
 import { nodesByDistance } from '../../topology/topology.js';
 import { SparseTable } from '../parts/base/sparse-table.js';
-import type { Scope } from '../parts/base/specialise.js';
-import { log2, shifted } from '../parts/base/whole.js';
 import type { MachineContext } from '../protocol/context.js';
 
 /** The fragmented allocator shuffles frames within groups of this many pages. */

@@ -1,9 +1,9 @@
+import type { Scope } from '../../compiler/subset/scope.js';
+import { log2, shifted } from '../../compiler/subset/whole.js';
 import { UsageError } from '../../support/errors.js';
 import { NONE } from '../parts/base/line-state.js';
 import type { AccessEvent } from '../parts/base/observer.js';
 import { PageMap } from '../parts/base/page-map.js';
-import type { Scope } from '../parts/base/specialise.js';
-import { log2, shifted } from '../parts/base/whole.js';
 import { HREQ, NDR } from '../parts/network/messages.js';
 import { Epochs } from './epochs.js';
 import { FaultService } from './faults.js';

@@ -1,6 +1,6 @@
+import type { Scope } from '../../compiler/subset/scope.js';
 import { INVALID, type LineState } from '../parts/base/line-state.js';
 import { cyclesPerByte, Queues } from '../parts/base/queues.js';
-import type { Scope } from '../parts/base/specialise.js';
 import { DWB, HRSP, SNP } from '../parts/network/messages.js';
 import { type Copy, HOST, type Translation } from './page.js';
 import type { PagingParts } from './paging-parts.js';

@@ -1,5 +1,5 @@
+import type { Scope } from '../../compiler/subset/scope.js';
 import { NONE } from '../parts/base/line-state.js';
-import type { Scope } from '../parts/base/specialise.js';
 import type { Tlbs } from '../parts/memory/tlbs.js';
 import { type Copy, Translation } from './page.js';
 import type { PageTable } from './page-table.js';

@@ -1,6 +1,6 @@
+import type { Scope } from '../../compiler/subset/scope.js';
 import { INVALID, SHARED } from '../parts/base/line-state.js';
 import type { AccessEvent } from '../parts/base/observer.js';
-import type { Scope } from '../parts/base/specialise.js';
 import { DTC, DWB, HREQ, NDR } from '../parts/network/messages.js';
 import type { PagingParts } from './paging-parts.js';
 import type { PagingTally } from './paging-tally.js';

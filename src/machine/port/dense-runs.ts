@@ -1,7 +1,7 @@
+import type { Scope } from '../../compiler/subset/scope.js';
+import { log2, shifted } from '../../compiler/subset/whole.js';
 import type { Mmu } from '../paging/mmu.js';
 import { NONE } from '../parts/base/line-state.js';
-import type { Scope } from '../parts/base/specialise.js';
-import { log2, shifted } from '../parts/base/whole.js';
 import type { PrivateCaches } from '../protocol/private-caches.js';
 import type { AccessParts, LineAccesses } from './line-accesses.js';
 import type { ObservedAccesses } from './observed-accesses.js';

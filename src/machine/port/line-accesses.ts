@@ -1,7 +1,7 @@
+import type { Scope } from '../../compiler/subset/scope.js';
 import type { Mmu } from '../paging/mmu.js';
 import { NONE } from '../parts/base/line-state.js';
 import type { Moment } from '../parts/base/moment.js';
-import type { Scope } from '../parts/base/specialise.js';
 import type { CacheArray } from '../parts/cache/cache-array.js';
 import { BouncingLines } from '../parts/core/bouncing-lines.js';
 import type { MissWindow } from '../parts/core/miss-window.js';

@@ -1,13 +1,13 @@
+import type { Scope } from '../../compiler/subset/scope.js';
+import { log2, shifted } from '../../compiler/subset/whole.js';
 import type { Census } from '../paging/census.js';
 import type { Mmu } from '../paging/mmu.js';
 import type { Pager } from '../paging/pager.js';
 import { NONE } from '../parts/base/line-state.js';
 import type { AccessEvent, MachineObserver, RepeatObserver } from '../parts/base/observer.js';
 import { REPEATS } from '../parts/base/observer.js';
-import type { Scope } from '../parts/base/specialise.js';
 import type { Payload } from '../parts/base/versions.js';
 import { VersionChecker } from '../parts/base/versions.js';
-import { log2, shifted } from '../parts/base/whole.js';
 import type { Memory } from '../protocol/memory.js';
 import type { PrivateCaches } from '../protocol/private-caches.js';
 import type { AccessParts, LineAccesses } from './line-accesses.js';

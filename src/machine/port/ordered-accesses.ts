@@ -1,5 +1,5 @@
-import type { Scope } from '../parts/base/specialise.js';
-import { log2, shifted } from '../parts/base/whole.js';
+import type { Scope } from '../../compiler/subset/scope.js';
+import { log2, shifted } from '../../compiler/subset/whole.js';
 import type { AccessParts, LineAccesses } from './line-accesses.js';
 
 /** Events in columns. Kind 0 is a load and kind 1 a store; any other is the driver's own. */

@@ -1,9 +1,8 @@
+import { specialise } from '../../compiler/specialise.js';
+import type { Scope } from '../../compiler/subset/scope.js';
+import { log2, shifted } from '../../compiler/subset/whole.js';
 import type { PageTable } from '../paging/page-table.js';
 import { NONE } from '../parts/base/line-state.js';
-import type { Scope } from '../parts/base/specialise.js';
-import { specialise } from '../parts/base/specialise.js';
-
-import { log2, shifted } from '../parts/base/whole.js';
 import { DTC, HREQ } from '../parts/network/messages.js';
 import type { Network } from '../parts/network/network.js';
 import { DenseRuns, Loop } from './dense-runs.js';

@@ -1,6 +1,6 @@
+import type { Scope } from '../../compiler/subset/scope.js';
 import type { AddedCounters } from '../config/policy.js';
 import { SparseTable } from '../parts/base/sparse-table.js';
-import type { Scope } from '../parts/base/specialise.js';
 
 const TOUCHED = 1;
 const COHERENT = 2;

@@ -1,6 +1,6 @@
+import type { Scope } from '../../compiler/subset/scope.js';
 import { EXCLUSIVE, INVALID, type LineState, NONE } from '../parts/base/line-state.js';
 import type { Queues } from '../parts/base/queues.js';
-import type { Scope } from '../parts/base/specialise.js';
 import type { Payload } from '../parts/base/versions.js';
 import type { Directory } from '../parts/directory/directory.js';
 import { DWB, HRSP, NDR } from '../parts/network/messages.js';

@@ -1,5 +1,5 @@
+import type { Scope } from '../../compiler/subset/scope.js';
 import { EXCLUSIVE } from '../parts/base/line-state.js';
-import type { Scope } from '../parts/base/specialise.js';
 import type { Payload } from '../parts/base/versions.js';
 import { DTC, DWB, HREQ } from '../parts/network/messages.js';
 import type { Network } from '../parts/network/network.js';

@@ -1,4 +1,4 @@
-import type { Scope } from '../parts/base/specialise.js';
+import type { Scope } from '../../compiler/subset/scope.js';
 import { HRSP, SNP } from '../parts/network/messages.js';
 import type { Network } from '../parts/network/network.js';
 import type { ProtocolTally } from './tally.js';

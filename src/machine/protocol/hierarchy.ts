@@ -1,6 +1,6 @@
+import type { Scope } from '../../compiler/subset/scope.js';
 import type { LineState } from '../parts/base/line-state.js';
 import { INVALID } from '../parts/base/line-state.js';
-import type { Scope } from '../parts/base/specialise.js';
 import type { Controller } from './controller.js';
 import type { PrivateCaches } from './private-caches.js';
 import type { SharedCaches } from './shared-caches.js';

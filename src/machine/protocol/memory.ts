@@ -1,5 +1,5 @@
+import type { Scope } from '../../compiler/subset/scope.js';
 import { cyclesPerByte, Queues } from '../parts/base/queues.js';
-import type { Scope } from '../parts/base/specialise.js';
 import { type Payload, share, VersionStore } from '../parts/base/versions.js';
 import { Dram } from '../parts/memory/dram.js';
 import type { Sites } from '../parts/network/sites.js';

@@ -1,10 +1,10 @@
 // What is counted of each core's first-level cache, in accesses to one line.
 
+import type { Scope } from '../../compiler/subset/scope.js';
 import type { LineState } from '../parts/base/line-state.js';
 import { EXCLUSIVE, INVALID, isDirty, keptState, MODIFIED, NONE, OWNED, SHARED } from '../parts/base/line-state.js';
 import type { Moment } from '../parts/base/moment.js';
 import type { LossCause, MachineObserver } from '../parts/base/observer.js';
-import type { Scope } from '../parts/base/specialise.js';
 import type { Payload } from '../parts/base/versions.js';
 import { share } from '../parts/base/versions.js';
 import { CacheArray } from '../parts/cache/cache-array.js';

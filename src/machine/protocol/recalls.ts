@@ -1,6 +1,6 @@
+import type { Scope } from '../../compiler/subset/scope.js';
 import { INVALID, type LineState, MODIFIED, NONE, OWNED, SHARED } from '../parts/base/line-state.js';
 import type { LossCause } from '../parts/base/observer.js';
-import type { Scope } from '../parts/base/specialise.js';
 import type { Directory } from '../parts/directory/directory.js';
 import { DWB, HRSP, SNP } from '../parts/network/messages.js';
 import type { ControllerParts } from './controller-parts.js';

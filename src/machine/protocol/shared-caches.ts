@@ -1,10 +1,10 @@
+import type { Scope } from '../../compiler/subset/scope.js';
+import { remainder } from '../../compiler/subset/whole.js';
 import type { LineState } from '../parts/base/line-state.js';
 import { EXCLUSIVE, INVALID, isDirty, keptState, MODIFIED, NONE, OWNED, SHARED } from '../parts/base/line-state.js';
 import type { Moment } from '../parts/base/moment.js';
 import type { LossCause } from '../parts/base/observer.js';
-import type { Scope } from '../parts/base/specialise.js';
 import type { Payload } from '../parts/base/versions.js';
-import { remainder } from '../parts/base/whole.js';
 import { CacheArray } from '../parts/cache/cache-array.js';
 import type { MachineContext } from './context.js';
 import type { Controller } from './controller.js';

@@ -1,10 +1,10 @@
 // The coherence switch (BCS) of each module. Caheny, Alvarez, Derradji, Valero, Moretó and Casas, "Reducing Cache
 // Coherence Traffic with a NUMA-Aware Runtime Approach", section 3.1.
 
+import type { Scope } from '../../compiler/subset/scope.js';
 import { switchEntries } from '../config/capacity.js';
 import { NONE } from '../parts/base/line-state.js';
 import type { Moment } from '../parts/base/moment.js';
-import type { Scope } from '../parts/base/specialise.js';
 import { shapeFor } from '../parts/cache/tag-array.js';
 import { Directory, DirectoryTally } from '../parts/directory/directory.js';
 import { FixedStore } from '../parts/directory/fixed-store.js';

@@ -1,5 +1,5 @@
+import type { Scope } from '../../compiler/subset/scope.js';
 import { INVALID, type LineState, NONE } from '../parts/base/line-state.js';
-import type { Scope } from '../parts/base/specialise.js';
 
 /** The sites that get one and the same message, in the order in which it reaches them. */
 export class Targets {

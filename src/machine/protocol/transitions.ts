@@ -1,3 +1,4 @@
+import type { Scope } from '../../compiler/subset/scope.js';
 import {
   EXCLUSIVE,
   FORWARD,
@@ -10,7 +11,6 @@ import {
   SHARED,
 } from '../parts/base/line-state.js';
 import type { LossCause } from '../parts/base/observer.js';
-import type { Scope } from '../parts/base/specialise.js';
 import type { Payload } from '../parts/base/versions.js';
 import type { Directory } from '../parts/directory/directory.js';
 import type { ControllerParts } from './controller-parts.js';

@@ -1,5 +1,5 @@
+import type { Scope } from '../../../compiler/subset/scope.js';
 import type { Moment } from './moment.js';
-import type { Scope } from './specialise.js';
 
 // What is kept of each resource.
 const FREE_AT = 0;

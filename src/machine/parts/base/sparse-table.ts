@@ -1,5 +1,5 @@
-import type { Scope } from './specialise.js';
-import { shifted } from './whole.js';
+import type { Scope } from '../../../compiler/subset/scope.js';
+import { shifted } from '../../../compiler/subset/whole.js';
 
 const CHUNK_BITS = 9;
 const CHUNK = 1 << CHUNK_BITS;

@@ -1,5 +1,5 @@
-import type { Scope } from './specialise.js';
-import { shifted } from './whole.js';
+import type { Scope } from '../../../compiler/subset/scope.js';
+import { shifted } from '../../../compiler/subset/whole.js';
 
 const WORD_BYTES = 4;
 /** A Map holds at most 2^24 keys, so lines are stored in groups. */

@@ -1,5 +1,5 @@
+import type { Scope } from '../../../compiler/subset/scope.js';
 import { INVALID, type LineState } from '../base/line-state.js';
-import type { Scope } from '../base/specialise.js';
 import { type Payload, share } from '../base/versions.js';
 import { type Replacement, TagArray } from './tag-array.js';
 

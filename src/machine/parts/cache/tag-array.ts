@@ -1,6 +1,6 @@
+import type { Scope } from '../../../compiler/subset/scope.js';
+import { remainder } from '../../../compiler/subset/whole.js';
 import { NONE } from '../base/line-state.js';
-import type { Scope } from '../base/specialise.js';
-import { remainder } from '../base/whole.js';
 
 export type Replacement = 'lru' | 'plru';
 

@@ -1,4 +1,4 @@
-import type { Scope } from '../base/specialise.js';
+import type { Scope } from '../../../compiler/subset/scope.js';
 import type { Prefetcher } from './prefetcher.js';
 
 /** Sequential streams that a perfect prefetcher follows at once. */

@@ -1,8 +1,8 @@
 // Adaptive directory reduction (ADR). Caheny, Alvarez, Valero, Moretó and Casas, "Runtime-Assisted Cache Coherence
 // Deactivation in Task Parallel Programs", section III-D.
 
+import type { Scope } from '../../../compiler/subset/scope.js';
 import { NONE } from '../base/line-state.js';
-import type { Scope } from '../base/specialise.js';
 import type { Replacement, Shape } from '../cache/tag-array.js';
 import type { EntryStore } from './entry-store.js';
 import { FixedStore } from './fixed-store.js';

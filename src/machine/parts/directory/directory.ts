@@ -1,5 +1,5 @@
+import type { Scope } from '../../../compiler/subset/scope.js';
 import { NONE } from '../base/line-state.js';
-import type { Scope } from '../base/specialise.js';
 import type { EntryStore } from './entry-store.js';
 import type { SharerEncoding } from './sharer-encoding.js';
 

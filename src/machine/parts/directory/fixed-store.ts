@@ -1,7 +1,7 @@
+import type { Scope } from '../../../compiler/subset/scope.js';
+import { shifted } from '../../../compiler/subset/whole.js';
 import { mix32 } from '../../../support/random.js';
 import { NONE } from '../base/line-state.js';
-import type { Scope } from '../base/specialise.js';
-import { shifted } from '../base/whole.js';
 import type { Shape } from '../cache/tag-array.js';
 import { MANY_SETS, type Replacement, TagArray } from '../cache/tag-array.js';
 import type { EntryStore } from './entry-store.js';

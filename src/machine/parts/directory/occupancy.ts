@@ -1,4 +1,4 @@
-import type { Scope } from '../base/specialise.js';
+import type { Scope } from '../../../compiler/subset/scope.js';
 
 const MOST_SAMPLES = 128;
 

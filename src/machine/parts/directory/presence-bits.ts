@@ -1,6 +1,6 @@
+import type { Scope } from '../../../compiler/subset/scope.js';
 import { grown } from '../../../support/grow.js';
 import { NONE } from '../base/line-state.js';
-import type { Scope } from '../base/specialise.js';
 import type { SharerEncoding } from './sharer-encoding.js';
 
 /** One bit for each agent, in each entry. */

@@ -1,6 +1,6 @@
+import type { Scope } from '../../../compiler/subset/scope.js';
+import { asWhole } from '../../../compiler/subset/whole.js';
 import { NONE } from '../base/line-state.js';
-import type { Scope } from '../base/specialise.js';
-import { asWhole } from '../base/whole.js';
 import type { EntryStore } from './entry-store.js';
 
 const FIRST_LIMIT = 64;

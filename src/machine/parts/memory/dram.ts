@@ -1,9 +1,10 @@
 // Open-page DRAM with first-come, first-served queues. Awasthi, Nellans, Sudan, Balasubramonian and Davis, "Handling
 // the Problems and Opportunities Posed by Multiple On-Chip Memory Controllers", section 2.
+
+import type { Scope } from '../../../compiler/subset/scope.js';
 import type { Moment } from '../base/moment.js';
 import { PageMap } from '../base/page-map.js';
 import { Queues } from '../base/queues.js';
-import type { Scope } from '../base/specialise.js';
 
 /** Nanojoules for an access, from Table 3 of the paper. */
 const ENERGY = { hit: 1.1, empty: 21.8, conflict: 41.1 };

@@ -1,5 +1,5 @@
+import type { Scope } from '../../../compiler/subset/scope.js';
 import { NONE } from '../base/line-state.js';
-import type { Scope } from '../base/specialise.js';
 
 /** Slots are numbered from 1, so that untouched memory means none. */
 const END = 0;

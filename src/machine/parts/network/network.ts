@@ -1,7 +1,7 @@
+import type { Scope } from '../../../compiler/subset/scope.js';
 import type { Moment } from '../base/moment.js';
 import type { MachineObserver } from '../base/observer.js';
 import { Queues } from '../base/queues.js';
-import type { Scope } from '../base/specialise.js';
 import type { Layout } from './layout.js';
 import { type Classes, DTC, MESSAGE_CLASSES, NDR, type SwitchTraffic, type Traffic } from './messages.js';
 import type { Routes } from './routes.js';

@@ -1,4 +1,4 @@
-import type { Scope } from '../base/specialise.js';
+import type { Scope } from '../../../compiler/subset/scope.js';
 import type { Layout } from './layout.js';
 
 /** Numbers everything that sends or receives messages: cores, banks, sockets, memory controllers, then switches. */

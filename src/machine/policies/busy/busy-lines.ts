@@ -1,8 +1,8 @@
 import type { z } from 'zod';
+import type { Scope } from '../../../compiler/subset/scope.js';
 import { grown } from '../../../support/grow.js';
 import type { AddedCounters } from '../../config/policy.js';
 import { NONE } from '../../parts/base/line-state.js';
-import type { Scope } from '../../parts/base/specialise.js';
 import type { Level, LevelPolicy } from '../../protocol/level.js';
 import type { Stage, Transaction } from '../../protocol/transaction.js';
 

@@ -1,10 +1,10 @@
 // PT, the page-table baseline that RaCCD is compared with. Caheny, Alvarez, Valero, Moretó and Casas,
 // "Runtime-Assisted Cache Coherence Deactivation in Task Parallel Programs", section II-B.
 
+import type { Scope } from '../../../compiler/subset/scope.js';
 import type { AddedCounters } from '../../config/policy.js';
 import { NONE } from '../../parts/base/line-state.js';
 import { SparseTable } from '../../parts/base/sparse-table.js';
-import type { Scope } from '../../parts/base/specialise.js';
 import { Classifier } from '../../protocol/classifier.js';
 import type { ClassifierContext, CoherenceMode } from '../../protocol/coherence-mode.js';
 

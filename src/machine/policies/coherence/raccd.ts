@@ -1,8 +1,8 @@
 // The Non-Coherent Region Table of RaCCD. Caheny, Alvarez, Valero, Moretó and Casas, "Runtime-Assisted Cache Coherence
 // Deactivation in Task Parallel Programs", section III.
 
+import type { Scope } from '../../../compiler/subset/scope.js';
 import type { AddedCounters } from '../../config/policy.js';
-import type { Scope } from '../../parts/base/specialise.js';
 import { Classifier, type LineRange } from '../../protocol/classifier.js';
 import type { ClassifierContext, CoherenceMode } from '../../protocol/coherence-mode.js';
 

@@ -2,8 +2,8 @@
 // straight to the requester. These are the message roles of Caheny, Alvarez, Derradji, Valero, Moretó and Casas,
 // "Reducing Cache Coherence Traffic with a NUMA-Aware Runtime Approach", section 2.
 
+import type { Scope } from '../../../compiler/subset/scope.js';
 import { MODIFIED, NONE } from '../../parts/base/line-state.js';
-import type { Scope } from '../../parts/base/specialise.js';
 import { DTC, DWB, HREQ, HRSP, NDR, SNP } from '../../parts/network/messages.js';
 import type { Network } from '../../parts/network/network.js';
 import type { FanOut } from '../../protocol/fan-out.js';

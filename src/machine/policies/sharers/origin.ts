@@ -1,11 +1,11 @@
 // A bit for each node while the sharers lie in one octant of 64 nodes, and a bit for each 8 nodes otherwise. Laudon
 // and Lenoski, "The SGI Origin: A ccNUMA Highly Scalable Server", section 3.2.
 
+import type { Scope } from '../../../compiler/subset/scope.js';
 import { grown } from '../../../support/grow.js';
 import { trackedCaches } from '../../config/capacity.js';
 import type { MachineConfig } from '../../config/schema.js';
 import { NONE } from '../../parts/base/line-state.js';
-import type { Scope } from '../../parts/base/specialise.js';
 import { PresenceBits } from '../../parts/directory/presence-bits.js';
 import type { BuiltInSharers, EngineEncoding } from '../../protocol/encoding.js';
 

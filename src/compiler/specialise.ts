@@ -8,8 +8,7 @@
  * are too.
  */
 
-/** Evaluates code in the module of a class. A class asks to be specialised by having one as its static `scope`. */
-export type Scope = (code: string) => unknown;
+import type { Scope } from './subset/scope.js';
 
 type Part = Record<string, unknown>;
 
