@@ -1,5 +1,5 @@
 import { divide } from '../../src/graph/cut/divide.js';
-import { loadMachine } from '../../src/machine/build/files/load.js';
+import { loadMachine } from '../../src/machine-files/load.js';
 import { DataGraph } from '../../src/scheduling/policy/planning/data-graph.js';
 import { hierarchyOf } from '../../src/scheduling/policy/planning/hierarchy.js';
 import { withoutRepeats } from '../../src/scheduling/policy/planning/repeats.js';

@@ -1,12 +1,12 @@
 import { z } from 'zod';
 import { FIDELITIES } from '../backends/simulated/options.js';
-import { loadMachine } from '../machine/build/files/load.js';
 import { configFields } from '../machine/build/keys.js';
 import { seams } from '../machine/build/seams.js';
-import { valueAt } from '../machine/config/policy.js';
 import { COHERENCE_MODES } from '../machine/policies/coherence/registry.js';
+import { loadMachine } from '../machine-files/load.js';
 import { REGIMES, STEAL_REACHES } from '../scheduling/policy/scheduling-policy.js';
 import { UsageError } from '../support/errors.js';
+import { valueAt } from '../support/objects.js';
 import { exactBytes } from '../support/units.js';
 import { readHostTopology } from '../topology/host.js';
 import type { RunOptions } from './run.js';

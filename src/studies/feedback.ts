@@ -1,9 +1,9 @@
-import { loadMachine } from '../machine/build/files/load.js';
 import type { Policies } from '../machine/build/options.js';
 import { optionsOf } from '../machine/config/policy.js';
 import type { MachineConfig } from '../machine/config/schema.js';
 import type { TwoRuns } from '../machine/paging/placement.js';
 import { placements } from '../machine/policies/placement/registry.js';
+import { loadMachine } from '../machine-files/load.js';
 import type { RunResult } from '../report/types.js';
 import type { RuntimeOptions } from '../runtime/options.js';
 

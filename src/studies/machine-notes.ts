@@ -1,6 +1,6 @@
 import { existsSync, statSync } from 'node:fs';
-import { loadMachine } from '../machine/build/files/load.js';
 import type { MachineConfig } from '../machine/config/schema.js';
+import { loadMachine } from '../machine-files/load.js';
 import { exactBytes } from '../support/units.js';
 
 /** Whether the machine comes through a pipe, which can be read only once. */

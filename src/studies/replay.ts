@@ -1,13 +1,13 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Profile } from '../analysis/profile/result.js';
 import type { Counters } from '../machine/build/counters.js';
-import { loadMachine } from '../machine/build/files/load.js';
 import type { MachineOptions } from '../machine/build/options.js';
 import type { MachineConfig } from '../machine/config/schema.js';
 import { Machine } from '../machine/machine.js';
 import { type Coherence, coherenceNamed } from '../machine/policies/coherence/registry.js';
 import { placements } from '../machine/policies/placement/registry.js';
 import type { StaleLoad } from '../machine/port/observed-accesses.js';
+import { loadMachine } from '../machine-files/load.js';
 import { UsageError } from '../support/errors.js';
 import type { Input } from '../support/input.js';
 import { checkOptions, checkWhole, show } from '../support/options.js';

@@ -2,16 +2,16 @@
 
 import { existsSync } from 'node:fs';
 import { checkFit } from '../backends/simulated/settings.js';
-import { loadMachine } from '../machine/build/files/load.js';
 import { IdleKeyError } from '../machine/build/idle-keys.js';
 import { flatten } from '../machine/build/keys.js';
 import { refuseIdleInRegime } from '../machine/build/limits.js';
-import { valueAt } from '../machine/config/policy.js';
 import type { MachineConfig } from '../machine/config/schema.js';
 import { Machine } from '../machine/machine.js';
+import { loadMachine } from '../machine-files/load.js';
 import { createRuntime } from '../runtime/create.js';
 import { checkRuntimeOptions, type RuntimeOptions } from '../runtime/options.js';
 import { isUsageError, UsageError } from '../support/errors.js';
+import { valueAt } from '../support/objects.js';
 import type { Job, Progress } from './parallel/processes.js';
 import type { Params } from './parameters.js';
 import { type LoadedProgram, loadProgram, type Program } from './program.js';

@@ -1,6 +1,6 @@
-import type { LoadedMachine } from '../machine/build/files/load.js';
 import { resolveMachine } from '../machine/build/resolve.js';
 import { MAX_CORES, type MachineConfig } from '../machine/config/schema.js';
+import type { LoadedMachine } from '../machine-files/load.js';
 import { UsageError } from '../support/errors.js';
 import { show } from '../support/options.js';
 

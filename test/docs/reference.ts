@@ -3,7 +3,8 @@ import { configFields, policySections } from '../../src/machine/build/keys.js';
 import { presets } from '../../src/machine/build/presets/registry.js';
 import { resolveMachine } from '../../src/machine/build/resolve.js';
 import { seams } from '../../src/machine/build/seams.js';
-import { sectionOf, valueAt } from '../../src/machine/config/policy.js';
+import { sectionOf } from '../../src/machine/config/policy.js';
+import { valueAt } from '../../src/support/objects.js';
 import { exactBytes } from '../../src/support/units.js';
 
 type JsonSchema = z.core.JSONSchema.JSONSchema;

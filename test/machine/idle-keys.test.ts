@@ -2,8 +2,8 @@ import { expect, test } from 'vitest';
 import { createRuntime } from '../../src/index.js';
 import { IdleKeyError } from '../../src/machine/build/idle-keys.js';
 import { configFields, policySections } from '../../src/machine/build/keys.js';
-import { valueAt } from '../../src/machine/config/policy.js';
 import { createMachine, resolveMachine } from '../../src/machine/index.js';
+import { valueAt } from '../../src/support/objects.js';
 import { Random } from '../../src/support/random.js';
 
 const small = { cores: 4, pageSize: 256, l1: { size: 256, ways: 2 }, tlb: { entries: 4 } };

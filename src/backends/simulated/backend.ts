@@ -1,6 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
 import { sharesCores } from '../../machine/build/limits.js';
-import { shrinkMachine } from '../../machine/build/shrink.js';
 import type { MachineConfig } from '../../machine/config/schema.js';
 import { Machine } from '../../machine/machine.js';
 import type { TaskArguments } from '../../scheduling/engine/driver.js';
@@ -26,6 +25,7 @@ import { ExactSource } from './exact/exact-source.js';
 import { FootprintSource } from './footprint/footprint-source.js';
 import { verdictNote } from './footprint/sampling-audit.js';
 import { SamplingPlan } from './footprint/sampling-plan.js';
+import { shrinkMachine } from './footprint/shrink.js';
 import { Instruments } from './instruments.js';
 import { Placements } from './placements.js';
 import type { SimulatedReport } from './report.js';

@@ -1,8 +1,8 @@
 import { checkPrefetchOption } from '../../analysis/prefetch/option.js';
-import { loadMachine } from '../../machine/build/files/load.js';
 import { assertFitsRun, refuseIdleInRegime, sharesCores } from '../../machine/build/limits.js';
 import type { MachineConfig } from '../../machine/config/schema.js';
 import { COHERENCE_MODES } from '../../machine/policies/coherence/registry.js';
+import { loadMachine } from '../../machine-files/load.js';
 import { UsageError } from '../../support/errors.js';
 import { checkChoice, show } from '../../support/options.js';
 import type { CommonSettings } from '../backend.js';

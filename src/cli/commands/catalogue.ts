@@ -33,7 +33,7 @@ async function listMachines(json: boolean | undefined): Promise<void> {
 }
 
 async function showMachine(source: string, json: boolean | undefined, set: Assignments | undefined): Promise<void> {
-  const { loadMachine } = await import('../../machine/build/files/load.js');
+  const { loadMachine } = await import('../../machine-files/load.js');
   const { config, assumptions } = await loadMachine(source, set);
   if (json) return printJson({ version: 1, ...config, assumptions });
   return print((await import('../../report/text/machine.js')).renderMachine(config, assumptions));

@@ -2,7 +2,8 @@
 // other is one that no part read while the machine was built.
 
 import { UsageError } from '../../support/errors.js';
-import { optionsOf, sectionOf, valueAt } from '../config/policy.js';
+import { valueAt } from '../../support/objects.js';
+import { optionsOf, sectionOf } from '../config/policy.js';
 import type { MachineConfig } from '../config/schema.js';
 import { Layout } from '../parts/network/layout.js';
 import { coherenceModes } from '../policies/coherence/registry.js';

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { UsageError, unknownName } from '../../support/errors.js';
+import { isPlainObject } from '../../support/objects.js';
 import { sectionOf } from '../config/policy.js';
 import { machineSchema } from '../config/schema.js';
 import { seams } from './seams.js';
@@ -48,22 +49,4 @@ function unknownKey(key: string, value: unknown): UsageError {
   const [inner] = isPlainObject(value) ? Object.keys(value) : [];
   const wayOut = '`homenode machines <name>` lists the keys of a machine.';
   return unknownName('configuration key', inner ? `${key}.${inner}` : key, configFields.keys(), wayOut);
-}
-
-export function isPlainObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
-
-export function nest(settings: Iterable<[string, unknown]>): Record<string, unknown> {
-  const root: Record<string, unknown> = {};
-  for (const [key, value] of settings) {
-    const path = key.split('.');
-    let parent = root;
-    for (const part of path.slice(0, -1)) {
-      parent[part] ??= {};
-      parent = parent[part] as Record<string, unknown>;
-    }
-    parent[path[path.length - 1]] = value;
-  }
-  return root;
 }

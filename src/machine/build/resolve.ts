@@ -1,10 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { z } from 'zod';
 import { UsageError } from '../../support/errors.js';
-import { sectionOf, valueAt } from '../config/policy.js';
+import { isPlainObject, nest, valueAt } from '../../support/objects.js';
+import { sectionOf } from '../config/policy.js';
 import { type MachineConfig, type MachineDescription, machineSchema } from '../config/schema.js';
 import { refuseIdleKeys } from './idle-keys.js';
-import { flatten, isPlainObject, nest, policySections, type Settings } from './keys.js';
+import { flatten, policySections, type Settings } from './keys.js';
 import { GENERATING_KEYS, generatedTopology, withTopology } from './nodes.js';
 import { presetNamed } from './presets/registry.js';
 import { seams } from './seams.js';

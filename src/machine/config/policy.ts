@@ -1,5 +1,6 @@
 import type { z } from 'zod';
 import { UsageError, unknownName } from '../../support/errors.js';
+import { valueAt } from '../../support/objects.js';
 import type { MachineConfig } from './schema.js';
 
 /** Counters by the section of the report that they join, which may be a new one. */
@@ -78,9 +79,4 @@ export class Seam<Context, Product, Choice extends Policy<Context, Product> = Po
     const reason = policy.refuse?.(config);
     if (reason) throw new UsageError(`${this.key}=${policy.name} does not fit this machine: ${reason}`);
   }
-}
-
-/** The value under a dotted key. */
-export function valueAt(root: unknown, key: string): unknown {
-  return key.split('.').reduce((value, part) => (value as Record<string, unknown> | undefined)?.[part], root);
 }

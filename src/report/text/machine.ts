@@ -1,6 +1,6 @@
 import { configFields } from '../../machine/build/keys.js';
-import { valueAt } from '../../machine/config/policy.js';
 import type { MachineConfig } from '../../machine/config/schema.js';
+import { valueAt } from '../../support/objects.js';
 import { exactBytes } from '../../support/units.js';
 import { formatValue } from '../format.js';
 import type { Table } from '../study.js';

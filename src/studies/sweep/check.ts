@@ -1,7 +1,7 @@
 /** Checks a grid's points in the order that finds a fault soonest, and stops at the first. */
 
-import { valueAt } from '../../machine/config/policy.js';
 import { formatValue } from '../../report/format.js';
+import { valueAt } from '../../support/objects.js';
 import type { Job } from '../parallel/processes.js';
 import { loadProgram } from '../program.js';
 import { type CheckedVariant, VariantChecker, type Verdict } from '../variant-check.js';

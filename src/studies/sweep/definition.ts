@@ -1,9 +1,9 @@
 import { dirname, resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { isPlainObject } from '../../machine/build/keys.js';
 import { formatValue } from '../../report/format.js';
 import { type Document, readDocument } from '../../support/document.js';
 import { isUsageError, UsageError, unknownName } from '../../support/errors.js';
+import { isPlainObject } from '../../support/objects.js';
 import { show } from '../../support/options.js';
 import type { RunOptions } from '../run.js';
 import { asSpelled, checkKey, isFixed } from '../variants.js';

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { resolve, sep } from 'node:path';
-import { valueAt } from '../../machine/config/policy.js';
 import { formatValue } from '../../report/format.js';
 import { isUsageError, UsageError } from '../../support/errors.js';
+import { valueAt } from '../../support/objects.js';
 import { workloadNames } from '../../workloads/registry.js';
 import { importedFiles } from '../imported-files.js';
 import { isPiped } from '../machine-notes.js';

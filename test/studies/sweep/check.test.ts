@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { loadMachine } from '../../../src/machine/build/files/load.js';
+import { loadMachine } from '../../../src/machine-files/load.js';
 import { checkGrid } from '../../../src/studies/sweep/check.js';
 import { readGrid } from '../../../src/studies/sweep/definition.js';
 import { refuseAlwaysIdle, VariantChecker } from '../../../src/studies/variant-check.js';

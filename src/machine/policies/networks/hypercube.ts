@@ -2,8 +2,9 @@
 // Up to 16 routers form one cube. Beyond that, cubes of 8 routers are joined, corner by corner, through meta-routers:
 // a single one for up to 4 cubes, and a cube of them for more.
 
+import { valueAt } from '../../../support/objects.js';
 import { count, flag } from '../../config/fields.js';
-import { type Policy, valueAt } from '../../config/policy.js';
+import type { Policy } from '../../config/policy.js';
 import type { MachineConfig } from '../../config/schema.js';
 import { Layout } from '../../parts/network/layout.js';
 import type { Geometry } from '../../parts/network/routes.js';

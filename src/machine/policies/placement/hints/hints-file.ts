@@ -2,8 +2,8 @@ import { z } from 'zod';
 import { readDocument } from '../../../../support/document.js';
 import { UsageError } from '../../../../support/errors.js';
 import { type Input, inputName } from '../../../../support/input.js';
+import { valueAt } from '../../../../support/objects.js';
 import { show } from '../../../../support/options.js';
-import { valueAt } from '../../../config/policy.js';
 import { MAX_NODES } from '../../../config/schema.js';
 
 const FORMAT = 'homenode-hints';

@@ -1,5 +1,5 @@
-import type { MachineConfig } from '../config/schema.js';
-import { shapeFor } from '../parts/cache/tag-array.js';
+import type { MachineConfig } from '../../../machine/config/schema.js';
+import { shapeFor } from '../../../machine/parts/cache/tag-array.js';
 
 /**
  * The machine on which one line in `factor` stands for all: every capacity is divided by the factor.

@@ -1,4 +1,4 @@
-import type { MachineDescription } from '../../config/schema.js';
+import type { MachineDescription } from '../machine/config/schema.js';
 
 /** What a source says of a machine, before it is checked. */
 export interface Described {

@@ -1,7 +1,8 @@
-import { parseDocument } from '../../../support/document.js';
-import { UsageError } from '../../../support/errors.js';
-import { withoutTitle } from '../../../support/title.js';
-import { configFields, isPlainObject } from '../keys.js';
+import { configFields } from '../machine/build/keys.js';
+import { parseDocument } from '../support/document.js';
+import { UsageError } from '../support/errors.js';
+import { isPlainObject } from '../support/objects.js';
+import { withoutTitle } from '../support/title.js';
 import type { Described } from './described.js';
 
 const VERSION = 1;

@@ -1,11 +1,11 @@
 /** Turns what is known of a real computer into a machine, taking the rest from a preset. */
 
 import { basename } from 'node:path';
-import { formatBytes } from '../../../support/units.js';
-import type { CacheLevel, ReadHardware } from '../../../topology/reading.js';
-import type { NumaNode } from '../../../topology/topology.js';
-import type { MachineConfig, MachineDescription } from '../../config/schema.js';
-import { resolveMachine } from '../resolve.js';
+import { resolveMachine } from '../machine/build/resolve.js';
+import type { MachineConfig, MachineDescription } from '../machine/config/schema.js';
+import { formatBytes } from '../support/units.js';
+import type { CacheLevel, ReadHardware } from '../topology/reading.js';
+import type { NumaNode } from '../topology/topology.js';
 import type { Described } from './described.js';
 
 /** The preset whose sockets are most like a present-day server's. */

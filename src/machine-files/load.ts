@@ -1,14 +1,15 @@
 import { existsSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join } from 'node:path';
-import { isUsageError, UsageError, unknownName } from '../../../support/errors.js';
-import { inputName } from '../../../support/input.js';
-import { readText, unpaste } from '../../../support/text.js';
-import { readHostHardware } from '../../../topology/host-caches.js';
-import { looksLikeNumactl, parseNumactl } from '../../../topology/numactl.js';
-import type { MachineConfig, MachineDescription } from '../../config/schema.js';
-import { flatten, isPlainObject } from '../keys.js';
-import { presets } from '../presets/registry.js';
-import { resolveMachine } from '../resolve.js';
+import { flatten } from '../machine/build/keys.js';
+import { presets } from '../machine/build/presets/registry.js';
+import { resolveMachine } from '../machine/build/resolve.js';
+import type { MachineConfig, MachineDescription } from '../machine/config/schema.js';
+import { isUsageError, UsageError, unknownName } from '../support/errors.js';
+import { inputName } from '../support/input.js';
+import { isPlainObject } from '../support/objects.js';
+import { readText, unpaste } from '../support/text.js';
+import { readHostHardware } from '../topology/host-caches.js';
+import { looksLikeNumactl, parseNumactl } from '../topology/numactl.js';
 import type { Described } from './described.js';
 import { describeHardware } from './real-computer.js';
 
@@ -67,7 +68,7 @@ async function describe(source: string, depth: number): Promise<Described> {
   const file = inputName(source);
   const text = unpaste(await readText(source, LARGEST_FILE));
   if (/<topology[\s>]|^\s*<\?xml/.test(text)) {
-    const { parseHwloc } = await import('../../../topology/hwloc.js');
+    const { parseHwloc } = await import('../topology/hwloc.js');
     return describeHardware(parseHwloc(text, file), file);
   }
   if (looksLikeNumactl(text)) return describeHardware(parseNumactl(text, file), file);

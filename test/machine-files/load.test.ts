@@ -3,17 +3,17 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { loadMachine } from '../../../src/machine/build/files/load.js';
-import { presets } from '../../../src/machine/build/presets/registry.js';
-import { resolveMachine } from '../../../src/machine/build/resolve.js';
-import { readHostTopology } from '../../../src/topology/host.js';
-import { damaged, resultOrRefusal } from '../../damage.js';
-import { scratchFile, scratchFolder } from '../../scratch.js';
-import { hasShared, sharedPath } from '../../shared.js';
+import { presets } from '../../src/machine/build/presets/registry.js';
+import { resolveMachine } from '../../src/machine/build/resolve.js';
+import { loadMachine } from '../../src/machine-files/load.js';
+import { readHostTopology } from '../../src/topology/host.js';
+import { damaged, resultOrRefusal } from '../damage.js';
+import { scratchFile, scratchFolder } from '../scratch.js';
+import { hasShared, sharedPath } from '../shared.js';
 
 const samplePath = fileURLToPath(new URL('samples/version-1.yaml', import.meta.url));
 const sample = readFileSync(samplePath, 'utf8');
-const topologySample = (name) => readFileSync(new URL(`../../topology/samples/${name}`, import.meta.url), 'utf8');
+const topologySample = (name) => readFileSync(new URL(`../topology/samples/${name}`, import.meta.url), 'utf8');
 const load = (text, set?) => loadMachine(scratchFile('m', text), set);
 
 describe('machine files', () => {
