@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join } from 'node:path';
 import { flatten } from '../machine/build/keys.js';
-import { presets } from '../machine/build/presets/registry.js';
+import { presets } from '../machine/build/presets.js';
 import { resolveMachine } from '../machine/build/resolve.js';
 import type { MachineConfig, MachineDescription } from '../machine/config/schema.js';
 import { isUsageError, UsageError, unknownName } from '../support/errors.js';

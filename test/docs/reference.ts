@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { configFields, policySections } from '../../src/machine/build/keys.js';
-import { presets } from '../../src/machine/build/presets/registry.js';
+import { presets } from '../../src/machine/build/presets.js';
 import { resolveMachine } from '../../src/machine/build/resolve.js';
 import { seams } from '../../src/machine/build/seams.js';
 import { sectionOf } from '../../src/machine/config/policy.js';

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { presets } from '../../src/machine/build/presets/registry.js';
+import { presets } from '../../src/machine/build/presets.js';
 import { resolveMachine } from '../../src/machine/build/resolve.js';
 import { loadMachine } from '../../src/machine-files/load.js';
 import { readHostTopology } from '../../src/topology/host.js';

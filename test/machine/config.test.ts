@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { presets } from '../../src/machine/build/presets/registry.js';
+import { presets } from '../../src/machine/build/presets.js';
 import { createMachine, resolveMachine } from '../../src/machine/index.js';
 
 test.each([...presets.keys()])('the resolved %s is plain JSON that resolves to itself', (name) => {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { presets } from '../../src/machine/build/presets/registry.js';
+import { presets } from '../../src/machine/build/presets.js';
 import { createMachine } from '../../src/machine/index.js';
 import { nextMachine } from '../../src/machine/port/line-accesses.js';
 import { MachinePort } from '../../src/machine/port/port.js';

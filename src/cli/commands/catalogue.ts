@@ -12,7 +12,7 @@ function printTable(lead: string, titles: string[], rows: Cell[][]): Promise<voi
 }
 
 async function listMachines(json: boolean | undefined): Promise<void> {
-  const { presets } = await import('../../machine/build/presets/registry.js');
+  const { presets } = await import('../../machine/build/presets.js');
   const { resolveMachine } = await import('../../machine/build/resolve.js');
   const machines = [...presets.keys()].map((name) => {
     const { cores, nodes, description } = resolveMachine(name);

@@ -1,15 +1,8 @@
 import type { MachineConfig } from '../config/schema.js';
 import { Layout } from '../parts/network/layout.js';
 import { allocations } from '../policies/allocation/registry.js';
-import { flowPolicies, flows } from '../policies/flows/registry.js';
+import { flows } from '../policies/flows/registry.js';
 import { sharerEncodings } from '../policies/sharers/registry.js';
-
-function namesOf<Policy extends { name: string }>(
-  policies: readonly Policy[],
-  fits: (policy: Policy) => unknown,
-): string {
-  return policies.flatMap((policy) => (fits(policy) ? [policy.name] : [])).join(', ');
-}
 
 /** Why the directory policies of a machine make no sense together, if they do not. */
 export function conflictOf(config: MachineConfig): string | undefined {
@@ -18,7 +11,7 @@ export function conflictOf(config: MachineConfig): string | undefined {
   const { multicast, granularity, allocation, level, entries, workerSets } = config.directory;
   const layout = new Layout(config);
   const [theSharers, theFlow] = [`directory.sharers=${sharers.name}`, `flow=${flow.name}`];
-  const homeCollects = `use one of the flows ${namesOf(flowPolicies, ({ collector, updates }) => collector === 'home' && !updates)}`;
+  const homeCollects = `use one of the flows ${flows.names(({ collector, updates }) => collector === 'home' && !updates).join(', ')}`;
   const perPage = granularity === 'page';
   const conflicts: [applies: unknown, reason: string][] = [
     [
@@ -55,11 +48,11 @@ export function conflictOf(config: MachineConfig): string | undefined {
     ],
     [
       allocations.chosen(config).probes && !flow.homeHearsOwner,
-      `under directory.allocation=${allocation} the home probes its own cache and waits for the answer, which ${theFlow} does not; use one of the flows ${namesOf(flowPolicies, (policy) => policy.homeHearsOwner)}`,
+      `under directory.allocation=${allocation} the home probes its own cache and waits for the answer, which ${theFlow} does not; use one of the flows ${flows.names((policy) => policy.homeHearsOwner).join(', ')}`,
     ],
     [
       workerSets && (!sharers.isExact || perPage || flow.updates),
-      `directory.workerSets counts the exact sharers that each write invalidates; set directory.sharers=${namesOf(sharerEncodings.policies, ({ isExact }) => isExact)}, by line and without updates`,
+      `directory.workerSets counts the exact sharers that each write invalidates; set directory.sharers=${sharerEncodings.names(({ isExact }) => isExact).join(', ')}, by line and without updates`,
     ],
   ];
   return conflicts.find(([applies]) => applies)?.[1];

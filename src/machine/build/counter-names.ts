@@ -4,7 +4,7 @@ import type { Counters } from './counters.js';
 /** Counters that do not grow with the share of lines simulated. Every other number does, unless its policy says no. */
 const INTENSIVE = /^(directory\.(occupancy|bitsPerLine)|.*\.id)$/;
 
-function mapNumbers(value: unknown, name: string, change: (value: number, name: string) => number): unknown {
+function mapNumbers(value: unknown, name: string, change: (value: number, name: string) => unknown): unknown {
   if (typeof value === 'number') return change(value, name);
   if (typeof value !== 'object' || value === null) return value;
   const inner = (key: string | number, item: unknown): unknown =>
@@ -24,10 +24,7 @@ export function scaleCounters(counters: Counters, factor: number, unscaled: read
 /** One counter by its dotted name, such as `directory.accesses` or `cores.0.readMisses`. */
 export function counterNamed(counters: Counters, name: string): number {
   const values = new Map<string, number>();
-  mapNumbers(counters, '', (value, key) => {
-    values.set(key, value);
-    return value;
-  });
+  mapNumbers(counters, '', (value, key) => values.set(key, value));
   const value = values.get(name);
   if (value === undefined) throw unknownName('counter', name, values.keys());
   return value;

@@ -11,7 +11,8 @@ import { Relocation } from '../paging/relocation.js';
 import { Threads } from '../paging/threads.js';
 import { Moment } from '../parts/base/moment.js';
 import { combineObservers } from '../parts/base/observer.js';
-import type { MissWindow } from '../parts/core/miss-window.js';
+import { MissWindow } from '../parts/core/miss-window.js';
+import { Prefetcher } from '../parts/core/prefetcher.js';
 import type { DirectoryTally } from '../parts/directory/directory.js';
 import { Occupancy } from '../parts/directory/occupancy.js';
 import { Layout } from '../parts/network/layout.js';
@@ -28,7 +29,6 @@ import type { Level } from '../protocol/level.js';
 import { Memory } from '../protocol/memory.js';
 import { AddressNames } from '../protocol/names.js';
 import { HierarchyBuilder } from './hierarchy-builder.js';
-import { buildMissWindow } from './miss-window.js';
 import { buildNetwork } from './network.js';
 import type { MachineOptions } from './options.js';
 import { createPlacement, hasHooks } from './placement.js';
@@ -69,7 +69,7 @@ export class Hardware {
     config: MachineConfig,
     readonly options: MachineOptions,
   ) {
-    const { coherence = 'full', check = false, seed = 1, policies = {}, observers = [], driver } = options;
+    const { coherence = 'full', check = false, seed = 1, policies = {}, observers = [], driver, factor = 1 } = options;
     this.coherence = coherenceNamed(coherence);
     const refusal = this.coherence.refuse?.(config);
     if (refusal) throw new UsageError(refusal);
@@ -98,16 +98,7 @@ export class Hardware {
     this.threads = threads;
     this.names = names;
 
-    const site = {
-      driver,
-      layout,
-      clocks,
-      network,
-      pageTable,
-      pages,
-      threads,
-      controllers: memory.dram?.tallies ?? [],
-    };
+    const site = { driver, layout, clocks, network, pageTable, pages, threads, dram: memory.dram };
     this.placement = createPlacement({ config, topology: config, pages, site }, options);
     const pagesMove = config.paging.driver === 'gpu' || hasHooks(this.placement);
     this.census = config.paging.census || pagesMove ? new Census(context, pageTable, threads, pages) : undefined;
@@ -136,7 +127,9 @@ export class Hardware {
     this.hasUpdatePages = flows.chosen(config).updates === true;
     this.entryBits = config.directory.entries === 'unbounded' ? undefined : config.directory.tagBits + STATE_BITS;
 
-    const window = buildMissWindow(context, options.factor ?? 1);
+    const { kind } = config.prefetch;
+    const prefetcher = kind === 'stream' ? new Prefetcher(clocks, config.prefetch, factor) : kind;
+    const window = new MissWindow(clocks, config.core.outstanding, prefetcher, factor);
     const paging = { context, network, memory, pageTable, window, hierarchy };
     this.window = window;
     this.relocation = new Relocation(paging);

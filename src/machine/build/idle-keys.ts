@@ -68,9 +68,9 @@ function policyReason(config: MachineConfig, key: string): string | false {
   for (const seam of seams) {
     const chosen = seam.chosen(config);
     if (chosen.ignores?.[key]) return chosen.ignores[key];
-    const users = seam.policies.filter(({ uses }) => uses?.includes(key));
-    if (users.length > 0 && !users.includes(chosen)) {
-      return `${seam.key}=${chosen.name} does not use it; set ${seam.key} to one of ${users.map(({ name }) => name).join(', ')}`;
+    const users = seam.names(({ uses }) => uses?.includes(key));
+    if (users.length > 0 && !users.includes(chosen.name)) {
+      return `${seam.key}=${chosen.name} does not use it; set ${seam.key} to one of ${users.join(', ')}`;
     }
     if (chosen.options && sectionOf(chosen) === section) {
       return chosen.idleOptions?.(optionsOf(chosen, config), config)[option] ?? false;
@@ -78,7 +78,7 @@ function policyReason(config: MachineConfig, key: string): string | false {
   }
   if (!policySections.has(section)) return false;
   const choices = seams.flatMap((seam) =>
-    seam.policies.filter((policy) => sectionOf(policy) === section).map((policy) => `${seam.key}=${policy.name}`),
+    seam.names((policy) => sectionOf(policy) === section).map((name) => `${seam.key}=${name}`),
   );
   return `it belongs to ${choices.join(' or ')}; set that too`;
 }

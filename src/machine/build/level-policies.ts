@@ -1,5 +1,4 @@
-import type { AddedCounters } from '../config/policy.js';
-import { optionsOf } from '../config/policy.js';
+import { type AddedCounters, optionsOf } from '../config/policy.js';
 import { PresenceBits } from '../parts/directory/presence-bits.js';
 import { allocations } from '../policies/allocation/registry.js';
 import { busyPolicies } from '../policies/busy/registry.js';

@@ -1,8 +1,7 @@
 // What the chosen policies say that they cannot do.
 
 import { UsageError } from '../../support/errors.js';
-import type { RunFacts } from '../config/policy.js';
-import { optionsOf } from '../config/policy.js';
+import { optionsOf, type RunFacts } from '../config/policy.js';
 import { MAX_CORES, type MachineConfig } from '../config/schema.js';
 import { placements } from '../policies/placement/registry.js';
 import { IdleKeyError } from './idle-keys.js';
@@ -11,10 +10,7 @@ import { seams } from './seams.js';
 
 /** Refuses a run of tasks in which one of the machine's policies makes no sense. */
 export function assertFitsRun(config: MachineConfig, run: RunFacts): void {
-  const { placement, paging } = config;
-  const rival = placements.chosen(config).followsRegime
-    ? paging.driver !== 'os' && `paging.driver=${paging.driver}`
-    : `placement=${placement}`;
+  const rival = placerUnless('followsRegime', config);
   if (run.regime === 'graph' && rival) {
     throw new UsageError(`regime graph places the pages itself, and so does ${rival}; use another regime.`);
   }
@@ -23,6 +19,12 @@ export function assertFitsRun(config: MachineConfig, run: RunFacts): void {
     const refusal = seam.chosen(config).refuseRun?.(run);
     if (refusal) throw new UsageError(refusal);
   }
+}
+
+/** The setting that decides where pages lie, unless the placement has this trait and there is no driver beside it. */
+function placerUnless(trait: 'isStatic' | 'followsRegime', config: MachineConfig): string | false {
+  if (!placements.chosen(config)[trait]) return `placement=${config.placement}`;
+  return config.paging.driver !== 'os' && `paging.driver=${config.paging.driver}`;
 }
 
 /** Refuses an override that only another regime reads. */
@@ -38,7 +40,7 @@ export function sharesCores({ core, migration }: MachineConfig): string | undefi
 }
 
 function assertThreadsFit(config: MachineConfig): void {
-  const { cores, core, migration, nodes, placement, paging } = config;
+  const { cores, core, migration, nodes } = config;
   if (cores * core.threads > MAX_CORES) {
     throw new UsageError(
       `${cores} cores of ${core.threads} threads exceed the limit of ${MAX_CORES} hardware threads; use fewer of either.`,
@@ -48,9 +50,7 @@ function assertThreadsFit(config: MachineConfig): void {
     throw new UsageError('migration.interval moves a worker within its node, and no node has two cores; set it to 0.');
   }
   const setting = sharesCores(config);
-  const mover = placements.chosen(config).isStatic
-    ? paging.driver !== 'os' && `paging.driver=${paging.driver}`
-    : `placement=${placement}`;
+  const mover = placerUnless('isStatic', config);
   if (setting && mover) {
     throw new UsageError(`${mover} takes each core for one thread, so it cannot go with ${setting}; leave one out.`);
   }

@@ -39,15 +39,9 @@ export function memoryCounters({ memory, pageTable, pager, census, placement, co
   const nodes = config.nodes.map(({ id }, index) => ({ id, bytes: pageTable.pagesOnNode[index] * config.pageSize }));
   const { local, remote, writes, dram } = memory;
   const firstTouches = pageTable.pagesOnNode.reduce((sum, pages) => sum + pages);
-  const common = {
-    local,
-    remote,
-    writes,
-    migrations: 0,
-    replicas: 0,
-    ...(nodes.length > 1 && { faults: firstTouches, nodes }),
-  };
-  const counters: MemoryCounters = { memory: { ...common, ...census?.figures(), ...(dram && rowCounters(dram)) } };
+  const placed = nodes.length > 1 && { faults: firstTouches, nodes };
+  const details = { ...placed, ...census?.figures(), ...(dram && rowCounters(dram)) };
+  const counters: MemoryCounters = { memory: { local, remote, writes, migrations: 0, replicas: 0, ...details } };
   if (pager !== undefined) {
     const { faults, migrations, replicas, cycles, ...rest } = pager.tally;
     Object.assign(counters.memory, { faults, migrations, replicas });
@@ -64,15 +58,9 @@ function rowCounters({ tallies }: Dram): RowCounters & { controllers: RowCounter
     queueCycles: Math.round(tally.queueCycles),
     energy: Math.round(10 * tally.energy) / 10,
   }));
-  const total = (name: keyof RowCounters): number => controllers.reduce((sum, each) => sum + each[name], 0);
-  return {
-    rowHits: total('rowHits'),
-    rowEmpty: total('rowEmpty'),
-    rowConflicts: total('rowConflicts'),
-    requests: total('requests'),
-    queueCycles: total('queueCycles'),
-    serviceCycles: total('serviceCycles'),
-    energy: Math.round(10 * total('energy')) / 10,
-    controllers,
-  };
+  const total = { ...controllers[0] };
+  for (const name of Object.keys(total) as (keyof RowCounters)[]) {
+    total[name] = controllers.reduce((sum, each) => sum + each[name], 0);
+  }
+  return { ...total, energy: Math.round(10 * total.energy) / 10, controllers };
 }

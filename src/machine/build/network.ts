@@ -1,8 +1,7 @@
 import { cyclesPerByte } from '../parts/base/queues.js';
 import { DTC, MESSAGE_CLASSES } from '../parts/network/messages.js';
 import { Network } from '../parts/network/network.js';
-import type { Geometry } from '../parts/network/routes.js';
-import { Routes } from '../parts/network/routes.js';
+import { type Geometry, Routes } from '../parts/network/routes.js';
 import type { NetworkPolicy } from '../policies/networks/network-policy.js';
 import { chipNetworks, nodeNetworks } from '../policies/networks/registry.js';
 import type { MachineContext } from '../protocol/context.js';

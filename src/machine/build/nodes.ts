@@ -61,17 +61,9 @@ export function withTopology(parsed: z.output<typeof machineSchema>, given: Sett
 function checkNodes(nodes: readonly NumaNode[], cores: number): void {
   if (cores < 1 || cores > MAX_CORES) throw new UsageError(`nodes: ${cores} CPUs in all; give 1 to ${MAX_CORES}.`);
   if (!nodes.some((node) => node.memory > 0)) throw new UsageError('nodes: none has memory; give at least one some.');
-  refuseRepeats(
-    'node id',
-    nodes.map((node) => node.id),
-  );
-  refuseRepeats(
-    'CPU',
-    nodes.flatMap((node) => node.cpus),
-  );
-}
-
-function refuseRepeats(what: string, values: number[]): void {
-  const repeated = values.find((value, index) => values.indexOf(value) !== index);
-  if (repeated !== undefined) throw new UsageError(`nodes: ${what} ${repeated} is listed twice; list it once.`);
+  const listed = { 'node id': nodes.map((node) => node.id), CPU: nodes.flatMap((node) => node.cpus) };
+  for (const [what, values] of Object.entries(listed)) {
+    const repeated = values.find((value, index) => values.indexOf(value) !== index);
+    if (repeated !== undefined) throw new UsageError(`nodes: ${what} ${repeated} is listed twice; list it once.`);
+  }
 }

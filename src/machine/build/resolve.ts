@@ -7,7 +7,7 @@ import { type MachineConfig, type MachineDescription, machineSchema } from '../c
 import { refuseIdleKeys } from './idle-keys.js';
 import { flatten, policySections, type Settings } from './keys.js';
 import { GENERATING_KEYS, generatedTopology, withTopology } from './nodes.js';
-import { presetNamed } from './presets/registry.js';
+import { presetNamed } from './presets.js';
 import { seams } from './seams.js';
 import { validateMachine } from './validate.js';
 

@@ -1,6 +1,9 @@
 import { z } from 'zod';
 import { exactBytes, parseBytes } from '../../support/units.js';
 
+/** What a policy's options hold once they are read. */
+export type ValuesOf<Shape extends z.ZodRawShape> = z.output<z.ZodObject<Shape>>;
+
 // Values arrive typed from a file and as text from `--set`, so every field reads both.
 
 function fromText(value: unknown): unknown {

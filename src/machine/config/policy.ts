@@ -55,17 +55,14 @@ export class Seam<Context, Product, Choice extends Policy<Context, Product> = Po
   ) {}
 
   chosen(config: MachineConfig): Choice {
-    return this.named(String(valueAt(config, this.key)));
-  }
-
-  named(name: string): Choice {
+    const name = String(valueAt(config, this.key));
     const policy = this.policies.find((candidate) => candidate.name === name);
     if (policy) return policy;
-    throw unknownName(
-      this.key,
-      name,
-      this.policies.map((candidate) => candidate.name),
-    );
+    throw unknownName(this.key, name, this.names());
+  }
+
+  names(fits: (policy: Choice) => unknown = () => true): string[] {
+    return this.policies.filter(fits).map(({ name }) => name);
   }
 
   /** Builds the configured policy, or the user's own in its place. */

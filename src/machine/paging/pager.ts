@@ -231,7 +231,6 @@ export class Pager extends Mmu {
 
   private walk(core: number): void {
     if (!this.translates) return;
-
     this.misses++;
     this.tally.cycles.walks += this.walkCycles;
     this.context.clocks[core] += this.walkCycles;

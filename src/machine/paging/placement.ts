@@ -2,7 +2,7 @@ import type { z } from 'zod';
 import type { Topology } from '../../topology/topology.js';
 import type { Policy } from '../config/policy.js';
 import type { MachineConfig } from '../config/schema.js';
-import type { ControllerTally } from '../parts/memory/dram.js';
+import type { Dram } from '../parts/memory/dram.js';
 import type { Layout } from '../parts/network/layout.js';
 import type { Network } from '../parts/network/network.js';
 import type { Manner } from './mover.js';
@@ -38,8 +38,8 @@ export interface PlacementSite {
   readonly pageTable: Pick<PageTable, 'hasRoom' | 'firstProgramPage'>;
   readonly pages: { migrate(page: number, node: number, manner: Manner): void };
   readonly threads: Threads;
-  /** By node: what its controller has served, if memory has banks. */
-  readonly controllers: readonly ControllerTally[];
+  /** If memory has banks. */
+  readonly dram: Pick<Dram, 'tallies'> | undefined;
 }
 
 /** @internal For a policy that learns from the runtime, before a task runs, what the task will use. */

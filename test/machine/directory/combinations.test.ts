@@ -2,8 +2,8 @@ import { afterEach, describe, expect, test, vi } from 'vitest';
 import { resolveMachine } from '../../../src/machine/index.js';
 import { Machine } from '../../../src/machine/machine.js';
 import { INVALID, OWNED, SHARED } from '../../../src/machine/parts/base/line-state.js';
-import { flowPolicies } from '../../../src/machine/policies/flows/registry.js';
-import { sharerPolicies } from '../../../src/machine/policies/sharers/registry.js';
+import { flows } from '../../../src/machine/policies/flows/registry.js';
+import { sharerEncodings } from '../../../src/machine/policies/sharers/registry.js';
 import { PrivateCaches } from '../../../src/machine/protocol/private-caches.js';
 import { Recalls } from '../../../src/machine/protocol/recalls.js';
 import { SharedCaches } from '../../../src/machine/protocol/shared-caches.js';
@@ -11,7 +11,7 @@ import { Random } from '../../../src/support/random.js';
 import { runTasks } from '../random-tasks.js';
 import { combinations, problemsOf, programs, resolved, settings, shapes, variantsOf } from './combinations.js';
 
-describe.each(sharerPolicies.map((policy) => [policy.name, policy]))('%s', (name, policy) => {
+describe.each(sharerEncodings.policies.map((policy) => [policy.name, policy]))('%s', (name, policy) => {
   test('is coherent, and covers its sharers, in every allowed combination', () => {
     const random = new Random(1);
     const pick = (items) => items[random.below(items.length)];
@@ -40,7 +40,7 @@ describe.each(sharerPolicies.map((policy) => [policy.name, policy]))('%s', (name
       return machine.counters().cores.flatMap(({ readMisses, writeMisses }) => [readMisses, writeMisses]);
     };
     let differences = 0;
-    for (const [index, { name: flow }] of flowPolicies.entries()) {
+    for (const [index, { name: flow }] of flows.policies.entries()) {
       const machine = { ...shapes[index % 2 ? 'two cores to a node' : 'a core to a node'], flow };
       for (const set of variantsOf({ 'directory.sharers': name })) {
         const { config } = resolved(machine, set);
@@ -55,7 +55,7 @@ describe.each(sharerPolicies.map((policy) => [policy.name, policy]))('%s', (name
 });
 
 test('a recall of every line leaves its newest data in memory, under every flow', () => {
-  for (const [index, { name: flow }] of flowPolicies.entries()) {
+  for (const [index, { name: flow }] of flows.policies.entries()) {
     for (const [shape, description] of Object.entries(shapes)) {
       const allocation = resolved(description, { flow, 'directory.allocation': 'allarm' }).config;
       const machine = new Machine(allocation ?? resolveMachine(description, { flow }), { check: true });

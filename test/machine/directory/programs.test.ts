@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { createRuntime } from '../../../src/index.js';
-import { presets } from '../../../src/machine/build/presets/registry.js';
+import { presets } from '../../../src/machine/build/presets.js';
 import { renderText } from '../../../src/report/text/index.js';
 import { loadWorkload } from '../../../src/workloads/registry.js';
 

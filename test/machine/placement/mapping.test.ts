@@ -80,10 +80,10 @@ describe('lapt', () => {
   test('records a miss, and the scan moves the page', () => {
     const b = bench({ nodes: nodesWith(1, 4, 0, 0), placement: 'lapt' });
     b.touch(0, 0).evict(0).touch(4, 0).touch(1, 0).touch(2, 0).touch(0, 0);
-    const history = b.policy.tracker.historyOf(0);
+    const history = b.policy.historyOf(0);
     expect(history.sharers).toEqual([0, 2, 1, 4]);
     b.touch(3, 0);
-    expect([...b.policy.tracker.matrix.rows[3]]).toEqual([1, 1, 1, 0, 1]);
+    expect([...b.policy.matrix.rows[3]]).toEqual([1, 1, 1, 0, 1]);
     expect([history.sharers, b.homeOf(0)]).toEqual([[3, 0, 2, 1], 0]);
     b.at(501 * MS).touch(3, 0);
     expect([b.homeOf(0), history.nodes]).toEqual([1, [0, 1, 0, 0]]);
@@ -94,7 +94,7 @@ describe('lapt', () => {
     const changes = [false, true, true, true, true];
     const times = [];
     let ms = 0;
-    vi.spyOn(b.policy.tracker.mapper, 'remap').mockImplementation(() => changes[times.push(ms) - 1]);
+    vi.spyOn(b.policy.mapper, 'remap').mockImplementation(() => changes[times.push(ms) - 1]);
     for (; times.length < changes.length; ms += 12.5) b.at(ms * MS + 1000).touch(0, 0);
     expect(times.slice(1).map((time, i) => time - times[i])).toEqual([350, 175, 87.5, 50]);
   });
@@ -116,14 +116,14 @@ describe('sammu', () => {
       .evict(4);
 
   test('a saturated counter raises the threshold and is recorded', () => {
-    const { tracker } = atSixteen().touch(3, 0, 32).policy;
-    expect(tracker.historyOf(0)).toMatchObject({ threshold: 24, sharers: [3, 4] });
-    expect([...tracker.matrix.rows[3]]).toEqual([0, 0, 0, 0, 1, 0, 0, 1]);
+    const { policy } = atSixteen().touch(3, 0, 32);
+    expect(policy.historyOf(0)).toMatchObject({ threshold: 24, sharers: [3, 4] });
+    expect([...policy.matrix.rows[3]]).toEqual([0, 0, 0, 0, 1, 0, 0, 1]);
   });
 
   test('a light user only lowers the threshold', () => {
-    const { tracker } = atSixteen().touch(3, 0, 4).evict(3).policy;
-    expect(tracker.historyOf(0)).toMatchObject({ threshold: 13, sharers: [4, 7], nodes: [0, 4] });
+    const { policy } = atSixteen().touch(3, 0, 4).evict(3);
+    expect(policy.historyOf(0)).toMatchObject({ threshold: 13, sharers: [4, 7], nodes: [0, 4] });
   });
 
   test.each([
@@ -132,14 +132,14 @@ describe('sammu', () => {
   ])('the %s decrease takes 100 to %i', (decrease, threshold) => {
     const b = bench({ ...twoNodes, placement: 'sammu', sammu: { decrease } });
     b.touch(0, 0, 200).evict(0).touch(0, 0, 40).evict(0);
-    expect(b.policy.tracker.historyOf(0).threshold).toBe(threshold);
+    expect(b.policy.historyOf(0).threshold).toBe(threshold);
   });
 
   test('the fifth heavy eviction queues the page', () => {
     const b = bench({ ...twoNodes, placement: 'sammu' }).touch(0, 0);
-    const { tracker } = b.policy;
+    const { policy } = b;
     const steps = range(5).map(
-      () => b.touch(2, 0, 100).evict(2) && [tracker.historyOf(0).threshold, tracker.queued.has(0)],
+      () => b.touch(2, 0, 100).evict(2) && [policy.historyOf(0).threshold, policy.queued.has(0)],
     );
     expect(steps).toEqual([50, 75, 87, 93, 96].map((threshold, i) => [threshold, i === 4]));
     expect(
@@ -163,9 +163,9 @@ describe('ipm', () => {
 
   test('the fourth stay of 100 units queues the page', () => {
     const b = fresh();
-    const { tracker } = b.policy;
+    const { policy } = b;
     const steps = range(4).map(
-      (i) => stay(b, 1 + 101 * i, 100) && [...tracker.historyOf(0).nodes, tracker.queued.has(0)],
+      (i) => stay(b, 1 + 101 * i, 100) && [...policy.historyOf(0).nodes, policy.queued.has(0)],
     );
     expect(steps).toEqual([227, 326, 424, 521].map((count, i) => [127, count, i === 3]));
   });

@@ -8,7 +8,7 @@ import { speculative } from './speculative.js';
 import { strict } from './strict.js';
 import { update } from './update.js';
 
-export const flowPolicies: readonly FlowPolicy[] = [
+export const flows = new Seam<FlowContext, Flow, FlowPolicy>('flow', [
   homeSnoop,
   strict,
   intervention,
@@ -16,6 +16,4 @@ export const flowPolicies: readonly FlowPolicy[] = [
   speculative,
   ownership,
   update,
-];
-
-export const flows = new Seam<FlowContext, Flow, FlowPolicy>('flow', flowPolicies);
+]);

@@ -2,9 +2,8 @@
 // Systems", section 5.2: the runtime says beforehand which node will use which bytes, and each page starts on its only
 // user or nearest to all of them. Nothing moves. The simulated back end estimates the footprints and places the tasks.
 
-import type { z } from 'zod';
 import { UsageError } from '../../../support/errors.js';
-import { choice } from '../../config/fields.js';
+import { choice, type ValuesOf } from '../../config/fields.js';
 import type {
   FootprintListener,
   PageAccess,
@@ -15,6 +14,7 @@ import type {
 import { PageMap } from '../../parts/base/page-map.js';
 import { ArrayTable } from './common/array-table.js';
 import { needsNodes } from './common/needs.js';
+import { cheapest } from './common/ranking.js';
 
 const EXTENTS_PER_LINE = 7;
 const EXTENT_LINE_BYTES = 64;
@@ -32,7 +32,7 @@ const options = {
     ),
 };
 
-type Options = z.output<z.ZodObject<typeof options>>;
+type Options = ValuesOf<typeof options>;
 
 /** What is known of one page, by node. */
 interface Use {
@@ -91,7 +91,7 @@ class Tafe implements Placement, FootprintListener {
     if (users.length === 0 || withRoom.length === 0) return node;
     const hopsTo = (home: number): number =>
       users.reduce((sum, user) => sum + network.hops(network.sites.ofMemory(user), network.sites.ofMemory(home)), 0);
-    const best = least(least(withRoom, hopsTo), (home) => -bytes[home]);
+    const best = cheapest(cheapest(withRoom, hopsTo), (home) => -bytes[home]);
     // Pages that all nodes use alike take turns, or one controller would serve them all.
     return users.length === config.nodes.length ? best[page % best.length] : best[0];
   }
@@ -132,13 +132,6 @@ class Tafe implements Placement, FootprintListener {
       this.uses.add(page, { estimatedBytes: nodes.map(() => 0), touched: nodes.map(() => false) })
     );
   }
-}
-
-/** All the candidates of least cost. */
-function least(candidates: readonly number[], costOf: (candidate: number) => number): number[] {
-  const costs = candidates.map(costOf);
-  const lowest = Math.min(...costs);
-  return candidates.filter((_, index) => costs[index] === lowest);
 }
 
 export const tafe: PlacementPolicy<typeof options> = {

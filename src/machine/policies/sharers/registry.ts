@@ -12,7 +12,7 @@ import { limitless } from './limitless/limitless.js';
 import { origin } from './origin.js';
 import { sci } from './sci.js';
 
-export const sharerPolicies: readonly BuiltInSharers[] = [
+export const sharerEncodings = new Seam<Level, EngineEncoding, BuiltInSharers>('directory.sharers', [
   fullMap,
   limitedNb,
   limitedB,
@@ -23,6 +23,4 @@ export const sharerPolicies: readonly BuiltInSharers[] = [
   chained,
   sci,
   limitless,
-];
-
-export const sharerEncodings = new Seam<Level, EngineEncoding, BuiltInSharers>('directory.sharers', sharerPolicies);
+]);

@@ -5,15 +5,9 @@ export function largest(values: ArrayLike<number>): number {
   return best;
 }
 
-/** The candidate of least cost; ties go to the first. */
-export function cheapest(candidates: readonly number[], costOf: (candidate: number) => number): number | undefined {
-  let best: number | undefined;
-  let bestCost = Number.POSITIVE_INFINITY;
-  for (const candidate of candidates) {
-    const cost = costOf(candidate);
-    if (cost >= bestCost) continue;
-    best = candidate;
-    bestCost = cost;
-  }
-  return best;
+/** All the candidates of least cost, in their order. */
+export function cheapest(candidates: readonly number[], costOf: (candidate: number) => number): number[] {
+  const costs = candidates.map(costOf);
+  const lowest = Math.min(...costs);
+  return candidates.filter((_, index) => costs[index] === lowest);
 }

@@ -2,8 +2,6 @@ import type { MachineConfig } from '../../../config/schema.js';
 
 /** Under `paging.timeScale=auto` every run counts as at least this many cycles old, so that no period starts at 0. */
 const YOUNGEST = 1e6;
-/** The runs for which Cruz chose his periods take at least this long. */
-const LONG_RUN_MS = 10_000;
 
 interface Timer {
   due: number;
@@ -17,20 +15,15 @@ interface Timer {
  */
 export class Timers {
   private readonly timers: Timer[] = [];
-  private readonly longRun: number;
   private readonly timeScale: number | 'auto';
   private now = 0;
 
   constructor(
-    private readonly config: MachineConfig,
-    longRunCycles?: number,
+    config: MachineConfig,
+    /** Cycles. */
+    private readonly longRun: number,
   ) {
     this.timeScale = config.paging.timeScale;
-    this.longRun = longRunCycles ?? this.cyclesIn(LONG_RUN_MS);
-  }
-
-  cyclesIn(milliseconds: number): number {
-    return milliseconds * 1e6 * this.config.clock;
   }
 
   /** `period` gives the unscaled cycles, and is asked again after each action. Returns a way to restart the wait. */

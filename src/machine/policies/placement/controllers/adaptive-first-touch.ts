@@ -2,9 +2,9 @@
 // Posed by Multiple On-Chip Memory Controllers", section 3.1: a new page goes to the controller with the best mix of a
 // short queue, little row locality to disturb, and a short way from the core.
 import type { z } from 'zod';
-import { count, cycles, real } from '../../../config/fields.js';
+import { count, cycles, real, type ValuesOf } from '../../../config/fields.js';
 import type { Placement, PlacementContext, PlacementPolicy } from '../../../paging/placement.js';
-import { ControllerTally } from '../../../parts/memory/dram.js';
+import type { ControllerTally } from '../../../parts/memory/dram.js';
 import { needsDram } from '../common/needs.js';
 import { cheapest } from '../common/ranking.js';
 import { Timers } from '../common/timers.js';
@@ -28,11 +28,10 @@ export const adaptiveOptions = {
     .describe('Cycles over which load and row hits are measured, before paging.timeScale.'),
 };
 
-export type AdaptiveOptions = z.output<z.ZodObject<typeof adaptiveOptions>>;
-
 export class AdaptiveFirstTouch implements Placement {
   /** By node: what its controller served in the last whole epoch. Undefined during the first. */
   protected lastEpoch: ControllerTally[] | undefined;
+  private readonly tallies: readonly ControllerTally[];
   private atEpochStart: ControllerTally[];
   private readonly timers: Timers;
   /** By core: its last computed choices, and the time of its last fault. */
@@ -41,10 +40,11 @@ export class AdaptiveFirstTouch implements Placement {
 
   constructor(
     protected readonly context: PlacementContext,
-    private readonly weights: AdaptiveOptions,
+    private readonly weights: ValuesOf<typeof adaptiveOptions>,
   ) {
-    const { config } = context;
-    this.atEpochStart = config.nodes.map(() => new ControllerTally());
+    const { config, site } = context;
+    this.tallies = site.dram?.tallies ?? [];
+    this.atEpochStart = this.tallies.map((tally) => tally.copy());
     this.choices = Array.from({ length: config.cores }, () => []);
     this.lastFault = new Float64Array(config.cores).fill(Number.NEGATIVE_INFINITY);
     this.timers = new Timers(config, LONG_RUN_EPOCHS * weights.epoch);
@@ -59,8 +59,9 @@ export class AdaptiveFirstTouch implements Placement {
     const inBurst = now - this.lastFault[core] <= this.weights.burst;
     const choices = this.choices[core];
     this.lastFault[core] = now;
-    if (inBurst) return commonest(choices);
-    const choice = cheapest(this.nodesWithRoom(), (candidate) => this.costOf(candidate, core)) ?? node;
+    // The commonest; ties go to the lowest node.
+    if (inBurst) return Math.min(...cheapest(choices, (one) => -choices.filter((other) => other === one).length));
+    const [choice = node] = cheapest(this.nodesWithRoom(), (candidate) => this.costOf(candidate, core));
     if (choices.push(choice) > HISTORY) choices.shift();
     return choice;
   }
@@ -70,7 +71,7 @@ export class AdaptiveFirstTouch implements Placement {
   }
 
   protected endEpoch(): void {
-    const tallies = this.context.site.controllers;
+    const { tallies } = this;
     this.lastEpoch = tallies.map((tally, node) => tally.since(this.atEpochStart[node]));
     this.atEpochStart = tallies.map((tally) => tally.copy());
   }
@@ -83,17 +84,11 @@ export class AdaptiveFirstTouch implements Placement {
   private costOf(node: number, core: number): number {
     const { network } = this.context.site;
     const { load, rowHits, distance } = this.weights;
-    const served = (this.lastEpoch ?? this.context.site.controllers)[node];
+    const served = (this.lastEpoch ?? this.tallies)[node];
     const delay = served.queueCycles / Math.max(1, served.requests);
     const hitPercent = (100 * served.rowHits) / Math.max(1, served.accesses);
     return load * delay + rowHits * hitPercent + distance * network.hops(core, network.sites.ofMemory(node));
   }
-}
-
-/** Ties go to the lowest node. */
-function commonest(choices: readonly number[]): number {
-  const sorted = [...choices].sort((a, b) => a - b);
-  return cheapest(sorted, (node) => -choices.filter((choice) => choice === node).length) as number;
 }
 
 export const adaptiveFirstTouch: PlacementPolicy<typeof adaptiveOptions> = {

@@ -1,8 +1,7 @@
 // Dynamic page migration. Awasthi, Nellans, Sudan, Balasubramonian and Davis, "Handling the Problems and Opportunities
 // Posed by Multiple On-Chip Memory Controllers", section 3.2: adaptive first touch places new pages, and at the end of
 // each epoch a controller that is losing row locality sheds its least recently used ones.
-import type { z } from 'zod';
-import { count, flag, real } from '../../../config/fields.js';
+import { count, flag, real, type ValuesOf } from '../../../config/fields.js';
 import type { PageAccess, PlacementContext, PlacementPolicy } from '../../../paging/placement.js';
 import type { ControllerTally } from '../../../parts/memory/dram.js';
 import { needsDram } from '../common/needs.js';
@@ -27,7 +26,7 @@ const options = {
     .describe('Whether cores go on while a page is copied. They always wait for its shootdown.'),
 };
 
-type Options = z.output<z.ZodObject<typeof options>>;
+type Options = ValuesOf<typeof options>;
 
 class ControllerMigration extends AdaptiveFirstTouch {
   /** Every page that has reached memory, least recently used first. */
@@ -60,7 +59,7 @@ class ControllerMigration extends AdaptiveFirstTouch {
     for (const donor of donors) {
       const hopsTo = (node: number): number =>
         network.hops(network.sites.ofMemory(donor), network.sites.ofMemory(node));
-      const recipient = cheapest(
+      const [recipient] = cheapest(
         others,
         (node) => moveDistance * hopsTo(node) + moveConflicts * latest[node].rowConflicts,
       );

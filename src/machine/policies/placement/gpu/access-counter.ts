@@ -1,7 +1,6 @@
 // Counter-based migration. Wang, Li, Jaleel, Yang and Tang, "GRIT: Enhancing Multi-GPU Performance with Fine-Grained
 // Dynamic Page Placement", section II-B: a fault maps the page where it is, and only heavy remote use moves it.
-import type { z } from 'zod';
-import { bytes, count } from '../../../config/fields.js';
+import { bytes, count, type ValuesOf } from '../../../config/fields.js';
 import type { PageAccess, PlacementContext, PlacementPolicy } from '../../../paging/placement.js';
 import { PageMap } from '../../../parts/base/page-map.js';
 import { needsNodes } from '../common/needs.js';
@@ -22,7 +21,7 @@ export class AccessCounters {
 
   constructor(
     private readonly context: PlacementContext,
-    private readonly options: z.output<z.ZodObject<typeof counterOptions>>,
+    private readonly options: ValuesOf<typeof counterOptions>,
   ) {
     this.pagesPerGroup = Math.max(1, options.group / context.config.pageSize);
   }

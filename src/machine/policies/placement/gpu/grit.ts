@@ -1,8 +1,7 @@
 // Wang, Li, Jaleel, Yang and Tang, "GRIT: Enhancing Multi-GPU Performance with Fine-Grained Dynamic Page Placement",
 // section V: every page starts under on-touch migration, and one that keeps faulting turns to duplication if it was only
 // read, and to access counters if it was written.
-import type { z } from 'zod';
-import { count, flag } from '../../../config/fields.js';
+import { count, flag, type ValuesOf } from '../../../config/fields.js';
 import type { PageAccess, Placement, PlacementContext, PlacementPolicy } from '../../../paging/placement.js';
 import { needsNodes } from '../common/needs.js';
 import { AccessCounters, counterOptions } from './access-counter.js';
@@ -18,7 +17,7 @@ const options = {
   ...counterOptions,
 };
 
-type Options = z.output<z.ZodObject<typeof options>>;
+type Options = ValuesOf<typeof options>;
 
 class Grit implements Placement {
   private readonly attributes = new PageAttributes(PA_CACHE_SETS);

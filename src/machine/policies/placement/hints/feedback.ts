@@ -1,10 +1,12 @@
 // Marathe, Thakkar and Mueller, "Feedback-Directed Page Placement for ccNUMA via Hardware-generated Memory Traces": one
 // run samples who uses each page, and the next starts with every sampled page at its best home. Nothing moves.
+
 import { access, constants, stat, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { z } from 'zod';
 import { UsageError } from '../../../../support/errors.js';
 import { lastAtOrBelow } from '../../../../support/sorted.js';
+import type { ValuesOf } from '../../../config/fields.js';
 import type {
   BuiltInPlacement,
   Placement,
@@ -28,7 +30,7 @@ const options = {
   ...profileOptions,
 };
 
-type Options = z.output<z.ZodObject<typeof options>>;
+type Options = ValuesOf<typeof options>;
 
 /** What a profiling run leaves for the next. */
 interface Outcome {
@@ -56,7 +58,7 @@ class Feedback implements Placement {
     Object.assign(this, {
       access: profile.access.bind(profile),
       memoryAccess: profile.memoryAccess.bind(profile),
-      ...(options.source === 'tlb' && { tlbFill: profile.tlbFill.bind(profile) }),
+      ...(options.source === 'tlb' && { tlbFill: profile.sample.bind(profile) }),
     });
   }
 
@@ -104,8 +106,8 @@ class Feedback implements Placement {
   counters(): Record<string, number> {
     const { profile, hintedPages, outcome } = this;
     if (profile === undefined) return { ...outcome.counters, hintedPages };
-    const homes = profile.homes();
-    const quality = hintQuality(profile.referenceHomes(), homes);
+    const homes = profile.homes('sampled');
+    const quality = hintQuality(profile.homes('reference'), homes);
     return { samples: profile.samples, sampledPages: homes.size, ...quality, hintedPages };
   }
 
@@ -116,7 +118,7 @@ class Feedback implements Placement {
 
   async close(): Promise<void> {
     if (this.profile === undefined) return;
-    const hints = this.hintsFor(this.profile.homes());
+    const hints = this.hintsFor(this.profile.homes('sampled'));
     Object.assign(this.outcome, { hints, counters: this.counters() });
     const file = this.options.profile;
     if (!file) return;

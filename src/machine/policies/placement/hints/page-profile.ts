@@ -1,5 +1,4 @@
-import type { z } from 'zod';
-import { choice, count, cycles } from '../../../config/fields.js';
+import { choice, count, cycles, type ValuesOf } from '../../../config/fields.js';
 import type { MachineConfig } from '../../../config/schema.js';
 import type { PageAccess, PageEvent } from '../../../paging/placement.js';
 import { PageMap } from '../../../parts/base/page-map.js';
@@ -24,8 +23,6 @@ export const profileOptions = {
     .describe("One in this many of each core's events is sampled."),
 };
 
-export type ProfileOptions = z.output<z.ZodObject<typeof profileOptions>>;
-
 /** The home chosen for each page. */
 export type Homes = ReadonlyMap<number, number>;
 
@@ -41,7 +38,7 @@ export class PageProfile {
 
   constructor(
     private readonly config: MachineConfig,
-    private readonly options: ProfileOptions,
+    private readonly options: ValuesOf<typeof profileOptions>,
   ) {
     this.events = new Float64Array(config.cores);
   }
@@ -62,35 +59,24 @@ export class PageProfile {
     this.sample(event);
   }
 
-  tlbFill(event: PageEvent): void {
-    this.sample(event);
-  }
-
-  homes(): Homes {
-    return this.homesFrom(this.sampled);
-  }
-
-  referenceHomes(): Homes {
-    return this.homesFrom(this.reference);
-  }
-
-  private sample(event: PageEvent): void {
+  sample(event: PageEvent): void {
     if (++this.events[event.core] % this.options.interval !== 0) return;
     this.samples++;
     this.add(this.sampled, event);
   }
 
-  private add(counts: PageMap<number[]>, { page, node }: PageEvent): void {
-    (counts.get(page) ?? counts.add(page, new Array(this.config.nodes.length).fill(0)))[node]++;
-  }
-
-  private homesFrom(counts: PageMap<number[]>): Homes {
+  /** The homes that the samples choose, or those that the reference profile does. */
+  homes(profile: 'sampled' | 'reference'): Homes {
     const { nodes, distances } = this.config;
     const withMemory = [...nodes.keys()].filter((node) => nodes[node].memory > 0);
     const nearest = (byNode: number[]): number =>
-      cheapest(withMemory, (home) => byNode.reduce((sum, n, node) => sum + n * distances[node][home], 0)) as number;
+      cheapest(withMemory, (home) => byNode.reduce((sum, n, node) => sum + n * distances[node][home], 0))[0];
     const choose = this.options.rule === 'uniform' ? largest : nearest;
-    return new Map(Array.from(counts, ([page, byNode]) => [page, choose(byNode)]));
+    return new Map(Array.from(this[profile], ([page, byNode]) => [page, choose(byNode)]));
+  }
+
+  private add(counts: PageMap<number[]>, { page, node }: PageEvent): void {
+    (counts.get(page) ?? counts.add(page, new Array(this.config.nodes.length).fill(0)))[node]++;
   }
 }
 

@@ -1,10 +1,9 @@
 // Intense Pages Mapping. Cruz, "Online Thread and Data Mapping Using the Memory Management Unit", chapter 5: each use
 // of a page weighs as much as its entry stayed in the TLB, so nothing has to count accesses.
-import type { z } from 'zod';
-import { count, countOr, real } from '../../../config/fields.js';
-import type { Placement, PlacementContext, PlacementPolicy, TlbEviction } from '../../../paging/placement.js';
+import { count, countOr, real, type ValuesOf } from '../../../config/fields.js';
+import type { PlacementContext, PlacementPolicy, TlbEviction } from '../../../paging/placement.js';
 import { needsTlbs } from '../common/needs.js';
-import { Tracker } from './tracker.js';
+import { MmuTracker } from './tracker.js';
 
 const LARGEST_COUNT = 2 ** 16 - 1;
 const PUBLISHED_SHIFT = 13;
@@ -22,53 +21,41 @@ const options = {
   period: real(1e-6, 1e6).default(200).describe('Milliseconds between two thread mappings, before paging.timeScale.'),
 };
 
-type Options = z.output<z.ZodObject<typeof options>>;
+type Options = ValuesOf<typeof options>;
 
-class Ipm implements Placement {
-  private readonly tracker: Tracker;
+class Ipm extends MmuTracker {
+  protected readonly eventCycles = 255;
   private readonly unit: number;
 
   constructor(
     context: PlacementContext,
     private readonly options: Options,
   ) {
+    // Counters start at the largest value that aging leaves alone.
+    super(context, { sharers: 2, initialCount: 2 ** options.aging - 1 });
     const { paging, tlb } = context.config;
     const forShortRuns = Math.floor(Math.log2(CYCLES_PER_ENTRY * tlb.entries));
     const auto = paging.timeScale === 1 ? PUBLISHED_SHIFT : Math.min(PUBLISHED_SHIFT, forShortRuns);
     this.unit = 2 ** (options.shift === 'auto' ? auto : options.shift);
-    // Counters start at the largest value that aging leaves alone.
-    this.tracker = new Tracker(context, { sharers: 2, initialCount: 2 ** options.aging - 1, eventCycles: 255 });
-    this.tracker.serveEvery(options.period);
-  }
-
-  place(_page: number, node: number): number {
-    return node;
+    this.serveEvery(options.period);
   }
 
   tlbEvict(event: TlbEviction): void {
-    const { tracker, options, unit } = this;
-    if (!tracker.accepts(event)) return;
+    const { options, unit } = this;
+    if (!this.accepts(event)) return;
     const { page, home, core, node, now, filledAt } = event;
     const elapsed = Math.floor(now / unit) - Math.floor(filledAt / unit);
-    const history = tracker.historyOf(page);
+    const history = this.historyOf(page);
     const { nodes } = history;
-    tracker.share(history, core, elapsed);
+    this.share(history, core, elapsed);
     for (const other of nodes.keys()) nodes[other] -= nodes[other] >> options.aging;
     nodes[node] = Math.min(LARGEST_COUNT, nodes[node] + elapsed);
-    if (nodes[node] > nodes[home] << options.lead) tracker.queued.set(page, node);
-  }
-
-  epoch(now: number): number {
-    return this.tracker.timers.run(now);
+    if (nodes[node] > nodes[home] << options.lead) this.queued.set(page, node);
   }
 
   notes(): string[] {
-    if (this.tracker.histories.size > 0) return [];
+    if (this.histories.size > 0) return [];
     return ['No page was evicted from a TLB, so placement=ipm saw nothing; use more data, or fewer tlb.entries.'];
-  }
-
-  counters(): Record<string, number> {
-    return this.tracker.counters();
   }
 }
 

@@ -1,10 +1,10 @@
 // The Locality-Aware Page Table. Cruz, "Online Thread and Data Mapping Using the Memory Management Unit", chapter 3:
 // the hardware notes who misses in the TLB on each page, and the operating system periodically scans all pages.
 import { count, real } from '../../../config/fields.js';
-import type { PageEvent, Placement, PlacementContext, PlacementPolicy } from '../../../paging/placement.js';
+import type { PageEvent, PlacementContext, PlacementPolicy } from '../../../paging/placement.js';
 import { needsTlbs } from '../common/needs.js';
 import { largest } from '../common/ranking.js';
-import { Tracker } from './tracker.js';
+import { MmuTracker } from './tracker.js';
 
 const LARGEST_COUNT = 255;
 /** Milliseconds. */
@@ -17,48 +17,34 @@ const options = {
     .describe("A page moves to a node whose counter is at least this many times the page's mean."),
 };
 
-class Lapt implements Placement {
-  private readonly tracker: Tracker;
+class Lapt extends MmuTracker {
+  protected readonly eventCycles = 101;
   /** Milliseconds until the threads are mapped again. */
   private interval = INTERVAL.first;
   private readonly restartScanTimer: () => void;
 
   constructor(
-    private readonly context: PlacementContext,
+    context: PlacementContext,
     sharers: number,
     private readonly factor: number,
   ) {
-    this.tracker = new Tracker(context, { sharers, initialCount: 0, eventCycles: 101 });
-    const { timers } = this.tracker;
-    timers.every(
-      () => timers.cyclesIn(this.interval),
+    super(context, { sharers, initialCount: 0 });
+    this.every(
+      () => this.interval,
       () => this.mapThreads(),
     );
-    this.restartScanTimer = timers.every(
-      () => timers.cyclesIn(INTERVAL.longest),
+    this.restartScanTimer = this.every(
+      () => INTERVAL.longest,
       () => this.scan(),
     );
   }
 
-  place(_page: number, node: number): number {
-    return node;
-  }
-
   tlbFill(event: PageEvent): void {
-    const { tracker } = this;
-    if (tracker.accepts(event)) tracker.share(tracker.historyOf(event.page), event.core, 1);
-  }
-
-  epoch(now: number): number {
-    return this.tracker.timers.run(now);
-  }
-
-  counters(): Record<string, number> {
-    return this.tracker.counters();
+    if (this.accepts(event)) this.share(this.historyOf(event.page), event.core, 1);
   }
 
   private mapThreads(): void {
-    if (!this.tracker.mapper.remap(this.tracker.matrix)) {
+    if (!this.mapper.remap()) {
       this.interval = Math.min(INTERVAL.longest, this.interval + INTERVAL.step);
       return;
     }
@@ -70,7 +56,7 @@ class Lapt implements Placement {
   private scan(): void {
     const { pages, site } = this.context;
     const { layout, threads } = site;
-    for (const [page, { sharers, nodes }] of this.tracker.histories) {
+    for (const [page, { sharers, nodes }] of this.histories) {
       for (const thread of sharers) {
         const node = layout.nodeOfCore[threads.coreOf[thread]];
         nodes[node] = Math.min(LARGEST_COUNT, nodes[node] + 1);

@@ -2,7 +2,7 @@
 // access, and periodically maps the threads and moves each page to the node that has used it most. It does not know the
 // future, and pays for its moves like any other policy.
 import { real } from '../../../config/fields.js';
-import type { PageAccess, Placement, PlacementContext, PlacementPolicy } from '../../../paging/placement.js';
+import type { PageAccess, PlacementContext, PlacementPolicy } from '../../../paging/placement.js';
 import { needsNodes } from '../common/needs.js';
 import { largest } from '../common/ranking.js';
 import { Tracker } from './tracker.js';
@@ -11,45 +11,32 @@ const options = {
   period: real(1e-6, 1e6).default(100).describe('Milliseconds between two mappings, before paging.timeScale.'),
 };
 
-class Oracle implements Placement {
-  private readonly tracker: Tracker;
+class Oracle extends Tracker {
   /** The pages on which a node has overtaken the home since the last mapping; no other can need to move. */
   private readonly contested = new Set<number>();
 
-  constructor(
-    private readonly context: PlacementContext,
-    period: number,
-  ) {
-    this.tracker = new Tracker(context, { sharers: 2, initialCount: 0, eventCycles: 0 });
-    const { timers } = this.tracker;
-    timers.every(
-      () => timers.cyclesIn(period),
+  constructor(context: PlacementContext, period: number) {
+    super(context, { sharers: 2, initialCount: 0 });
+    this.every(
+      () => period,
       () => this.map(),
     );
   }
 
-  place(_page: number, node: number): number {
-    return node;
-  }
-
   access({ page, home, core, node }: PageAccess): void {
-    const history = this.tracker.historyOf(page);
-    this.tracker.share(history, core, 1);
+    const history = this.historyOf(page);
+    this.share(history, core, 1);
     if (++history.nodes[node] > history.nodes[home]) this.contested.add(page);
   }
 
-  epoch(now: number): number {
-    return this.tracker.timers.run(now);
-  }
-
   private map(): void {
-    const { tracker, context } = this;
-    tracker.mapper.remap(tracker.matrix);
+    const { pages } = this.context;
+    this.mapper.remap();
     for (const page of this.contested) {
-      const { nodes } = tracker.historyOf(page);
-      const home = context.pages.homeOf(page);
+      const { nodes } = this.historyOf(page);
+      const home = pages.homeOf(page);
       const top = largest(nodes);
-      if (home !== undefined && nodes[top] > nodes[home]) context.pages.migrate(page, top);
+      if (home !== undefined && nodes[top] > nodes[home]) pages.migrate(page, top);
     }
     this.contested.clear();
   }

@@ -1,17 +1,15 @@
 // The Sharing-Aware MMU. Cruz, "Online Thread and Data Mapping Using the Memory Management Unit", chapter 4: each TLB
 // entry counts its accesses, and a threshold that adapts to each page filters out its light users.
-import type { z } from 'zod';
-import { choice, count, countOr, real } from '../../../config/fields.js';
+import { choice, count, countOr, real, type ValuesOf } from '../../../config/fields.js';
 import type {
   PageAccess,
   PageEvent,
-  Placement,
   PlacementContext,
   PlacementPolicy,
   TlbEviction,
 } from '../../../paging/placement.js';
 import { needsTlbs } from '../common/needs.js';
-import { Tracker } from './tracker.js';
+import { MmuTracker } from './tracker.js';
 
 const LARGEST_COUNT = 15;
 const COUNTER_BITS = { published: 32, shortRuns: 12 };
@@ -30,10 +28,10 @@ const options = {
   period: real(1e-6, 1e6).default(100).describe('Milliseconds between two thread mappings, before paging.timeScale.'),
 };
 
-type Options = z.output<z.ZodObject<typeof options>>;
+type Options = ValuesOf<typeof options>;
 
-class Sammu implements Placement {
-  private readonly tracker: Tracker;
+class Sammu extends MmuTracker {
+  protected readonly eventCycles = 109;
   /** An access counter that reaches this is reported, and starts again. */
   private readonly saturation: number;
 
@@ -41,14 +39,10 @@ class Sammu implements Placement {
     context: PlacementContext,
     private readonly options: Options,
   ) {
+    super(context, { sharers: 2, initialCount: 0 });
     const auto = context.config.paging.timeScale === 1 ? COUNTER_BITS.published : COUNTER_BITS.shortRuns;
     this.saturation = 2 ** (options.counterBits === 'auto' ? auto : options.counterBits);
-    this.tracker = new Tracker(context, { sharers: 2, initialCount: 0, eventCycles: 109 });
-    this.tracker.serveEvery(options.period);
-  }
-
-  place(_page: number, node: number): number {
-    return node;
+    this.serveEvery(options.period);
   }
 
   access(event: PageAccess): void {
@@ -60,19 +54,11 @@ class Sammu implements Placement {
     if (accesses > 0) this.update(event, accesses);
   }
 
-  epoch(now: number): number {
-    return this.tracker.timers.run(now);
-  }
-
-  counters(): Record<string, number> {
-    return this.tracker.counters();
-  }
-
   private update(event: PageEvent, accesses: number): void {
-    const { tracker, options } = this;
-    if (!tracker.accepts(event)) return;
+    const { options } = this;
+    if (!this.accepts(event)) return;
     const { page, home, core, node } = event;
-    const history = tracker.historyOf(page);
+    const history = this.historyOf(page);
     const { threshold, nodes } = history;
     if (accesses < threshold) {
       const gap = threshold - accesses;
@@ -82,12 +68,12 @@ class Sammu implements Placement {
       return;
     }
     history.threshold = Math.floor((threshold + accesses) / 2);
-    tracker.share(history, core, 1);
+    this.share(history, core, 1);
     for (const other of nodes.keys()) {
       nodes[other] =
         other === node ? Math.min(LARGEST_COUNT, nodes[other] + options.add) : Math.max(0, nodes[other] - 1);
     }
-    if (nodes[node] - nodes[home] >= options.lead) tracker.queued.set(page, node);
+    if (nodes[node] - nodes[home] >= options.lead) this.queued.set(page, node);
   }
 }
 

@@ -14,22 +14,25 @@ export class ThreadMapper {
   private readonly movable: boolean;
 
   /** Refuses a machine on which threads cannot be mapped. */
-  constructor(private readonly context: PlacementContext) {
+  constructor(
+    private readonly context: PlacementContext,
+    private readonly matrix: SharingMatrix,
+  ) {
     this.movable = context.site.driver === 'trace' && context.config.paging.threadMapping;
     if (this.movable) this.levels();
   }
 
   /** Runs EagerMap, and moves the threads if its mapping is better than the present one. Returns whether it was. */
-  remap(matrix: SharingMatrix): boolean {
+  remap(): boolean {
     if (!this.movable) return false;
     const { config, site } = this.context;
     const { layout } = site;
-    const sharing = matrix.symmetric();
+    const sharing = this.matrix.symmetric();
     const latency = (from: number, to: number): number =>
       config.distances[layout.nodeOfCore[from]][layout.nodeOfCore[to]];
     const mapping = eagerMap(sharing, this.levels());
     const present = mappingQuality(sharing, site.threads.coreOf, latency);
-    const ownUse = matrix.rows.reduce((sum, row, thread) => sum + row[thread] / latency(thread, thread), 0);
+    const ownUse = this.matrix.rows.reduce((sum, row, thread) => sum + row[thread] / latency(thread, thread), 0);
     if (mappingQuality(sharing, mapping, latency) - present <= LEAST_GAIN * (present + ownUse)) return false;
     site.threads.move(mapping);
     return true;

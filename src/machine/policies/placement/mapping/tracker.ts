@@ -1,22 +1,23 @@
-import type { PageEvent, PlacementContext } from '../../../paging/placement.js';
+import type { PageEvent, Placement, PlacementContext } from '../../../paging/placement.js';
 import { PageMap } from '../../../parts/base/page-map.js';
 import { Timers } from '../common/timers.js';
 import { SharingMatrix } from './sharing-matrix.js';
 import { ThreadMapper } from './thread-mapper.js';
 
+/** The runs for which Cruz chose his periods take at least this long. */
+const LONG_RUN_MS = 10_000;
 /** Cruz gives no period for carrying out queued migrations. This one is ours. */
 const DRAIN_MS = 10;
 const MATRIX_AGING = 0.75;
 
 /** What the page table keeps of a page. */
-export class PageHistory {
+interface PageHistory {
   /** The last few threads, newest first. */
-  readonly sharers: number[] = [];
+  readonly sharers: number[];
+  /** A counter for each node. */
+  readonly nodes: number[];
   /** SAMMU's access threshold. */
-  threshold = 0;
-
-  /** `nodes` has a counter for each node. */
-  constructor(readonly nodes: number[]) {}
+  threshold: number;
 }
 
 interface TrackerShape {
@@ -24,75 +25,92 @@ interface TrackerShape {
   readonly sharers: number;
   /** What a page's counters start at. */
   readonly initialCount: number;
-  /** Cycles that a core's MMU takes over one event. */
-  readonly eventCycles: number;
 }
 
-/** The state that the policies of Cruz's thesis have in common. */
-export class Tracker {
-  readonly histories = new PageMap<PageHistory>();
-  readonly matrix: SharingMatrix;
-  readonly timers: Timers;
-  readonly mapper: ThreadMapper;
-  /** Pages that wait for the operating system, with the nodes that they are to go to. */
-  readonly queued = new Map<number, number>();
-  private readonly busyUntil: Float64Array;
-  private events = 0;
-  private droppedEvents = 0;
+/** What the policies of Cruz's thesis have in common: first touch, a history of each page, and periodic work. */
+export abstract class Tracker implements Placement {
+  protected readonly histories = new PageMap<PageHistory>();
+  protected readonly matrix: SharingMatrix;
+  protected readonly mapper: ThreadMapper;
+  private readonly timers: Timers;
 
   constructor(
-    private readonly context: PlacementContext,
+    protected readonly context: PlacementContext,
     private readonly shape: TrackerShape,
   ) {
-    const { config } = context;
-    this.matrix = new SharingMatrix(config.cores, shape.sharers);
-    this.timers = new Timers(config);
-    this.mapper = new ThreadMapper(context);
-    this.busyUntil = new Float64Array(config.cores);
+    this.matrix = new SharingMatrix(context.config.cores, shape.sharers);
+    this.timers = new Timers(context.config, this.cyclesIn(LONG_RUN_MS));
+    this.mapper = new ThreadMapper(context, this.matrix);
   }
 
-  /** An MMU handles one event at a time, without stalling its core, and drops those that come meanwhile. */
-  accepts({ core, now }: PageEvent): boolean {
-    if (now < this.busyUntil[core]) {
-      this.droppedEvents++;
-      return false;
-    }
-    this.busyUntil[core] = now + this.shape.eventCycles;
-    this.events++;
-    return true;
+  place(_page: number, node: number): number {
+    return node;
   }
 
-  historyOf(page: number): PageHistory {
-    const { histories, context, shape } = this;
-    return (
-      histories.get(page) ?? histories.add(page, new PageHistory(context.config.nodes.map(() => shape.initialCount)))
-    );
+  epoch(now: number): number {
+    return this.timers.run(now);
   }
 
-  share({ sharers }: PageHistory, core: number, weight: number): void {
+  /** As `Timers.every`, in milliseconds. */
+  protected every(period: () => number, action: () => void): () => void {
+    return this.timers.every(() => this.cyclesIn(period()), action);
+  }
+
+  protected historyOf(page: number): PageHistory {
+    const known = this.histories.get(page);
+    if (known) return known;
+    const nodes = this.context.config.nodes.map(() => this.shape.initialCount);
+    return this.histories.add(page, { sharers: [], nodes, threshold: 0 });
+  }
+
+  protected share({ sharers }: PageHistory, core: number, weight: number): void {
     this.matrix.share(sharers, this.context.site.threads.threadOn[core], weight);
   }
 
+  private cyclesIn(milliseconds: number): number {
+    return milliseconds * 1e6 * this.context.config.clock;
+  }
+}
+
+/** A policy whose histories the MMUs keep. */
+export abstract class MmuTracker extends Tracker {
+  /** Pages that wait for the operating system, with the nodes that they are to go to. */
+  protected readonly queued = new Map<number, number>();
+  /** Cycles that a core's MMU takes over one event. */
+  protected abstract readonly eventCycles: number;
+  private readonly busyUntil = new Float64Array(this.context.config.cores);
+  private readonly tally = { events: 0, droppedEvents: 0 };
+
+  counters(): Record<string, number> {
+    return this.tally;
+  }
+
+  /** An MMU handles one event at a time, without stalling its core, and drops those that come meanwhile. */
+  protected accepts({ core, now }: PageEvent): boolean {
+    if (now < this.busyUntil[core]) {
+      this.tally.droppedEvents++;
+      return false;
+    }
+    this.busyUntil[core] = now + this.eventCycles;
+    this.tally.events++;
+    return true;
+  }
+
   /** The operating system's part under SAMMU and IPM: it maps the threads, ages the matrix, and moves queued pages. */
-  serveEvery(milliseconds: number): void {
-    const { timers } = this;
-    timers.every(
-      () => timers.cyclesIn(milliseconds),
+  protected serveEvery(milliseconds: number): void {
+    this.every(
+      () => milliseconds,
       () => {
-        this.mapper.remap(this.matrix);
+        this.mapper.remap();
         this.matrix.age(MATRIX_AGING);
       },
     );
-    timers.every(
-      () => timers.cyclesIn(DRAIN_MS),
+    this.every(
+      () => DRAIN_MS,
       () => {
         for (const [page, node] of this.queued) this.context.pages.migrate(page, node);
         this.queued.clear();
       },
     );
-  }
-
-  counters(): Record<string, number> {
-    return { events: this.events, droppedEvents: this.droppedEvents };
   }
 }

@@ -6,8 +6,7 @@ import { SparseTable } from '../../../parts/base/sparse-table.js';
 import type { BuiltInSharers, EngineEncoding } from '../../../protocol/encoding.js';
 import type { FanOut } from '../../../protocol/fan-out.js';
 import { agentsAtSites, type Level } from '../../../protocol/level.js';
-import type { Selection } from '../../../protocol/names.js';
-import { picksSome } from '../../../protocol/names.js';
+import { picksSome, type Selection } from '../../../protocol/names.js';
 import type { Stage, Transaction } from '../../../protocol/transaction.js';
 import {
   acknowledgmentCycles,

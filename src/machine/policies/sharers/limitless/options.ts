@@ -1,5 +1,4 @@
-import type { z } from 'zod';
-import { choice, count, countOr, cycles, flag } from '../../../config/fields.js';
+import { choice, count, countOr, cycles, flag, type ValuesOf } from '../../../config/fields.js';
 import type { MachineConfig } from '../../../config/schema.js';
 import { selectors } from '../../../protocol/names.js';
 
@@ -25,7 +24,7 @@ export const limitlessOptions = {
   readOnly: selectors([]).describe('Data that starts marked for broadcast, as a profile suggests it (PRODO).'),
 };
 
-export type LimitlessOptions = z.output<z.ZodObject<typeof limitlessOptions>>;
+export type LimitlessOptions = ValuesOf<typeof limitlessOptions>;
 
 export function idleOptions(
   { overflow, readOnly }: LimitlessOptions,
