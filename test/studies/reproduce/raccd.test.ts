@@ -94,3 +94,10 @@ test('a choice carries its factor over from the sample, and a repeat replaces on
   ]);
   expect(notes.at(-1)).toContain('runs of KNN, so the ranges and choices');
 });
+
+test("a chart's title says rough if its figures are, and not if only its error bars are", async () => {
+  const titles = async (quick) =>
+    (await studyOf(undefined, quick)).tables.flatMap(({ charts = [] }) => charts.map(({ title }) => title));
+  expect(await titles(true)).toContainEqual(expect.stringMatching(/^Fig\. 7a.* \(rough\)$/));
+  expect((await titles(false)).join()).not.toContain('rough');
+});

@@ -1,6 +1,7 @@
+import { isRough } from '../../../report/sampling.js';
 import { comparisonTable } from '../common/comparison.js';
 import { type Measurement, measureAll, type Point } from '../common/measure.js';
-import { markingRough } from '../common/rough.js';
+import { markingRough, RoughReads } from '../common/rough.js';
 import type { Study } from '../common/study.js';
 import { PROBES } from './calibration.js';
 import { denser } from './denser.js';
@@ -57,6 +58,12 @@ const numa: Study = async (context) => {
   await gather((each) => curves(each, quick));
   if (!quick) await gather(fit);
   await gather((each) => parts.map((part) => part(each, quick)));
+  const rough = new RoughReads();
+  const read: typeof runs = (program, variant) => {
+    const run = runs(program, variant);
+    if (isRough(run.after)) rough.figures.add(program.title);
+    return run;
+  };
   return {
     title:
       'Caheny, Alvarez, Derradji, Valero, Moretó and Casas: "Reducing Cache Coherence Traffic with a NUMA-Aware Runtime Approach"',
@@ -66,9 +73,7 @@ const numa: Study = async (context) => {
         'Calibration: Table 2 and the limit of the switches',
         PROBES.map(({ figure }, index) => figure(probes[index])),
       ),
-      ...parts.flatMap((part) =>
-        markingRough((read) => part((program, variant) => read(program.title, runs(program, variant)), quick)),
-      ),
+      ...parts.flatMap((part) => markingRough(rough, () => part(read, quick))),
     ],
     assumptions: quick
       ? [`Quick version, with no error bars and not at the paper's sizes: ${SMALLER_VERSIONS}.`, ...ASSUMPTIONS]

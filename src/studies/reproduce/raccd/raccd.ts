@@ -1,6 +1,5 @@
 import { list } from '../../../report/finding.js';
-import type { Table } from '../../../report/study.js';
-import { roughNote } from '../common/rough.js';
+import { markingRough } from '../common/rough.js';
 import type { Study } from '../common/study.js';
 import { figureTable } from './figures.js';
 import { MEASURES } from './measures.js';
@@ -27,18 +26,6 @@ const METHOD = [
 
 const QUICK = `Quick version: footprint fidelity, with one line in ${THIN_SAMPLING} simulated, and no error bars. It does not see reuse within a task, so it misjudges the cost of a small directory.`;
 
-/** Makes tables, and notes under each the programs of which a rough run was read. */
-function markingRough(results: Results, make: (results: Results) => Table | Table[]): Table[] {
-  const { figures, ranges } = results.rough;
-  figures.clear();
-  ranges.clear();
-  const tables = [make(results)].flat();
-  const notes = Object.entries({ figures, 'ranges and choices': ranges })
-    .filter(([, programs]) => programs.size > 0)
-    .map(([what, programs]) => roughNote(programs, what));
-  return notes.length === 0 ? tables : tables.map((table) => ({ ...table, notes: [...(table.notes ?? []), ...notes] }));
-}
-
 const raccd: Study = async (context) => {
   const results = await Results.measure(context);
   const sentences = finding(results);
@@ -56,7 +43,7 @@ const raccd: Study = async (context) => {
     title:
       'Caheny, Alvarez, Valero, Moretó and Casas: "Runtime-Assisted Cache Coherence Deactivation in Task Parallel Programs"',
     finding: sentences + warning,
-    tables: makers.flatMap((make) => markingRough(results, make)),
+    tables: makers.flatMap((make) => markingRough(results.rough, () => make(results))),
     assumptions: context.quick ? [QUICK, ...MODEL] : [...MODEL, ...METHOD],
   };
 };

@@ -1,5 +1,6 @@
 /** Which runs the study makes, and how its figures and their error bars come from them. */
 import { type Range, rangeOf } from '../common/comparison.js';
+import { RoughReads } from '../common/rough.js';
 import type { StudyContext } from '../common/study.js';
 import { BASELINE, Metrics } from './metrics.js';
 import {
@@ -72,8 +73,7 @@ export class Results {
   /** With another seed or another K for the runs that are sampled. An exact run on this machine draws no lots. */
   readonly repeats: readonly Metrics[];
   readonly choices: ReadonlyMap<string, Metrics>;
-  /** The programs of which a rough run has been read, for a figure or for an error bar. The reader empties them. */
-  readonly rough = { figures: new Set<string>(), ranges: new Set<string>() };
+  readonly rough = new RoughReads();
 
   private constructor(
     private readonly runs: ReadonlyMap<string, Run>,
@@ -119,7 +119,7 @@ export class Results {
     program: ProgramName,
     variant: Variant,
     method: Method,
-    use: keyof Results['rough'] = 'ranges',
+    use: keyof RoughReads = 'ranges',
   ): Counts | undefined {
     const run = this.runs.get(keyOf(program, variant, method));
     if (run?.isRough) this.rough[use].add(program);
