@@ -57,8 +57,9 @@ test.each(MACHINES)('a key that no part reads changes nothing: %j, %s', (machine
       key === 'runtime.lock'
         ? 'spin'
         : ({ number: 2 * Number(value) + 3, boolean: !value }[typeof value] ?? OTHER_WORDS[value] ?? 'ring');
+    const changed = name ? { ...config[section], [name]: other } : 8;
     // A machine file may hold any key, so this is no override.
-    expect(countersOf({ ...config, [section]: { ...config[section], [name]: other } }, coherence), key).toEqual(usual);
+    expect(countersOf({ ...config, [section]: changed }, coherence), key).toEqual(usual);
   }
 });
 
@@ -86,4 +87,30 @@ test('the same keys are taken where they have an effect', async () => {
   const rt = await createRuntime({ backend: 'sim', machine: 'mapping-4x2', coherence: 'raccd', set });
   await rt.close();
   expect(rt.report().config.machine.ncrt.entries).toBe(3);
+});
+
+test.each([
+  ['raccd-16', { 'timing.overlapLookup': true }, 'always looked up with the directory'],
+  ['mapping-4x2', { 'timing.remote': 9 }, 'no home is on another node'],
+  ['mapping-4x2', { 'numa.near': 30 }, 'lists its distances'],
+  ['flat', { 'numa.near': 30, 'numa.nodes': 2, 'numa.nodesPerModule': 1 }, 'no two nodes share a module'],
+  ['allarm-16', { 'chip.kind': 'ring' }, 'no part of the machine reads it'],
+  ['jump-1', { 'tree.arity': 2, cores: 4, 'directory.level': 'cores', 'directory.granularity': 'line' }, 'no part'],
+  ['mapping-4x2', { 'paging.faultLatency': 9, placement: 'oracle' }, 'no part of the machine reads it'],
+  ['flat', { sampling: 8 }, 'this run has only accesses'],
+])('%s refuses the first key of %j, which a machine file may hold', (machine, set, reason) => {
+  expect(() => createMachine({ machine, set })).toThrow(
+    expect.objectContaining({ key: Object.keys(set)[0], isUnread: true, message: expect.stringContaining(reason) }),
+  );
+  createMachine({ machine: { extends: machine, ...set } });
+});
+
+test.each([
+  [small, { 'timing.overlapLookup': true }],
+  [MACHINES[1][0], { 'timing.remote': 9 }],
+  [{ ...MACHINES[3][0], paging: {}, directory: { level: 'sockets' } }, { 'timing.remote': 9 }],
+  [{ ...MACHINES[3][0], paging: {} }, { 'numa.near': 30 }],
+  [{ ...small, chip: { kind: 'tree' }, llc: { size: 2048 } }, { 'tree.arity': 2 }],
+])('the same keys are taken, and change the counters, on %j: %j', (machine, set) => {
+  expect(countersOf(createMachine({ machine, set }).config)).not.toEqual(countersOf(machine));
 });

@@ -1,6 +1,8 @@
 // A key that would have no effect is refused. Most show in the configuration alone, and `refuseIdleKeys` says why. Any
-// other is one that no part read while the machine was built.
+// other is one that no part read while the machine was built, or read in vain. Stored sweeps and machine files may hold
+// those, so a new rule belongs with them.
 
+import { isDeepStrictEqual } from 'node:util';
 import { UsageError } from '../../support/errors.js';
 import { valueAt } from '../../support/objects.js';
 import { optionsOf, sectionOf } from '../config/policy.js';
@@ -8,6 +10,7 @@ import type { MachineConfig } from '../config/schema.js';
 import { Layout } from '../parts/network/layout.js';
 import { coherenceModes } from '../policies/coherence/registry.js';
 import { flatten, policySections } from './keys.js';
+import { generatedDistances } from './nodes.js';
 import type { MachineOptions } from './options.js';
 import { seams } from './seams.js';
 
@@ -24,8 +27,15 @@ export class IdleKeyError extends UsageError {
   }
 }
 
-/** The keys of parts that a machine lacks: a pattern, and the reason when it applies. */
-function absentParts(config: MachineConfig): [RegExp, string | false][] {
+/** Patterns of keys, each with the reason if it applies. */
+type Rules = [RegExp, string | false][];
+
+function reasonIn(rules: Rules, key: string): string | false {
+  return rules.find(([pattern, why]) => why && pattern.test(key))?.[1] ?? false;
+}
+
+/** The keys of parts that a machine lacks. */
+function absentParts(config: MachineConfig): Rules {
   const layout = new Layout(config);
   const { multicast, entries } = config.directory;
   return [
@@ -57,7 +67,7 @@ function absentParts(config: MachineConfig): [RegExp, string | false][] {
 export function refuseIdleKeys(config: MachineConfig, keys: Iterable<string>): void {
   const rules = absentParts(config);
   for (const key of keys) {
-    const reason = rules.find(([pattern, why]) => why && pattern.test(key))?.[1] || policyReason(config, key);
+    const reason = reasonIn(rules, key) || policyReason(config, key);
     if (reason) throw new IdleKeyError(key, config.name, reason);
   }
 }
@@ -84,37 +94,58 @@ function policyReason(config: MachineConfig, key: string): string | false {
 }
 
 /** Keys that shape the resolved configuration or the report, and that no part has to read. */
-const READ_ELSEWHERE = /^(name|description|cores|nodes|distances|clock|sampling|numa\..*)$/;
-const READ_BY_TASKS = /^((runtime|migration)\..*|core\.(flopsPerCycle|threads))$/;
+const READ_ELSEWHERE = /^(name|description|cores|nodes|distances|clock|numa\..*)$/;
+const READ_BY_TASKS = /^((runtime|migration)\..*|core\.(flopsPerCycle|threads)|sampling)$/;
 
-/** Builds something from a copy of the configuration, and refuses the first of `options.given` that it did not read. */
+/** Keys that are read, but that this layout leaves nothing to act on. */
+function readInVain(config: MachineConfig): Rules {
+  const { llc, directory, numa, distances } = config;
+  const onChip = llc.size > 0 && directory.level === 'cores';
+  const where = 'timing applies among the cores of a socket, where';
+  const wayOut = 'leave it out, or set directory.level=sockets if there are several';
+  return [
+    [/^timing\.overlapLookup/, onChip && `${where} the shared cache is always looked up with the directory; ${wayOut}`],
+    [/^timing\.remote/, onChip && numa.nodesPerSocket === 1 && `${where} no home is on another node; ${wayOut}`],
+    [
+      /^numa\.(near|far)/,
+      !isDeepStrictEqual(distances, generatedDistances(numa)) && 'the machine lists its distances; edit those',
+    ],
+    [/^numa\.near/, numa.nodesPerModule === 1 && 'no two nodes share a module; use numa.far'],
+  ];
+}
+
+/** Builds something from a copy of the configuration, and refuses the first of `options.given` that it has no use for. */
 export function refusingUnread<Built>(
   config: MachineConfig,
   { given = {}, driver, policies = {} }: MachineOptions,
   build: (config: MachineConfig) => Built,
 ): Built {
-  // A policy of the user's own may read any key at any time, and so may a built-in one its own options.
+  // A policy of the user's own may read any key at any time.
   const keys = Object.values(policies).some(Boolean) ? [] : [...flatten(given).keys()];
-  const isReadLater = (key: string): boolean =>
-    READ_ELSEWHERE.test(key) ||
-    policySections.has(key.split('.')[0]) ||
-    (driver === 'tasks' && READ_BY_TASKS.test(key));
-  const unread = new Set(keys.filter((key) => !isReadLater(key)));
+  const unread = new Set(
+    keys.filter((key) => !READ_ELSEWHERE.test(key) && !(driver === 'tasks' && READ_BY_TASKS.test(key))),
+  );
   const watched: Record<string, unknown> = { ...config };
   for (const key of unread) {
     const [first, second] = key.split('.');
-    if (second !== undefined && watched[first] === valueAt(config, first))
-      watched[first] = { ...Object(watched[first]) };
-    const value = valueAt(config, key);
-    Object.defineProperty(second === undefined ? watched : watched[first], second ?? first, {
+    // A policy may read its options later, so they all count as read once it has been handed them.
+    const isWhole = second === undefined || policySections.has(first);
+    const read = isWhole ? keys.filter((other) => other.split('.')[0] === first) : [key];
+    const value = valueAt(config, isWhole ? first : key);
+    if (!isWhole && watched[first] === valueAt(config, first)) watched[first] = { ...Object(watched[first]) };
+    Object.defineProperty(isWhole ? watched : watched[first], isWhole ? first : second, {
       get() {
-        unread.delete(key);
+        for (const each of read) unread.delete(each);
         return value;
       },
     });
   }
   const built = build(watched as unknown as MachineConfig);
-  for (const key of unread) throw new IdleKeyError(key, config.name, whyUnread(key), true);
+  const rules = keys.length > 0 ? readInVain(config) : [];
+  for (const key of keys) {
+    const reason = unread.has(key) ? whyUnread(key) : reasonIn(rules, key);
+    if (reason) throw new IdleKeyError(key, config.name, reason, true);
+  }
   return built;
 }
 

@@ -13,7 +13,7 @@ export function buildNetwork({ config, layout, moment, observer }: MachineContex
   const { nodes, sockets, modules, chipCores } = layout;
   const { network, clock, quantum } = config;
   const leavesChip = sockets > 1;
-  const chip = chipNetworks.create(config, { config, stops: chipCores });
+  const chip = chipCores > 1 ? chipNetworks.create(config, { config, stops: chipCores }) : ONE_STOP;
   const between = leavesChip || own ? nodeNetworks.create(config, { config, stops: nodes }, own) : ONE_STOP;
   const sizes = MESSAGE_CLASSES.map((_, index) => network.controlSize + (index <= DTC ? config.lineSize : 0));
   const byteCosts = {

@@ -29,7 +29,7 @@ export function generatedTopology({ cores, numa }: { cores: number; numa: Numa }
   return { nodes, distances: generatedDistances(numa) };
 }
 
-function generatedDistances({ nodes, nodesPerModule, near, far }: Numa): number[][] {
+export function generatedDistances({ nodes, nodesPerModule, near, far }: Numa): number[][] {
   const moduleOf = (node: number): number => (nodesPerModule === 'all' ? 0 : Math.floor(node / nodesPerModule));
   return Array.from({ length: nodes }, (_, from) =>
     Array.from({ length: nodes }, (_unused, to) => {

@@ -71,7 +71,7 @@ export class Pager extends Mmu {
     this.addressBits = log2(config.pageSize);
     this.hasHost = config.paging.driver === 'gpu';
     this.tablePerNode = this.hasHost || placement.fault !== undefined;
-    this.faults = new FaultService(config);
+    this.faults = new FaultService(config.paging, this.tablePerNode);
     this.epochs = new Epochs(config.cores);
     this.waitedFor = new Float64Array(config.cores).fill(NONE);
   }

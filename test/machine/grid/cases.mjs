@@ -82,7 +82,9 @@ export function* cases() {
   }
   yield named('tasks', 'raccd-16', { set: { 'llc.size': '1MiB' } }, { n: 1536, rows: 128 });
   for (const [order, [shape, machine]] of Object.entries(SHAPES).entries()) {
-    for (const [index, set] of [{}, ...SETTINGS].entries()) {
+    for (const [index, setting] of [{}, ...SETTINGS].entries()) {
+      // A shared cache leaves nothing to overlap, and the refusal would hide the setting's other keys.
+      const set = machine.llc ? { ...setting, 'timing.overlapLookup': undefined } : setting;
       for (const [turn, coherence] of COHERENCE.entries()) {
         const watched = (index + turn) % 2 === 0;
         yield named('bare', shape, { machine, set, coherence, check: watched, ...(watched && { observers: [] }) });
