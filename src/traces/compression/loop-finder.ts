@@ -1,5 +1,7 @@
-import { MAX_PERIOD } from '../../machine/port/run.js';
+import * as run from '../../machine/port/run.js';
 
+// V8 reads an imported name anew at each use, but compiles a module's own constants into its loops.
+const { MAX_PERIOD } = run;
 const FEWEST_ITERATIONS = 3;
 const FEWEST_LOOP_ACCESSES = 16;
 /** Accesses held back from a batch, so that a loop of any period can be recognised at any place. */
@@ -14,7 +16,7 @@ const STRIDE_LIMIT = 2 ** 31;
 export interface LoopSink {
   /**
    * The next accesses are a loop, whose first iteration is the `period` accesses from `at`. Each moves by its own
-   * stride, and those count from 0. Irregular accesses come as a loop of one iteration.
+   * stride, and those count from 0.
    */
   write(
     codes: Int32Array,
@@ -24,6 +26,8 @@ export interface LoopSink {
     period: number,
     iterations: number,
   ): void;
+  /** The next accesses are those in [from, to), among which no loop was found. */
+  writeIrregular(codes: Int32Array, addresses: Float64Array, from: number, to: number): void;
 }
 
 /**
@@ -40,22 +44,24 @@ export class LoopFinder {
   find(codes: Int32Array, addresses: Float64Array, count: number, isLast: boolean): number {
     const stop = isLast ? count : count - LOOKAHEAD;
     let at = 0;
+    let written = 0;
     let { gap } = this;
     while (at < stop) {
       const period = findPeriod(codes, addresses, at, count);
       if (period === 0) {
-        for (const end = Math.min(at + gap, count); at < end; at = Math.min(at + MAX_PERIOD, end)) {
-          this.sink.write(codes, addresses, this.strides, at, Math.min(MAX_PERIOD, end - at), 1);
-        }
+        at = Math.min(at + gap, count);
         gap = Math.min(2 * gap, LONGEST_GAP);
-      } else {
-        const iterations = Math.floor((loopEnd(codes, addresses, at, period, count) - at) / period);
-        for (let i = 0; i < period; i++) this.strides[i] = addresses[at + period + i] - addresses[at + i];
-        this.sink.write(codes, addresses, this.strides, at, period, iterations);
-        at += period * iterations;
-        gap = 1;
+        continue;
       }
+      if (written < at) this.sink.writeIrregular(codes, addresses, written, at);
+      const iterations = Math.floor((loopEnd(codes, addresses, at, period, count) - at) / period);
+      for (let i = 0; i < period; i++) this.strides[i] = addresses[at + period + i] - addresses[at + i];
+      this.sink.write(codes, addresses, this.strides, at, period, iterations);
+      at += period * iterations;
+      written = at;
+      gap = 1;
     }
+    if (written < at) this.sink.writeIrregular(codes, addresses, written, at);
     this.gap = isLast ? 1 : gap;
     return at;
   }

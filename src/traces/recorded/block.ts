@@ -86,13 +86,17 @@ class CoreEncoder implements LoopSink {
     // A stream that comes twice in an iteration has no one stride, and goes address by address.
     const irregular: number[] = [];
     for (let i = at; i < at + period; i++) {
-      const isAlone = iterations > 1 && ids.indexOf(ids[i], at) === i && ids.lastIndexOf(ids[i], at + period - 1) === i;
+      const isAlone = ids.indexOf(ids[i], at) === i && ids.lastIndexOf(ids[i], at + period - 1) === i;
       if (isAlone) this.streams[ids[i]].writeLoop(addresses[i], strides[i - at], iterations);
       else irregular.push(i);
     }
     for (let done = 0; irregular.length > 0 && done < iterations; done++) {
       for (const i of irregular) this.streams[ids[i]].writeAddress(addresses[i + done * period]);
     }
+  }
+
+  writeIrregular(ids: Int32Array, addresses: Float64Array, from: number, to: number): void {
+    for (let i = from; i < to; i++) this.streams[ids[i]].writeAddress(addresses[i]);
   }
 
   finish(out: ByteWriter): void {

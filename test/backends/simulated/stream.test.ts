@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { record, startRecording, stopRecording } from '../../../src/backends/simulated/capture/recorder.js';
 import { StreamEncoder } from '../../../src/backends/simulated/stream/encoder.js';
+import { IrregularWriter } from '../../../src/backends/simulated/stream/irregular.js';
 import { PageStore } from '../../../src/backends/simulated/stream/pages.js';
 import { Random } from '../../../src/support/random.js';
 import { decode } from './capture.js';
@@ -41,6 +42,27 @@ describe('an access stream', () => {
       }),
       { numRuns: 25 },
     );
+  });
+
+  it('has the same words whether WebAssembly or JavaScript wrote its irregular accesses', () => {
+    const random = new Random(1);
+    const steps = [0, 8, -8, 2 ** 31 - 1, 2 ** 31, 1 - 2 ** 31, -(2 ** 31), 2 ** 45 + 1, -(2 ** 45) - 1];
+    const latest = [2 ** 52, 2 ** 52, 2 ** 52];
+    const codes = Int32Array.from({ length: 30_001 }, () => [3, 1022, 1027][random.below(3)]);
+    const addresses = Float64Array.from(codes, (code) => {
+      latest[code % 3] += steps[random.below(steps.length)];
+      return latest[code % 3];
+    });
+    const inPiecesOf = (length) => {
+      const encoder = new StreamEncoder(new PageStore());
+      for (let at = 0; at < codes.length; at += length) {
+        encoder.writeIrregular(codes, addresses, at, Math.min(at + length, codes.length));
+      }
+      const { pages, accesses } = encoder.finish();
+      return [accesses, pages.join(' ')];
+    };
+    expect(IrregularWriter.get()).toBeDefined();
+    for (const length of [320, codes.length]) expect(inPiecesOf(length)).toEqual(inPiecesOf(64));
   });
 
   it('keeps a stencil whose loads share one site in a hundredth of a byte an access or so', () => {

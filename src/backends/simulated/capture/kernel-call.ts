@@ -6,6 +6,7 @@ import { invoke, setModel } from './calls.js';
 import { portsIn, withEstimate } from './estimate.js';
 import { functionsOf, type Model, plain } from './model.js';
 import type { Port, RegionWatcher } from './port.js';
+import { recompilingAfterFirst } from './recompile.js';
 import { addTaskPort, enterTask, leaveTask } from './task-views.js';
 import { countView } from './view.js';
 
@@ -59,13 +60,8 @@ export function callKernel(
   process.exit = refuseExit;
   enterTask(ports);
   try {
-    return invoke({
-      callee: kernel.run,
-      receiver: kernel,
-      args: [args, task],
-      site: UNKNOWN_SITE,
-      newTarget: undefined,
-    });
+    const call = { callee: kernel.run, receiver: kernel, args: [args, task], site: UNKNOWN_SITE, newTarget: undefined };
+    return recompilingAfterFirst(kernel.run, () => invoke(call));
   } finally {
     leaveTask();
     process.exit = exit;

@@ -1,7 +1,10 @@
 import type { AccessListener } from '../../../traces/events/program.js';
 import { accessCode, refOf, SITE_SHIFT, UNKNOWN_SITE, WRITE_BIT } from '../stream/access-code.js';
 import { addLane, endLoop } from './loop-lanes.js';
-import { record } from './recorder.js';
+import * as recorder from './recorder.js';
+
+// V8 reads an imported name anew at each use, but compiles a module's own constants into the kernels' loops.
+const { record } = recorder;
 
 /** A typed array of any element type. The capture code moves elements about and never looks at them. */
 export type Elements = Float64Array;
@@ -26,7 +29,7 @@ export class Port {
   site = UNKNOWN_SITE;
   private readonly size: number;
   private readonly sizeBits: number;
-  /** Indices below this take the fast path. */
+  /** Indices below this take the fast path. Their offsets in bytes fit a signed word. */
   private readonly fastLength: number;
 
   constructor(
@@ -37,13 +40,14 @@ export class Port {
   ) {
     this.size = data.BYTES_PER_ELEMENT;
     this.sizeBits = accessCode(0, false, this.size);
-    this.fastLength = watcher.listener === undefined ? data.length : 0;
+    this.fastLength = watcher.listener === undefined ? Math.min(data.length, 0x7fffffff >> this.sizeBits) : 0;
   }
 
   /** `code` is the access code without the size. Returns the key to index with. */
   access(key: unknown, code: number): unknown {
     if (typeof key !== 'number') return this.accessByName(this.key(key), code);
-    if (key >>> 0 === key && key < this.fastLength) record(code | this.sizeBits, this.address + key * this.size);
+    const { sizeBits } = this;
+    if (key >>> 0 === key && key < this.fastLength) record(code | sizeBits, this.address + (key << sizeBits));
     else this.slowAccess(key, code);
     return key;
   }

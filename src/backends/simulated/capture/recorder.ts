@@ -3,25 +3,35 @@ import type { AccessStream, StreamEncoder } from '../stream/encoder.js';
 /** Where recorded accesses go. */
 export type AccessSink = Pick<StreamEncoder, 'encode' | 'writeLoop'>;
 
+// A view's hidden port makes V8 check the class of every plain typed array at each use. These classes are spared that.
+class Codes extends Int32Array {}
+class Addresses extends Float64Array {}
+
 // Kernels run one at a time, so one buffer serves the whole thread. As constants of the
 // module, its arrays are compiled straight into the kernels' loops.
 const BATCH = 2048;
-const codes = new Int32Array(BATCH);
-const addresses = new Float64Array(BATCH);
-const filled = new Int32Array(1);
+const codes = new Codes(BATCH);
+const addresses = new Addresses(BATCH);
+const batch = { filled: 0 };
+let batches = 0;
 let encoder: AccessSink | undefined;
 
 export function record(code: number, address: number): void {
-  const at = filled[0];
+  const at = batch.filled;
   codes[at] = code;
   addresses[at] = address;
-  filled[0] = at + 1;
+  batch.filled = at + 1;
   if (at === BATCH - 1) flush(false);
+}
+
+/** How often the buffer has filled up on this thread. */
+export function fullBatches(): number {
+  return batches;
 }
 
 /** Of the access just before, unless that was part of a whole loop. */
 export function previousAddress(): number | undefined {
-  return addresses[filled[0] - 1];
+  return addresses[batch.filled - 1];
 }
 
 /** Records a whole loop, given its first iteration. */
@@ -32,35 +42,36 @@ export function recordLoop(
   period: number,
   iterations: number,
 ): void {
-  if (filled[0] > 0) flush(true);
+  if (batch.filled > 0) flush(true);
   encoder?.writeLoop(loopCodes, starts, strides, period, iterations);
 }
 
 function flush(isLast: boolean): void {
-  const count = filled[0];
-  filled[0] = 0;
+  const count = batch.filled;
+  batch.filled = 0;
+  if (!isLast) batches++;
   if (encoder === undefined) return;
   const taken = encoder.encode(codes, addresses, count, isLast);
   codes.copyWithin(0, taken, count);
   addresses.copyWithin(0, taken, count);
-  filled[0] = count - taken;
+  batch.filled = count - taken;
 }
 
 /** Sends every access from now on to `target`. */
 export function startRecording(target: AccessSink): void {
-  filled[0] = 0;
+  batch.filled = 0;
   encoder = target;
 }
 
 /** Frees the buffer for another runtime, while this one waits for a kernel's thread. Call the result to go on. */
 export function suspendRecording(): () => void {
-  const [target, count] = [encoder, filled[0]];
+  const [target, count] = [encoder, batch.filled];
   const [savedCodes, savedAddresses] = [codes.slice(0, count), addresses.slice(0, count)];
   encoder = undefined;
   return () => {
     codes.set(savedCodes);
     addresses.set(savedAddresses);
-    filled[0] = count;
+    batch.filled = count;
     encoder = target;
   };
 }

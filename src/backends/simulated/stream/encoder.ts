@@ -1,6 +1,11 @@
 import { LoopFinder, type LoopSink } from '../../../traces/compression/loop-finder.js';
-import { FAR, MAX_RECORD_WORDS, SLOTS, slotOf } from './format.js';
+import { FAR, MAX_PERIOD, MAX_RECORD_WORDS, SLOTS, slotOf } from './format.js';
+import { IrregularWriter, type OpenPage } from './irregular.js';
 import { PAGE_WORDS, type Page, type PageStore } from './pages.js';
+
+/** A shorter stretch does not pay for being copied to WebAssembly and back. */
+const LONG_STRETCH = 256;
+const NO_STRIDES = new Float64Array(0);
 
 export interface AccessStream {
   readonly pages: (Page | undefined)[];
@@ -9,10 +14,8 @@ export interface AccessStream {
 
 /** Stores one task's accesses after another as strided loops. See format.ts. */
 export class StreamEncoder implements LoopSink {
-  private readonly words = new Int32Array(PAGE_WORDS);
-  private readonly lastStart = new Float64Array(SLOTS);
+  private readonly page: OpenPage = { words: new Int32Array(PAGE_WORDS), lastStart: new Float64Array(SLOTS), used: 0 };
   private readonly finder = new LoopFinder(this);
-  private used = 0;
   private pages: Page[] = [];
   private accesses = 0;
 
@@ -30,13 +33,13 @@ export class StreamEncoder implements LoopSink {
   /** Ends the task's stream; the encoder is then ready for the next. */
   finish(): AccessStream {
     try {
-      if (this.used > 0) this.turnPage();
+      if (this.page.used > 0) this.turnPage();
       return { pages: this.pages, accesses: this.accesses };
     } finally {
       this.pages = [];
-      this.used = 0;
+      this.page.used = 0;
       this.accesses = 0;
-      this.lastStart.fill(0);
+      this.page.lastStart.fill(0);
     }
   }
 
@@ -48,9 +51,9 @@ export class StreamEncoder implements LoopSink {
     period: number,
     iterations: number,
   ): void {
-    if (this.used + MAX_RECORD_WORDS > PAGE_WORDS) this.turnPage();
-    const { words, lastStart } = this;
-    let used = this.used;
+    this.makeRoom();
+    const { words, lastStart } = this.page;
+    let { used } = this.page;
     words[used++] = period;
     words[used++] = iterations;
     for (let i = at; i < at + period; i++) {
@@ -67,12 +70,30 @@ export class StreamEncoder implements LoopSink {
       }
       if (iterations > 1) words[used++] = strides[i - at];
     }
-    this.used = used;
+    this.page.used = used;
     this.accesses += period * iterations;
   }
 
+  writeIrregular(codes: Int32Array, addresses: Float64Array, from: number, to: number): void {
+    for (let at = from, count = 0; at < to; at += count) {
+      const writer = to - at >= LONG_STRETCH ? IrregularWriter.get() : undefined;
+      if (writer === undefined) {
+        count = Math.min(MAX_PERIOD, to - at);
+        this.write(codes, addresses, NO_STRIDES, at, count, 1);
+      } else {
+        this.makeRoom();
+        count = writer.append(this.page, codes, addresses, at, to);
+        this.accesses += count;
+      }
+    }
+  }
+
+  private makeRoom(): void {
+    if (this.page.used + MAX_RECORD_WORDS > PAGE_WORDS) this.turnPage();
+  }
+
   private turnPage(): void {
-    this.pages.push(this.store.keep(this.words.subarray(0, this.used)));
-    this.used = 0;
+    this.pages.push(this.store.keep(this.page.words.subarray(0, this.page.used)));
+    this.page.used = 0;
   }
 }
