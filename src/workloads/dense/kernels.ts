@@ -2,7 +2,7 @@
  * The tile operations on square tiles of side `n`, as the papers' programs declare them. Nothing is stored above the
  * diagonal of their matrix, so an operation may write there.
  */
-import { arg, defineKernel } from '../../index.js';
+import { arg, defineKernel, type KernelArgs } from '../../index.js';
 import { onViews, type Side, type Transposes } from '../../linalg/index.js';
 import { resultPasses } from '../../linalg/js-engine.js';
 import { trianglePasses } from '../../linalg/kernels.js';
@@ -38,11 +38,15 @@ export const syrk = defineKernel({
   cost: ({ n }) => ({ flops: n ** 3, passes: { c: resultPasses(n) / 2 } }),
 });
 
+const productArgs = { n, sign, transposes: arg.value<Transposes>(), a: operand, b: operand, c };
+const multiply = ({ n, sign, transposes, a, b, c }: KernelArgs<typeof productArgs>): void =>
+  onViews.gemm({ m: n, n, k: n, alpha: sign, beta: 1, transposes, a, b, c });
+
 export const gemm = defineKernel({
   module,
   name: 'gemm',
-  args: { n, sign, transposes: arg.value<Transposes>(), a: operand, b: operand, c },
-  run: ({ n, sign, transposes, a, b, c }) => onViews.gemm({ m: n, n, k: n, alpha: sign, beta: 1, transposes, a, b, c }),
+  args: productArgs,
+  run: multiply,
   cost: ({ n }) => ({ flops: 2 * n ** 3, passes: { c: resultPasses(n) } }),
 });
 
@@ -53,8 +57,8 @@ const PANEL_TERMS = 256;
 export const packedGemm = defineKernel({
   module,
   name: 'packedGemm',
-  args: { n, sign, transposes: arg.value<Transposes>(), a: operand, b: operand, c },
-  run: ({ n, sign, transposes, a, b, c }) => onViews.gemm({ m: n, n, k: n, alpha: sign, beta: 1, transposes, a, b, c }),
+  args: productArgs,
+  run: multiply,
   cost: ({ n }) => {
     const terms = Math.min(n, PANEL_TERMS);
     return {
