@@ -5,7 +5,7 @@ import type { Storage } from '../../tasks/region.js';
 import { HEAP_ADDRESS, type Heap } from '../memory/heap.js';
 import type { Parameter, Signature } from '../memory/kernel-table.js';
 import { HEADER_WORDS, type Task } from '../memory/task-table.js';
-import { type ArgumentBuilder, argumentBuilder } from './builder.js';
+import { type ArgumentBuilder, argumentBuilder, type SlotReader } from './builder.js';
 import * as layout from './layout.js';
 import type { Parcels } from './parcels.js';
 import { unpackValue } from './values.js';
@@ -43,7 +43,20 @@ export function viewOf({ storage, start, length, elementSize }: TaskRegion): Typ
 export class ArgumentReader {
   /** By kernel. */
   private readonly builders: ArgumentBuilder[] = [];
+  private readonly lengthBuilders: ArgumentBuilder[] = [];
   private readonly heapArrays = new Map<ElementType, Storage>();
+  private readonly lengthReader: SlotReader = {
+    value: (slot) => this.value(slot),
+    view: (slot) => ({ length: this.length(slot) }),
+    list: (slot) => {
+      const { words } = this.heap;
+      const lengths = new Array<unknown>(words[slot + layout.ITEM_COUNT]);
+      for (let i = 0; i < lengths.length; i++) {
+        lengths[i] = { length: this.length(words[slot + layout.ITEMS_AT] + i * SLOT_WORDS) };
+      }
+      return lengths;
+    },
+  };
 
   constructor(
     private readonly heap: Heap,
@@ -66,26 +79,28 @@ export class ArgumentReader {
     return views;
   }
 
-  /** The same object, with whatever `present` makes of each region in the place of its view. */
-  present(task: Task, { parameters }: Signature, present: (region: TaskRegion) => unknown): Record<string, unknown> {
-    const args: Record<string, unknown> = {};
-    for (const parameter of parameters) {
-      const slot = task + HEADER_WORDS + parameter.index * SLOT_WORDS;
-      const one = (at: number): unknown => present(this.region(at, parameter));
-      if (parameter.isValue) args[parameter.name] = this.value(slot);
-      else args[parameter.name] = parameter.isList ? this.items(slot).map(one) : one(slot);
-    }
-    return args;
+  /** The same object with only the length of each view, as the kernel's `cost` takes it. */
+  lengths(task: Task, { id, parameters }: Signature): Record<string, unknown> {
+    this.lengthBuilders[id] ??= argumentBuilder(parameters, this.lengthReader);
+    return this.lengthBuilders[id](task + HEADER_WORDS);
   }
 
   /** The task's regions in declared order, lists flattened. */
-  regions(task: Task, { parameters }: Signature): TaskRegion[] {
-    const regions: TaskRegion[] = [];
-    for (const parameter of parameters) {
-      if (parameter.isValue) continue;
-      for (const slot of this.slots(task, parameter)) regions.push(this.region(slot, parameter));
+  regions(task: Task, signature: Signature): TaskRegion[] {
+    const regions = new Array<TaskRegion>(this.countRegions(task, signature));
+    let count = 0;
+    for (const parameter of signature.parameters) {
+      const first = this.firstSlot(task, parameter);
+      const slots = this.countSlots(task, parameter);
+      for (let i = 0; i < slots; i++) regions[count++] = this.region(first + i * SLOT_WORDS, parameter);
     }
     return regions;
+  }
+
+  countRegions(task: Task, { parameters }: Signature): number {
+    let count = 0;
+    for (const parameter of parameters) count += this.countSlots(task, parameter);
+    return count;
   }
 
   /** Sets the task's private copies to their operators' identities. */
@@ -112,17 +127,22 @@ export class ArgumentReader {
     }
   }
 
-  private slots(task: Task, { index, isList }: Parameter): number[] {
-    const slot = task + HEADER_WORDS + index * SLOT_WORDS;
-    return isList ? this.items(slot) : [slot];
+  /** Those of the parameter's regions. */
+  private slots(task: Task, parameter: Parameter): number[] {
+    const first = this.firstSlot(task, parameter);
+    const slots: number[] = [];
+    for (let i = 0; i < this.countSlots(task, parameter); i++) slots.push(first + i * SLOT_WORDS);
+    return slots;
   }
 
-  private items(slot: number): number[] {
-    const { words } = this.heap;
-    const items: number[] = [];
-    for (let i = 0; i < words[slot + layout.ITEM_COUNT]; i++)
-      items.push(words[slot + layout.ITEMS_AT] + i * SLOT_WORDS);
-    return items;
+  private firstSlot(task: Task, { index, isList }: Parameter): number {
+    const slot = task + HEADER_WORDS + index * SLOT_WORDS;
+    return isList ? this.heap.words[slot + layout.ITEMS_AT] : slot;
+  }
+
+  private countSlots(task: Task, { index, isList, isValue }: Parameter): number {
+    if (isList) return this.heap.words[task + HEADER_WORDS + index * SLOT_WORDS + layout.ITEM_COUNT];
+    return isValue ? 0 : 1;
   }
 
   value(slot: number): unknown {
@@ -158,23 +178,37 @@ export class ArgumentReader {
     return makeView(parameter.Type, buffer as ArrayBufferLike, offset, length);
   }
 
+  private length(slot: number): number {
+    const { words, doubles } = this.heap;
+    const shape = 0 - words[slot + LENGTH];
+    if (shape <= 0) return words[slot + LENGTH];
+    const strides = doubles[(shape + layout.ROWS) >> 1] - 1;
+    return strides * doubles[(shape + layout.STRIDE) >> 1] + doubles[(shape + layout.COLS) >> 1];
+  }
+
   private region(slot: number, parameter: Parameter): TaskRegion {
     const { words, doubles } = this.heap;
-    const { name, elementSize, isWeak, Type } = parameter;
+    const { elementSize, Type } = parameter;
+    const shape = 0 - words[slot + LENGTH];
+    const copyAt = shape > 0 ? words[shape + layout.COPY_AT] : 0;
+    const copy = copyAt === 0 ? undefined : this.placed(slot, parameter, this.heapAs(Type), (4 * copyAt) / elementSize);
+    const id = words[slot + ARRAY];
+    const storage = id === HEAP_ARRAY ? this.heapAs(Type) : this.arrays.storage(id);
+    return this.placed(slot, parameter, storage, doubles[(slot + START) >> 1], copy);
+  }
+
+  /** A region of the slot's shape, from this element on. */
+  private placed(slot: number, parameter: Parameter, storage: Storage, start: number, copy?: TaskRegion): TaskRegion {
+    const { words, doubles } = this.heap;
+    const { name, elementSize, isWeak } = parameter;
     const mode = parameter.mode as AccessMode;
-    const shape = -words[slot + LENGTH];
+    const shape = 0 - words[slot + LENGTH];
     const rows = shape > 0 ? doubles[(shape + layout.ROWS) >> 1] : 1;
     const cols = shape > 0 ? doubles[(shape + layout.COLS) >> 1] : words[slot + LENGTH];
     const stride = shape > 0 ? doubles[(shape + layout.STRIDE) >> 1] : 0;
     const length = (rows - 1) * stride + cols;
-    const at = (storage: Storage, start: number, copy?: TaskRegion): TaskRegion => {
-      const address = storage.address + start * elementSize;
-      return { name, mode, isWeak, storage, elementSize, start, address, rows, cols, stride, length, copy };
-    };
-    const copyAt = shape > 0 ? words[shape + layout.COPY_AT] : 0;
-    const copy = copyAt === 0 ? undefined : at(this.heapAs(Type), (4 * copyAt) / elementSize);
-    const id = words[slot + ARRAY];
-    return at(id === HEAP_ARRAY ? this.heapAs(Type) : this.arrays.storage(id), doubles[(slot + START) >> 1], copy);
+    const address = storage.address + start * elementSize;
+    return { name, mode, isWeak, storage, elementSize, start, address, rows, cols, stride, length, copy };
   }
 
   /** The heap as an array of this type. */

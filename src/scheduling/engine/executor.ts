@@ -75,7 +75,7 @@ export class Executor {
 
   /** The object that the kernel's `cost` takes. */
   costArguments(task: Task): Record<string, unknown> {
-    return this.engine.reader.present(task, this.signature(task), ({ length }) => ({ length }));
+    return this.engine.reader.lengths(task, this.signature(task));
   }
 
   /** Calls the kernel. If it throws, the task has failed; its children wait for `finish` either way. */

@@ -11,6 +11,11 @@ const UNTOUCHED = 0;
 const WIDE = 64;
 const MOST_REMEMBERED = 1024;
 
+/** For a few numbers, a call of `fill` costs several times as much. */
+function clear(sums: Float64Array): void {
+  for (let i = 0; i < sums.length; i++) sums[i] = 0;
+}
+
 /**
  * NAFT's choice of queue (Caheny et al., "Reducing Cache Coherence Traffic with a NUMA-Aware Runtime Approach").
  *
@@ -43,8 +48,8 @@ export class Homes {
   /** The lane for a task with these arguments. `hinted` is the queue that the program asked for, or -1. */
   laneFor({ regions, parameters, count }: ArgumentWriter, hinted: number): number {
     const { bytes, weights, written, shares, firstShares } = this;
-    weights.fill(0);
-    written.fill(0);
+    clear(weights);
+    clear(written);
     this.taskBytes = 0;
     let fresh: Region | undefined;
     let freshBytes = 0;
@@ -131,7 +136,7 @@ export class Homes {
     const { segments, bytes } = this;
     const size = storage.Type.BYTES_PER_ELEMENT;
     const first = storage.address + start * size;
-    bytes.fill(0);
+    clear(bytes);
     let visited = 0;
     let key = '';
     for (let row = 0; row < rows; row++) {
