@@ -34,6 +34,18 @@ describe('a sample of lines', () => {
     );
   });
 
+  it('holds a line if a range of that one line has a sample, also below the arrays', () => {
+    fc.assert(
+      fc.property(fc.integer({ min: 1, max: 40 }), fc.nat(2 * FIRST_LINE), fc.nat(99), (factor, first, seed) => {
+        const sample = new LineSample(factor, 64, seed);
+        const lines = Array.from({ length: 2 * factor }, (_, i) => first + i);
+        expect(lines.filter((line) => sample.holds(line))).toEqual(
+          lines.filter((line) => sample.firstFrom(line + 1) > sample.firstFrom(line)),
+        );
+      }),
+    );
+  });
+
   it('gives small regions their share, even at a stride of the factor itself', () => {
     const sample = new LineSample(64, 64, 1);
     for (const offset of [0, 31, 62]) {

@@ -1,7 +1,7 @@
 import { directoryEntries } from '../../../machine/config/capacity.js';
 import type { MachineConfig } from '../../../machine/config/schema.js';
 import { Layout } from '../../../machine/parts/network/layout.js';
-import { missedShares, RangeCache } from './range-cache.js';
+import { RangeCache, RangeWalks } from './range-cache.js';
 import type { RegionWalk } from './sweep.js';
 
 /** A shrunk cache is taken to act like a real one that is up to this many times larger or smaller. */
@@ -10,12 +10,16 @@ const MARGIN = 1.5;
 const FEWEST_LINES = 16;
 
 const gcd = (a: number, b: number): number => (b === 0 ? a : gcd(b, a % b));
+const hasRows = ({ rows }: RegionWalk): boolean => rows > 1;
 
 /** One level of cache or directory, once at its worst and once at its best. */
 class Level {
   worstMisses = 0;
   bestMisses = 0;
-  private readonly units = new Map<number, [worst: RangeCache, best: RangeCache]>();
+  /** By core or by socket. */
+  private readonly worst: RangeCache[] = [];
+  private readonly best: RangeCache[] = [];
+  private readonly crowded = new RangeWalks();
   private readonly sets: number;
 
   constructor(
@@ -27,37 +31,30 @@ class Level {
     this.sets = Math.max(1, Math.round(lines / ways));
   }
 
-  walk(core: number, regions: readonly RegionWalk[], lineSize: number): void {
-    const [worst, best] = this.cachesOf(this.unitOf(core));
-    const walks = regions.map(({ address, rows, rowBytes, passes }) => ({
-      start: address,
-      size: Math.ceil((rows * rowBytes) / lineSize),
-      passes,
-    }));
-    const crowded = walks.map(({ start, size, passes }, i) => ({
-      start,
-      size: size * this.crowding(regions[i], lineSize),
-      passes,
-    }));
-    const linesOf = (shares: number[]): number => shares.reduce((sum, share, i) => sum + share * walks[i].size, 0);
-    this.worstMisses += linesOf(missedShares(worst, crowded));
-    this.bestMisses += linesOf(missedShares(best, walks));
+  /** `walks` are the regions in lines. */
+  walk(core: number, regions: readonly RegionWalk[], walks: RangeWalks, lineSize: number): void {
+    const { lines, factor, worst, best } = this;
+    const unit = this.unitOf(core);
+    while (worst.length <= unit) {
+      worst.push(new RangeCache(lines / factor < FEWEST_LINES ? 0 : lines / MARGIN));
+      best.push(new RangeCache(Math.max(lines, factor) * MARGIN));
+    }
+    this.worstMisses += worst[unit].misses(regions.some(hasRows) ? this.crowd(regions, walks, lineSize) : walks);
+    this.bestMisses += best[unit].misses(walks);
+  }
+
+  private crowd(regions: readonly RegionWalk[], { starts, sizes, passes }: RangeWalks, lineSize: number): RangeWalks {
+    const { crowded } = this;
+    crowded.clear();
+    for (let i = 0; i < regions.length; i++) {
+      crowded.add(starts[i], sizes[i] * this.crowding(regions[i], lineSize), passes[i], sizes[i]);
+    }
+    return crowded;
   }
 
   /** Rows whose stride shares a factor with the number of sets reach only a part of the cache, one in this many sets. */
   private crowding({ rows, rowBytes, strideBytes }: RegionWalk, lineSize: number): number {
     return rows > 1 ? Math.max(1, gcd(strideBytes, this.sets * lineSize) / Math.max(rowBytes, lineSize)) : 1;
-  }
-
-  private cachesOf(unit: number): [RangeCache, RangeCache] {
-    const { lines, factor, units } = this;
-    let caches = units.get(unit);
-    if (caches === undefined) {
-      const worst = lines / factor < FEWEST_LINES ? 0 : lines / MARGIN;
-      caches = [new RangeCache(worst), new RangeCache(Math.max(lines, factor) * MARGIN)];
-      units.set(unit, caches);
-    }
-    return caches;
   }
 }
 
@@ -65,6 +62,7 @@ class Level {
 export class CacheEdges {
   private readonly levels: Level[];
   private readonly lineSize: number;
+  private readonly walks = new RangeWalks();
 
   /** `config` is the real machine's. */
   constructor(config: MachineConfig, factor: number) {
@@ -82,7 +80,13 @@ export class CacheEdges {
   }
 
   walk(core: number, regions: readonly RegionWalk[]): void {
-    for (const level of this.levels) level.walk(core, regions, this.lineSize);
+    const { walks, lineSize } = this;
+    walks.clear();
+    for (const { address, rows, rowBytes, passes } of regions) {
+      const lines = Math.ceil((rows * rowBytes) / lineSize);
+      walks.add(address, lines, passes, lines);
+    }
+    for (const level of this.levels) level.walk(core, regions, walks, lineSize);
   }
 
   /** The largest share of a level's misses that a somewhat larger cache would not have had. */

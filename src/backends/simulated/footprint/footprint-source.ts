@@ -60,7 +60,7 @@ export class FootprintSource implements TaskSource {
 
   isSampled(address: number): boolean {
     if (this.audit) this.audit.runtimeAccesses++;
-    return this.locate(address) !== this.locate(address + this.lineSize);
+    return this.sample.holds(Math.floor(address / this.lineSize));
   }
 
   register(core: number, address: number, bytes: number): void {

@@ -20,18 +20,26 @@ export class LineSample {
     seed: number,
   ) {
     this.firstLine = FIRST_ADDRESS / lineSize;
-    this.salt = mix32(seed + 1);
+    this.salt = mix32(seed + 1) | 0;
   }
 
   /** The first sample at or after a real line: lines [a, b) hold samples [firstFrom(a), firstFrom(b)). */
   firstFrom(line: number): number {
     if (this.factor === 1) return line;
-    const sample = this.firstLine + Math.floor((line - this.firstLine) / this.factor);
+    const sample = this.groupOf(line);
     return this.realLine(sample) >= line ? sample : sample + 1;
   }
 
+  holds(line: number): boolean {
+    return this.realLine(this.groupOf(line)) === line;
+  }
+
   realLine(sample: number): number {
-    const place = Math.floor((mix32(sample ^ this.salt) / 2 ** 32) * this.factor);
+    const place = Math.floor(mix32(sample ^ this.salt) * 2 ** -32 * this.factor);
     return this.firstLine + (sample - this.firstLine) * this.factor + place;
+  }
+
+  private groupOf(line: number): number {
+    return this.firstLine + Math.floor((line - this.firstLine) / this.factor);
   }
 }
