@@ -76,10 +76,8 @@ test('spawn waits before the records of tall blocks fill the memory', async () =
   };
   expect(await timeInSpawn()).toBe(0);
   // As if each task had a million rows.
-  const { spawned } = RuntimeTrace.prototype;
-  const spy = vi.spyOn(RuntimeTrace.prototype, 'spawned').mockImplementation(function (...args) {
-    spawned.apply(this, args);
-    this.heldBlocks = this.creations.size * 2 ** 20;
+  const spy = vi.spyOn(RuntimeTrace.prototype, 'heldBlocks', 'get').mockImplementation(function () {
+    return this.creations.heldBlocks * 2 ** 17;
   });
   onTestFinished(() => spy.mockRestore());
   expect(await timeInSpawn()).toBeGreaterThan(0);

@@ -1,8 +1,10 @@
 import type { Machine } from '../../../machine/machine.js';
 import type { Move } from '../../../scheduling/policy/planning/plan.js';
 import type { SchedulingPolicy } from '../../../scheduling/policy/scheduling-policy.js';
-import type { Steps } from './runtime-work.js';
 import type { TaskSource } from './task-source.js';
+
+/** A piece of simulated work. It yields whenever its core's clock has moved, so that other cores can catch up. */
+export type Steps = Generator<undefined, void, undefined>;
 
 /** Pages from `next` up to `end`. */
 interface Pages {
@@ -26,7 +28,7 @@ export class PlanWork {
     this.due = policy.queueNodes.map(() => []);
   }
 
-  charge(steps: number, core: number): undefined {
+  charge(steps: number, core: number): void {
     const { machine } = this;
     const cycles = steps * machine.config.runtime.planStep;
     machine.clocks[core] += cycles / this.source.factor;

@@ -60,8 +60,8 @@ export class QueueContention {
 
   /** The idle worker that gets the task that `core` has just queued, and with it the next turn. */
   winner(core: number, queue: number, idle: ReadonlySet<number>): number | undefined {
-    const [longestIdle] = idle;
-    const worker = this.prefersNear ? this.nearest(core, idle) : longestIdle;
+    if (idle.size === 0) return undefined;
+    const worker = this.prefersNear ? this.nearest(core, idle) : idle.values().next().value;
     if (worker === undefined || !this.hasLocks) return worker;
     this.wonTurns[worker] = this.nextTurn[queue];
     this.nextTurn[queue] += this.turnCycles[queue];

@@ -3,9 +3,11 @@
 
 /** The runtime's memory is traced in blocks of this many bytes, which is the line that the engine is laid out for. */
 export const BLOCK_BYTES = 64;
+export const BLOCK_BITS = Math.log2(BLOCK_BYTES);
 export const WORD_BYTES = 4;
 /** The typed arrays that a dependence map consists of. */
 export const MAP_ARRAYS = 8;
+export const MAP_ARRAY_BITS = Math.log2(MAP_ARRAYS);
 
 const CODE = 2 ** 20;
 const CODE_BYTES = 2 ** 25;
@@ -29,7 +31,8 @@ export function heapBlock(word: number): number {
 export function mapBlock(worker: number | undefined, array: number, block: number): number {
   const bytes = worker === undefined ? PROGRAM_MAP_ARRAY : WORKER_MAP_ARRAY;
   const base = worker === undefined ? PROGRAM_MAP : WORKER_MAPS + worker * MAP_ARRAYS * bytes;
-  return base + array * bytes + ((block * BLOCK_BYTES) % bytes);
+  const offset = block * BLOCK_BYTES;
+  return base + array * bytes + (offset < bytes ? offset : offset % bytes);
 }
 
 /** The kernels' code lies end to end. */

@@ -1,154 +1,178 @@
 import type { Machine } from '../../../machine/machine.js';
-import type { TaskRegion } from '../../../scheduling/arguments/reader.js';
+import type { Engine } from '../../../scheduling/engine/engine.js';
 import { HEAP_ADDRESS, LINE } from '../../../scheduling/memory/heap.js';
-import { HEADER_WORDS, NO_TASK, type Task, type TaskTable, UNFINISHED } from '../../../scheduling/memory/task-table.js';
+import type { Signature } from '../../../scheduling/memory/kernel-table.js';
+import { HEADER_WORDS, NO_TASK, type Task, UNFINISHED } from '../../../scheduling/memory/task-table.js';
 import { RUNTIME_REF } from '../../../traces/events/program.js';
-import { BLOCK_BYTES, heapBlock, MAP_ARRAYS, mapBlock, WORD_BYTES } from './runtime-addresses.js';
-import type { Accesses, Creation } from './runtime-trace.js';
+import type { CreationLog } from './creation-log.js';
+import type { IntList } from './int-list.js';
+import { arrayOf, blockOf, isWritten } from './map-blocks.js';
+import { BLOCK_BYTES, heapBlock, mapBlock, WORD_BYTES } from './runtime-addresses.js';
+import type { Accesses } from './runtime-trace.js';
 import type { TaskSource } from './task-source.js';
 import { ADMIT, FILL, MAP_READ, MAP_WRITE, POP, PUSH, READ, UPDATE } from './traced-structures.js';
 
-/** A piece of simulated work. It yields whenever its core's clock has moved, so that other cores can catch up. */
-export type Steps<Result = void> = Generator<undefined, Result, undefined>;
-
-/** Under sampling, what is known of one kind of access. */
-interface Estimate {
-  /** The mean cycles of those that were simulated, which the others are taken to cost too. */
-  cycles: number;
-  samples: number;
-  seen: number;
-}
-
+const KINDS = READ + 1;
 /** A first guess counts as this many samples, so that one cold miss does not set the price of every access. */
 const GUESS_WEIGHT = 4;
 
+const kindOf = (access: number): number => access & (BLOCK_BYTES - 1);
+
 /** What the runtime's own work costs: cycles from the machine's `runtime.*`, and the engine's accesses, all coherent. */
 export class RuntimeWork {
-  /** The blocks that hold each unfinished task's header and arguments. */
-  private readonly descriptors = new Map<Task, number[]>();
   private readonly factor: number;
-  /** By kind. */
-  private readonly estimates: Estimate[];
+  private readonly clocks: Float64Array;
+  private readonly cycles: Machine['config']['runtime'];
+  /** Under sampling, by kind: the mean cycles of the simulated accesses, which the others are taken to cost too. */
+  private readonly means: Float64Array;
+  private readonly samples = new Float64Array(KINDS).fill(GUESS_WEIGHT);
+  /** The same in the time of the shrunk machine. */
+  private readonly prices: Float64Array;
+  /** For the kinds of access to a queue: how many more go by before one is simulated. */
+  private readonly toSkip: Int32Array;
 
   constructor(
     private readonly machine: Machine,
     private readonly source: TaskSource,
-    private readonly table: TaskTable,
-    /** The core of each worker. */
-    private readonly cores: readonly number[],
+    private readonly engine: Engine,
+    private readonly creations: CreationLog,
   ) {
-    const { directory, memory } = machine.config;
+    const { directory, memory, runtime } = machine.config;
     this.factor = source.factor;
+    this.clocks = machine.clocks;
+    this.cycles = runtime;
     // Only one thread uses a map.
-    this.estimates = Array.from({ length: READ + 1 }, (_, kind) => ({
-      cycles: kind === MAP_READ || kind === MAP_WRITE ? machine.port.hitCycles : directory.latency + memory.latency,
-      samples: GUESS_WEIGHT,
-      seen: 0,
-    }));
+    this.means = Float64Array.from({ length: KINDS }, (_, kind) =>
+      kind === MAP_READ || kind === MAP_WRITE ? machine.port.hitCycles : directory.latency + memory.latency,
+    );
+    this.prices = this.means.map((cycles) => cycles / this.factor);
+    this.toSkip = new Int32Array(KINDS).fill(this.factor >> 1);
   }
 
-  /** Fills the descriptor, searches the dependence map, and joins the list of each predecessor that has not ended. */
-  *create(worker: number, task: Task, { argumentWords, map, edges }: Creation, regions: readonly TaskRegion[]): Steps {
-    const { create, dependence } = this.machine.config.runtime;
-    const blocks = descriptorBlocks(task, argumentWords, regions);
-    this.descriptors.set(task, blocks);
-    yield this.spend(worker, create + regions.length * dependence);
-    const accesses = blocks.map((block) => block + FILL);
-    const mapOwner = this.table.parent(task) === NO_TASK ? undefined : worker;
-    for (const entry of map) {
-      const block = entry < 0 ? ~entry : entry;
-      const address = mapBlock(mapOwner, block % MAP_ARRAYS, Math.floor(block / MAP_ARRAYS));
-      accesses.push(address + (entry < 0 ? MAP_WRITE : MAP_READ));
+  /** Lists the accesses that fill the descriptor and search the dependence map, and the edges that `link` takes. */
+  create(worker: number, core: number, task: Task, accesses: Accesses, edges: IntList): void {
+    const { reader, table } = this.engine;
+    this.spend(core, this.cycles.create + reader.countRegions(task, this.signature(task)) * this.cycles.dependence);
+    this.listDescriptor(task, FILL, accesses);
+    const first = accesses.size;
+    edges.clear();
+    this.creations.take(task, accesses, edges);
+    const mapOwner = table.parent(task) === NO_TASK ? undefined : worker;
+    const { items, size } = accesses;
+    for (let i = first; i < size; i++) {
+      const entry = items[i];
+      items[i] = mapBlock(mapOwner, arrayOf(entry), blockOf(entry)) + (isWritten(entry) ? MAP_WRITE : MAP_READ);
     }
-    for (let i = 0; i < edges.length; i += 2) {
-      if (this.table.outcome(edges[i]) !== UNFINISHED) accesses.push(heapBlock(edges[i]) + READ);
-      else accesses.push(heapBlock(edges[i + 1]) + FILL, heapBlock(edges[i]) + UPDATE);
+  }
+
+  /** Adds the accesses by which a new task joins the list of each predecessor that has not ended. */
+  link({ items, size }: IntList, accesses: Accesses): void {
+    for (let i = 0; i < size; i += 2) {
+      const isOpen = this.engine.table.outcome(items[i]) === UNFINISHED;
+      if (isOpen) accesses.push(heapBlock(items[i + 1]) + FILL);
+      accesses.push(heapBlock(items[i]) + (isOpen ? UPDATE : READ));
     }
-    yield* this.replay(worker, accesses);
+  }
+
+  /** Chooses a task's place, in `cycles` of the machine's own time. */
+  place(core: number, cycles: number): void {
+    this.clocks[core] += cycles;
   }
 
   /** Releases a successor whose last predecessor has ended. */
-  wake(worker: number): undefined {
-    this.spend(worker, this.machine.config.runtime.wake);
+  wake(core: number): void {
+    this.spend(core, this.cycles.wake);
   }
 
   /** Puts a task on a queue, or takes it off. */
-  *useQueue(worker: number, accesses: Accesses): Steps {
-    yield this.spend(worker, this.machine.config.runtime.queue);
-    yield* this.replay(worker, accesses);
+  useQueue(core: number): void {
+    this.spend(core, this.cycles.queue);
   }
 
-  readArguments(worker: number, task: Task): Steps {
-    const blocks = this.descriptors.get(task) as number[];
-    return this.replay(
-      worker,
-      blocks.map((block) => block + READ),
-    );
+  readArguments(task: Task, accesses: Accesses): void {
+    this.listDescriptor(task, READ, accesses);
   }
 
-  /** Closes the task's list of successors, and forgets its descriptor unless it will run again. */
-  *retire(worker: number, task: Task, isLast: boolean): Steps {
-    if (isLast) this.descriptors.delete(task);
-    this.touch(this.cores[worker], heapBlock(task), UPDATE);
-    yield;
+  /** Lists the access that closes the task's list of successors. */
+  retire(task: Task, accesses: Accesses): void {
+    accesses.clear();
+    accesses.push(heapBlock(task) + UPDATE);
   }
 
-  /** The other cores catch up after each miss, and at the end. */
-  *replay(worker: number, accesses: Accesses): Steps {
-    for (let i = 0; i < accesses.length; i++) {
-      const kind = accesses[i] & (BLOCK_BYTES - 1);
-      if (this.touch(this.cores[worker], accesses[i] - kind, kind) || i === accesses.length - 1) yield;
+  /** Makes the accesses from `from` up to `end`, but stops after a miss, for the other cores to catch up. Returns where. */
+  replay(core: number, { items }: Accesses, from: number, end: number): number {
+    if (this.factor > 1) return this.replaySampled(core, items, from, end);
+    for (let i = from; i < end; i++) {
+      const kind = kindOf(items[i]);
+      if (!this.hits(core, items[i] - kind, kind)) return i + 1;
     }
+    return end;
   }
 
-  private spend(worker: number, cycles: number): undefined {
-    this.machine.clocks[this.cores[worker]] += cycles / this.factor;
+  /** Here every simulated access counts as a miss. */
+  private replaySampled(core: number, items: Int32Array, from: number, end: number): number {
+    const { source, clocks, prices, toSkip } = this;
+    let clock = clocks[core];
+    for (let i = from; i < end; i++) {
+      const kind = kindOf(items[i]);
+      const address = items[i] - kind;
+      // Every core uses a queue's few lines all the time, so there the middle access of every `factor` is taken instead.
+      const isQueue = kind === PUSH || kind === POP || kind === ADMIT;
+      if (isQueue ? toSkip[kind]-- === 0 : source.isSampled(address)) {
+        if (isQueue) toSkip[kind] = this.factor - 1;
+        clocks[core] = clock;
+        this.sample(core, isQueue ? address : source.locate(address), kind);
+        return i + 1;
+      }
+      clock += prices[kind];
+    }
+    clocks[core] = clock;
+    return end;
   }
 
-  /** Returns whether the access missed. */
-  private touch(core: number, address: number, kind: number): boolean {
-    if (this.factor === 1) return this.access(core, address, kind);
-    const { source } = this;
-    const { clocks } = this.machine;
-    const estimate = this.estimates[kind];
+  private sample(core: number, address: number, kind: number): void {
+    const { clocks, means, prices } = this;
     const before = clocks[core];
-    // Every core uses a queue's few lines all the time, so there the middle access of every `factor` is taken instead.
-    const isQueue = kind === PUSH || kind === POP || kind === ADMIT;
-    const isSampled = isQueue ? estimate.seen++ % this.factor === this.factor >> 1 : source.isSampled(address);
-    if (isSampled) {
-      this.access(core, isQueue ? address : source.locate(address), kind);
-      estimate.cycles += (clocks[core] - before - estimate.cycles) / ++estimate.samples;
-    }
+    this.hits(core, address, kind);
+    means[kind] += (clocks[core] - before - means[kind]) / ++this.samples[kind];
+    prices[kind] = means[kind] / this.factor;
     // A sampled access stands for many in the counters, but must not wait for them all.
-    clocks[core] = before + estimate.cycles / this.factor;
-    return isSampled;
+    clocks[core] = before + prices[kind];
   }
 
   /** The runtime synchronises through these accesses, so the core waits for each. */
-  private access(core: number, address: number, kind: number): boolean {
+  private hits(core: number, address: number, kind: number): boolean {
     const { machine } = this;
     machine.task = -1;
     machine.site = RUNTIME_REF;
     // The queues always bounce, but their accesses are made in strict time order anyway.
     const hit = machine.port.accessInOrder(core, address, WORD_BYTES, kind < MAP_READ);
     machine.drain(core);
-    return !hit;
+    return hit;
   }
-}
 
-/** A reduction's private copy lies among the arguments, but only the kernel uses it. */
-function descriptorBlocks(task: Task, argumentWords: number, regions: readonly TaskRegion[]): number[] {
-  const blocks: number[] = [];
-  let word = task;
-  const addUpTo = (end: number): void => {
-    for (; word < end; word += LINE) blocks.push(heapBlock(word));
-  };
-  for (const { copy } of regions) {
-    if (!copy) continue;
-    const first = (copy.address - HEAP_ADDRESS) / WORD_BYTES;
-    addUpTo(first);
-    word = Math.max(word, LINE * Math.floor((first + (copy.length * copy.elementSize) / WORD_BYTES) / LINE));
+  private spend(core: number, cycles: number): void {
+    this.clocks[core] += cycles / this.factor;
   }
-  addUpTo(task + HEADER_WORDS + argumentWords);
-  return blocks;
+
+  private signature(task: Task): Signature {
+    return this.engine.kernels.get(this.engine.table.kernel(task));
+  }
+
+  /** The blocks of the task's header and arguments. A reduction's private copy lies among them, but only the kernel uses it. */
+  private listDescriptor(task: Task, kind: number, accesses: Accesses): void {
+    const { reader, settings } = this.engine;
+    let word = task;
+    accesses.clear();
+    if (settings.hasValues && this.signature(task).reduces) {
+      for (const { copy } of reader.regions(task, this.signature(task))) {
+        if (!copy) continue;
+        const first = (copy.address - HEAP_ADDRESS) / WORD_BYTES;
+        for (; word < first; word += LINE) accesses.push(heapBlock(word) + kind);
+        word = Math.max(word, LINE * Math.floor((first + (copy.length * copy.elementSize) / WORD_BYTES) / LINE));
+      }
+    }
+    const end = task + HEADER_WORDS + this.creations.argumentWords(task);
+    for (; word < end; word += LINE) accesses.push(heapBlock(word) + kind);
+  }
 }

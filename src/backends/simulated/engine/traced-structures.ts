@@ -14,6 +14,7 @@ import {
   ReadyQueues,
 } from '../../../scheduling/memory/ready-queues.js';
 import { FAMILY_EDGE, NO_TASK, type Task, TaskTable } from '../../../scheduling/memory/task-table.js';
+import type { MapBlocks } from './map-blocks.js';
 
 /** The kinds of access. All but the last two are stores. */
 export const FILL = 0;
@@ -30,8 +31,6 @@ export interface Listener {
   stored(word: number, kind: number, owner: Task): void;
   /** The edge in `cell` is being put on a task's list of successors. */
   linked(predecessor: Task, cell: number): void;
-  /** An access to one of the arrays of a dependence map. */
-  mapped(array: number, byte: number, write: boolean): void;
 }
 
 export class TracedTable extends TaskTable {
@@ -110,23 +109,23 @@ const LIST_TASKS = 6;
 const LIST_TAILS = 7;
 
 export class TracedPartition extends Partition {
-  constructor(private readonly listener: Listener) {
+  constructor(private readonly blocks: MapBlocks) {
     super(FIELDS);
   }
 
   override cut(address: number): number {
     const segment = super.cut(address);
-    this.listener.mapped(RECENT, 4 * recentSlot(address), false);
-    this.listener.mapped(STARTS, 8 * segment, false);
+    this.blocks.use(RECENT, 4 * recentSlot(address), false);
+    this.blocks.use(STARTS, 8 * segment, false);
     return segment;
   }
 
   /** An access steps through its segments, and updates each. */
   override next(segment: number): number {
     const next = super.next(segment);
-    this.listener.mapped(NEXTS, 4 * segment, false);
-    this.listener.mapped(STARTS, 8 * next, false);
-    this.listener.mapped(SEGMENT_FIELDS, 4 * FIELDS * segment, true);
+    this.blocks.use(NEXTS, 4 * segment, false);
+    this.blocks.use(STARTS, 8 * next, false);
+    this.blocks.use(SEGMENT_FIELDS, 4 * FIELDS * segment, true);
     return next;
   }
 
@@ -140,21 +139,21 @@ export class TracedPartition extends Partition {
   protected override split(entry: number, address: number): number {
     const segment = super.split(entry, address);
     this.indexed(entry + 1, true);
-    this.listener.mapped(RECENT, 4 * recentSlot(address), true);
-    this.listener.mapped(STARTS, 8 * segment, true);
-    this.listener.mapped(NEXTS, 4 * segment, true);
-    this.listener.mapped(SEGMENT_FIELDS, 4 * FIELDS * segment, true);
+    this.blocks.use(RECENT, 4 * recentSlot(address), true);
+    this.blocks.use(STARTS, 8 * segment, true);
+    this.blocks.use(NEXTS, 4 * segment, true);
+    this.blocks.use(SEGMENT_FIELDS, 4 * FIELDS * segment, true);
     return segment;
   }
 
   private indexed(entry: number, write: boolean): void {
-    this.listener.mapped(LEAF_STARTS, 8 * entry, write);
-    this.listener.mapped(LEAF_SEGMENTS, 4 * entry, write);
+    this.blocks.use(LEAF_STARTS, 8 * entry, write);
+    this.blocks.use(LEAF_SEGMENTS, 4 * entry, write);
   }
 }
 
 export class TracedLists extends TaskLists {
-  constructor(private readonly listener: Listener) {
+  constructor(private readonly blocks: MapBlocks) {
     super();
   }
 
@@ -170,7 +169,7 @@ export class TracedLists extends TaskLists {
   }
 
   private tell(cell: number, write: boolean): void {
-    this.listener.mapped(LIST_TASKS, 8 * cell, write);
-    this.listener.mapped(LIST_TAILS, 4 * cell, write);
+    this.blocks.use(LIST_TASKS, 8 * cell, write);
+    this.blocks.use(LIST_TAILS, 4 * cell, write);
   }
 }

@@ -1,6 +1,5 @@
 import type { Machine } from '../../../machine/machine.js';
 import type { SchedulingPolicy } from '../../../scheduling/policy/scheduling-policy.js';
-import type { Steps } from './runtime-work.js';
 import type { Activity, Seats } from './seats.js';
 import type { Player, RunningKernel } from './task-source.js';
 import { TurnHeap } from './turn-heap.js';
@@ -15,6 +14,12 @@ const DOZING = 1;
 /** Idle, until a task is queued. */
 const ASLEEP = 2;
 
+/** What a worker does between its kernels' accesses. */
+export interface Life {
+  /** Goes on until its core's clock has moved, or it has called `play`, `waitFor` or `sleep`. */
+  next(): void;
+}
+
 /**
  * Gives each turn to the worker that is earliest in simulated time. A worker that plays a task's accesses may run a
  * quantum past the next one, unless some line is contended; every other step is taken in strict time order.
@@ -28,7 +33,6 @@ export class Turns {
   private readonly quantum: number;
   private readonly port: Machine['port'];
   private readonly cores: readonly number[];
-  private readonly lives: Steps<never>[];
   private readonly players: (Player | undefined)[];
   private readonly states: Uint8Array;
   /** The idle workers of each queue, longest idle first. */
@@ -49,14 +53,13 @@ export class Turns {
     /** Absent where each worker has a core to itself, and keeps it. */
     private readonly seats: Seats | undefined,
     private readonly stealDelay: number,
-    live: (worker: number) => Steps<never>,
+    private readonly lives: readonly Life[],
   ) {
     this.heap = new TurnHeap(cores.length);
     this.clocks = machine.clocks;
     this.quantum = machine.config.quantum;
     this.port = machine.port;
     this.cores = cores;
-    this.lives = cores.map((_, worker) => live(worker));
     this.players = cores.map(() => undefined);
     this.states = new Uint8Array(cores.length);
     this.idle = policy.queueNodes.map(() => new Set());
