@@ -15,6 +15,12 @@ export function twoRunsFor(config: MachineConfig, policies: Policies | undefined
   return policies?.placement ? undefined : placement.twoRuns?.(optionsOf(placement, config));
 }
 
+/** What the machine's placement says of its files. */
+export function placementFiles(config: MachineConfig): { reads: string[]; unshared: string | false } | undefined {
+  const placement = placements.chosen(config);
+  return placement.files?.(optionsOf(placement, config));
+}
+
 /** Calls `run` to profile, and again with the hints of that run. */
 export async function profileAndRun<Result>(
   { profiling, hinted }: TwoRuns,

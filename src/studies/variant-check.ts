@@ -12,6 +12,7 @@ import { createRuntime } from '../runtime/create.js';
 import { checkRuntimeOptions, type RuntimeOptions } from '../runtime/options.js';
 import { isUsageError, UsageError } from '../support/errors.js';
 import { valueAt } from '../support/objects.js';
+import { placementFiles } from './feedback.js';
 import type { Job, Progress } from './parallel/processes.js';
 import type { Params } from './parameters.js';
 import { type LoadedProgram, loadProgram, type Program } from './program.js';
@@ -87,11 +88,8 @@ export class VariantChecker {
       const set = settings.size > 0 ? Object.fromEntries(settings) : undefined;
       try {
         const config = await this.load(source, set);
-        if (valueAt(config, 'feedback.profile')) {
-          throw new UsageError(
-            'several runs cannot share the file of feedback.profile; write it with run, and give feedback.hints',
-          );
-        }
+        const { unshared } = placementFiles(config) ?? {};
+        if (unshared) throw new UsageError(unshared);
         refuseIdleInRegime(config, set, regime);
         if (set) this.refuseUnread(source, config, set, coherence);
         return { machine: this.shared(config), set, idle, unread };

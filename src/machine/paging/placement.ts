@@ -131,6 +131,8 @@ export interface BuiltInPlacement<Shape extends z.ZodRawShape = z.ZodRawShape> e
   readonly followsRegime?: boolean;
   /** If these options call for a profiling run before the real one: the policy for each. */
   twoRuns?(options: z.output<z.ZodObject<Shape>>): TwoRuns | undefined;
+  /** The files that it reads, which a sweep watches, and the sentence that refuses several runs if it writes one. */
+  files?(options: z.output<z.ZodObject<Shape>>): { reads: string[]; unshared: string | false };
 }
 
 /** @internal */

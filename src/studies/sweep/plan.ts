@@ -2,8 +2,8 @@ import { existsSync } from 'node:fs';
 import { resolve, sep } from 'node:path';
 import { formatValue } from '../../report/format.js';
 import { isUsageError, UsageError } from '../../support/errors.js';
-import { valueAt } from '../../support/objects.js';
 import { workloadNames } from '../../workloads/registry.js';
+import { placementFiles } from '../feedback.js';
 import { importedFiles } from '../imported-files.js';
 import { isPiped } from '../machine-notes.js';
 import { runInProcess, unwrap } from '../parallel/processes.js';
@@ -84,7 +84,7 @@ export async function planPoints(grid: Grid, output: string, signal?: AbortSigna
   };
   const planned: Point[] = [];
   for (const [i, { options, params, machine, idle }] of checked.entries()) {
-    const named = textsIn([params, valueAt(machine, 'feedback.hints')])
+    const named = textsIn([params, machine && placementFiles(machine)?.reads])
       .map((text) => resolve(folder, text))
       .filter(isFile);
     const inputs: Digests = {};

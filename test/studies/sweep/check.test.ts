@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { loadMachine } from '../../../src/machine-files/load.js';
+import { placementFiles } from '../../../src/studies/feedback.js';
 import { checkGrid } from '../../../src/studies/sweep/check.js';
 import { readGrid } from '../../../src/studies/sweep/definition.js';
 import { refuseAlwaysIdle, VariantChecker } from '../../../src/studies/variant-check.js';
@@ -66,4 +67,18 @@ test('a key that no part reads is left out of the points that it does not concer
   expect(() => refuseAlwaysIdle(outcome.slice(0, 2))).toThrow('ncrt.entries would have no effect');
   // A sweep file that release 0.1.0 took goes on working.
   expect(() => refuseAlwaysIdle(outcome.slice(0, 2), true)).not.toThrow();
+});
+
+test('a placement names the file that it reads, and keeps several runs from writing one', async () => {
+  const set = { placement: 'feedback', 'numa.nodes': 2 };
+  const { config } = await loadMachine('flat', { ...set, 'feedback.hints': 'hints.json' });
+  expect(placementFiles(config)).toEqual({ reads: ['hints.json'], unshared: false });
+  const { outcome } = await check({ seed: [1, 2] }, { set: { ...set, 'feedback.profile': 'hints.json' } });
+  expect(outcome.cause).toContain('several runs cannot share the file of feedback.profile');
+});
+
+test('a sweep may hold a key that every point reads in vain', async () => {
+  const { outcome } = await check({ seed: [1, 2] }, { machine: 'mapping-4x2', set: { 'timing.remote': 9 } });
+  expect(outcome.map(({ unread }) => unread)).toEqual([['timing.remote'], ['timing.remote']]);
+  refuseAlwaysIdle(outcome, true);
 });

@@ -1,4 +1,3 @@
-import type { Coherence } from '../../../machine/policies/coherence/registry.js';
 import { isRough } from '../../../report/sampling.js';
 import type { SimulatedRunReport } from '../../../runtime/report.js';
 import { measure, type Point } from '../common/measure.js';
@@ -30,7 +29,7 @@ export const RATIOS = [1, 2, 4, 8, 16, 64, 256];
 /** These only sweep their data, which a footprint describes fully. Exactly, they would take over a third of the time. */
 export const SWEEPING: readonly ProgramName[] = ['KNN', 'MD5'];
 
-export type Variant = readonly [coherence: Coherence, ratio: number, ncrtLatency?: number];
+export type Variant = readonly [coherence: Mode | 'raccd+adr', ratio: number, ncrtLatency?: number];
 
 export const ADR: Variant = ['raccd+adr', 1];
 

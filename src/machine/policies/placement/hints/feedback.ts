@@ -173,6 +173,12 @@ export const feedback: BuiltInPlacement<typeof options> = {
     return { rule: unused, source: unused, interval: unused, latency };
   },
   twoRuns: ({ hints, profile }) => (hints || profile ? undefined : feedbackPair()),
+  files: ({ hints, profile }) => ({
+    reads: hints ? [hints] : [],
+    unshared:
+      profile !== '' &&
+      'several runs cannot share the file of feedback.profile; write it with run, and give feedback.hints',
+  }),
   create(context, chosen) {
     if (context.site.driver === undefined) {
       throw new UsageError(
