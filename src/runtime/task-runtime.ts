@@ -21,7 +21,7 @@ import { EventFeed } from './event-feed.js';
 import type { RuntimeEvents } from './events.js';
 import { FailureLog } from './failure-log.js';
 import type { CheckedOptions } from './options.js';
-import { Planning } from './planning.js';
+import type { Planning } from './planning.js';
 import type { Report } from './report.js';
 import type { ArrayOptions, CapturedTasks, Runtime } from './runtime.js';
 import { checkSignal, Signals } from './signals.js';
@@ -61,7 +61,7 @@ export class TaskRuntime implements Runtime {
   #end: { reason: unknown; done: Promise<void> } | undefined;
   readonly #abort = (): void => void this.#stop(this.#options.signal?.reason).catch(() => {});
 
-  private constructor(backend: Backend, options: CheckedOptions) {
+  private constructor(backend: Backend, options: CheckedOptions, GraphPlanning: typeof Planning | undefined) {
     const { topology, workerNodes, hasValues } = backend;
     const { regime, steal, graph = false, timeline = false } = options;
     this.backend = options.backend;
@@ -82,7 +82,7 @@ export class TaskRuntime implements Runtime {
     this.#engine = engine;
     this.#homes = homes;
     const parts = { inFlight: () => this.#inFlight, arrays: () => this.#arrays.all() };
-    const planning = homes && regime === 'graph' ? new Planning(engine, backend, homes, parts) : undefined;
+    const planning = homes && GraphPlanning && new GraphPlanning(engine, backend, homes, parts);
     const beforeWaiting = (): void => planning?.plan();
     this.#planning = planning;
     const source = { resolve: (given: unknown) => resolveRegion(given, this.#arrays) };
@@ -112,7 +112,8 @@ export class TaskRuntime implements Runtime {
 
   static async start(backend: Backend, options: CheckedOptions): Promise<TaskRuntime> {
     try {
-      const runtime = new TaskRuntime(backend, options);
+      const planning = options.regime === 'graph' ? await import('./planning.js') : undefined;
+      const runtime = new TaskRuntime(backend, options, planning?.Planning);
       await backend.attach(runtime.#engine);
       options.signal?.throwIfAborted();
       options.signal?.addEventListener('abort', runtime.#abort);

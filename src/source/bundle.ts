@@ -1,6 +1,7 @@
 import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { type BuildFailure, build, type Metafile } from 'esbuild';
+import type { BuildFailure, Metafile } from 'esbuild';
+import { build } from '../support/resolution/esbuild.js';
 import { installedPackageOf } from '../support/resolution/folders.js';
 import { type Boundary, type Edge, graphOptions } from './module-graph.js';
 import { bundleOrigins, type Origins, withoutFormatTag } from './origins.js';

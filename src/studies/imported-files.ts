@@ -7,7 +7,7 @@ import { UsageError } from '../support/errors.js';
  */
 export async function importedFiles(program: string): Promise<string[]> {
   const [{ build }, { graphOptions }, { withoutFormatTag }, { configFilesOf }] = await Promise.all([
-    import('esbuild'),
+    import('../support/resolution/esbuild.js'),
     import('../source/module-graph.js'),
     import('../source/origins.js'),
     import('../support/resolution/tsconfig.js'),

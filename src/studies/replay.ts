@@ -15,7 +15,6 @@ import { paysToReadAhead, readAhead } from '../traces/ahead/reader.js';
 import { type RefStream, StreamMetrics } from '../traces/compression/stream-metrics.js';
 import { type OpenTrace, openTrace, type TraceOptions } from '../traces/open.js';
 import { Player } from '../traces/player.js';
-import { RecordedReader } from '../traces/recorded/reader.js';
 import type { RecordedRun } from '../traces/recorded/records.js';
 import { type Mapping, Seating } from '../traces/seating.js';
 import { anyPipe, findSources, type TraceSource } from '../traces/source.js';
@@ -143,13 +142,12 @@ async function attempt(
       const { limit, wayOut } = seating;
       trace = await readAhead(trace, { path, options: { format, dinLabels, radix }, limit, wayOut });
     }
-    const { reader } = trace;
+    const { reader, recorded } = trace;
     // The user's own observers and policies must not see a false start.
     if (guessing && (options.observers || options.policies)) return await countThreads(trace, options);
 
     let more = await reader.next();
     const threads = knownThreads ?? reader.cores;
-    const recorded = reader instanceof RecordedReader ? reader : undefined;
     const config = seating.configFor(threads);
     const { check = false, seed = 1, policies } = options;
     const coherence = coherenceOf(options, recorded?.run, notes);

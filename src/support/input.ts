@@ -1,4 +1,4 @@
-import { createReadStream } from 'node:fs';
+import { closeSync, createReadStream, openSync, readSync } from 'node:fs';
 import { pipeline, Readable } from 'node:stream';
 import { getSystemErrorMap } from 'node:util';
 import { createGunzip } from 'node:zlib';
@@ -22,11 +22,15 @@ export function inputName(input: Input): string {
   return typeof input !== 'string' ? '<stream>' : input === '-' ? '<stdin>' : input;
 }
 
-/** The input's bytes, gunzipped if they are gzipped. It is read once, so pipes work. */
-export async function* readBytes(input: Input, chunkBytes = CHUNK_BYTES): Chunks {
+/**
+ * The input's bytes, gunzipped if they are gzipped. It is read once, so pipes work. A thread with nothing else to do
+ * `mayBlock` on a file, which spares it two switches of thread for each chunk.
+ */
+export async function* readBytes(input: Input, chunkBytes = CHUNK_BYTES, mayBlock = false): Chunks {
   const name = inputName(input);
   try {
-    const { head, chunks } = await peek(rawChunks(input, chunkBytes), 6);
+    const isBlocking = mayBlock && typeof input === 'string' && input !== '-';
+    const { head, chunks } = await peek(isBlocking ? fileChunks(input, chunkBytes) : rawChunks(input, chunkBytes), 6);
     const start = head.subarray(0, 6).toString('hex');
     if (start.startsWith(GZIP_MAGIC)) {
       // A failure destroys the last stream of the pipeline, and so reaches the reader.
@@ -80,6 +84,20 @@ async function* rawChunks(input: Input, chunkBytes: number): Chunks {
         ? process.stdin
         : createReadStream(input, { highWaterMark: chunkBytes });
   for await (const chunk of stream) yield Buffer.isBuffer(chunk) ? chunk : Buffer.from(chunk);
+}
+
+async function* fileChunks(path: string, chunkBytes: number): Chunks {
+  const file = openSync(path, 'r');
+  try {
+    for (;;) {
+      const chunk = Buffer.allocUnsafeSlow(chunkBytes);
+      const bytes = readSync(file, chunk);
+      if (bytes === 0) return;
+      yield chunk.subarray(0, bytes);
+    }
+  } finally {
+    closeSync(file);
+  }
 }
 
 /** Turns a failure of the file system or of gzip into a message for the user; other errors pass unchanged. */

@@ -5,7 +5,7 @@ import { type EventReader, READ, WRITE } from './events/batch.js';
 import type { Site } from './events/program.js';
 import { MergedReader, ORDERS, type Order } from './merge.js';
 import { SIGNATURE } from './recorded/frames.js';
-import { RecordedReader } from './recorded/reader.js';
+import type { RecordedReader } from './recorded/reader.js';
 import type { TraceSource } from './source.js';
 import { AddressSpace } from './text/address-space.js';
 import { FETCH, IGNORE, TEXT_FORMATS } from './text/grammars.js';
@@ -41,6 +41,8 @@ export interface TraceOptions {
 export interface OpenTrace {
   readonly reader: EventReader;
   readonly format: TraceFormat;
+  /** `reader` again, if the format is `recorded`. */
+  readonly recorded?: RecordedReader;
   /** Only where they apply. */
   readonly dinLabels?: readonly DinLabel[];
   readonly order?: Order;
@@ -88,15 +90,17 @@ export async function openTrace(
     context.evidence?.judge(context.notes);
     if (radix === 10) context.notes.push('Read the addresses without 0x as decimal.');
     const [first] = readers;
+    const recorded = first instanceof TextReader ? undefined : first;
     return {
       reader: order ? new MergedReader(readers, order) : first,
       format,
+      recorded,
       dinLabels: format === 'din' ? labels : undefined,
       order,
       skipped: context.skipped,
       notes: context.notes,
       space: context.space,
-      siteOf: (id) => (first instanceof RecordedReader ? first : instructions)?.siteOf(id),
+      siteOf: (id) => (recorded ?? instructions)?.siteOf(id),
     };
   } catch (error) {
     for (const reader of readers) await reader.close();
@@ -118,15 +122,17 @@ async function openOne(
       `${source.name} is ${isRecorded ? 'a' : 'no'} recorded trace; leave the format out to have it detected`,
     );
   }
-  return isRecorded ? RecordedReader.open(chunks, source.name) : TextReader.open(chunks, source.name, context);
+  if (!isRecorded) return TextReader.open(chunks, source.name, context);
+  // The thread that reads a text trace ahead starts much sooner without this reader's schemas.
+  return (await import('./recorded/reader.js')).RecordedReader.open(chunks, source.name);
 }
 
 function commonFormat(readers: readonly (TextReader | RecordedReader)[]): TraceFormat {
-  const whole = readers.find((reader) => reader instanceof RecordedReader || reader.grammar?.hasCores);
+  const whole = readers.find((reader) => !(reader instanceof TextReader) || reader.grammar?.hasCores);
   if (whole && readers.length > 1) {
     throw new UsageError(`${whole.name} names its own cores, so it cannot be one core's file; replay it alone`);
   }
-  if (readers[0] instanceof RecordedReader) return 'recorded';
+  if (!(readers[0] instanceof TextReader)) return 'recorded';
   const [first, ...others] = (readers as TextReader[]).filter(({ grammar }) => grammar);
   const format = first?.grammar?.format ?? 'course';
   const odd = others.find(({ grammar }) => grammar?.format !== format);

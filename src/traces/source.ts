@@ -7,7 +7,6 @@ import { type Chunks, explainFileError, type Input, inputName, readBytes } from 
 const CHUNK_BYTES = 256 * 1024;
 /** With a file for each of many cores, every one of them holds a few chunks. */
 const SMALL_CHUNK_BYTES = 32 * 1024;
-const byNumber = new Intl.Collator('en', { numeric: true }).compare;
 
 /** One file of a trace. It can be read again even if it is a pipe, which is copied to a temporary file meanwhile. */
 export class TraceSource {
@@ -19,6 +18,8 @@ export class TraceSource {
     private readonly input: Input,
     private keeping: boolean,
     private readonly chunkBytes: number,
+    /** As for `readBytes`. */
+    private readonly mayBlock = false,
   ) {
     this.name = inputName(input);
   }
@@ -31,7 +32,7 @@ export class TraceSource {
   /** A second reading may start only when the first has reached the end. */
   read(): Chunks {
     const input = this.opened && this.copy ? this.readCopy(this.copy) : this.input;
-    const chunks = readBytes(input, this.chunkBytes);
+    const chunks = readBytes(input, this.chunkBytes, this.mayBlock);
     const first = !this.opened;
     this.opened = true;
     return first && this.keeping ? this.copying(chunks) : chunks;
@@ -118,15 +119,20 @@ async function statOf(input: Input): Promise<Awaited<ReturnType<typeof stat>> | 
 async function filesIn(folder: string): Promise<string[]> {
   try {
     const names = (await readdir(folder)).filter((name) => !name.startsWith('.'));
-    return names.sort(byNumber).map((name) => join(folder, name));
+    return sortedByNumber(names).map((name) => join(folder, name));
   } catch (error) {
     throw explainFileError(error, folder);
   }
 }
 
+/** Making the first collator takes as long as replaying a short trace, so one file goes without. */
+function sortedByNumber(names: readonly string[]): readonly string[] {
+  return names.length < 2 ? names : names.toSorted(new Intl.Collator('en', { numeric: true }).compare);
+}
+
 /** A shell expands `p*.trace` to p0, p1, p10, p2, which nobody means. Any other order is the user's own. */
 function undoShellOrder(paths: readonly string[], notes: string[]): readonly string[] {
-  const numeric = paths.toSorted(byNumber);
+  const numeric = sortedByNumber(paths);
   const plain = (path: string): string => path.replace(/[^\da-z]/gi, '');
   const sortedBy = (key: (path: string) => string): boolean =>
     paths.every((path, i) => i === 0 || key(paths[i - 1]) <= key(path));

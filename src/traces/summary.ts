@@ -1,6 +1,5 @@
 import type { Order } from './merge.js';
 import type { OpenTrace, TraceFormat } from './open.js';
-import { RecordedReader } from './recorded/reader.js';
 import type { Skipped } from './text/reader.js';
 
 /** METRIC counts an uncompressed record as a 4-byte address and a 2-byte reference. */
@@ -38,7 +37,7 @@ export function summarise(
   records: number,
   moreNotes: readonly string[],
 ): TraceSummary {
-  const { reader, format, order, dinLabels, skipped, space } = trace;
+  const { reader, recorded, format, order, dinLabels, skipped, space } = trace;
   const notes = [...moreNotes, ...trace.notes];
   const counts = Object.entries(SKIPPED_WORDS).flatMap(([key, [one, many]]) => {
     const count = skipped[key as keyof Skipped];
@@ -51,7 +50,7 @@ export function summarise(
     );
   }
   if (order) notes.push(`Files for single cores hold no common order: replayed them ${order}; --order changes that.`);
-  if (reader instanceof RecordedReader && reader.run.fidelity === 'footprint') {
+  if (recorded?.run.fidelity === 'footprint') {
     notes.push(
       'Recorded at footprint fidelity, which walks whole lines: reads and writes leave out the hits within a line.',
     );
@@ -67,11 +66,11 @@ export function summarise(
     cores: reader.cores,
     records,
     skipped,
-    ...(reader instanceof RecordedReader && {
+    ...(recorded && {
       recorded: {
-        machine: reader.run.machine,
-        bytes: reader.bytesRead,
-        compressionRate: (PLAIN_RECORD_BYTES * records) / reader.bytesRead,
+        machine: recorded.run.machine,
+        bytes: recorded.bytesRead,
+        compressionRate: (PLAIN_RECORD_BYTES * records) / recorded.bytesRead,
       },
     }),
     notes,

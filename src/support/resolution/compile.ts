@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { dirname, extname } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { type Loader, type TransformOptions, transform, transformSync } from 'esbuild';
+import type { Loader, TransformOptions } from 'esbuild';
+import { transform, transformSync } from './esbuild.js';
 import { isInModulePackage } from './folders.js';
 import type { Request } from './resolve.js';
 import { loadingSettings } from './settings.js';

@@ -44,7 +44,8 @@ export class BatchRing {
     words[LENGTHS + slot] = batch.length;
     words[CORES + slot] = cores;
     Atomics.add(words, WRITTEN, 1);
-    Atomics.notify(words, WRITTEN);
+    // Waking the other thread costs as much as reading a batch, so it is woken for half a ring at a time.
+    if (written % (SLOTS / 2) === 0 || batch.length === 0) Atomics.notify(words, WRITTEN);
   }
 
   batchAt(number: number): EventBatch {

@@ -15,7 +15,7 @@ const ring = new BatchRing(buffer);
 let ending: Ending;
 try {
   const { reader, skipped, notes, space } = await openTrace(
-    [new TraceSource(path, false, CHUNK_BYTES)],
+    [new TraceSource(path, false, CHUNK_BYTES, true)],
     options,
     false,
   );

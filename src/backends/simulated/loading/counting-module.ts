@@ -34,7 +34,8 @@ export async function countingModule(file: string, packages = true): Promise<Cou
   let recurses = false;
   const { code, sourceMap } = rewriteBundle(bundled, ['__hn'], ({ program, text, originOf }) => {
     places = rewriteToCount(program, text, { key, hasOneSite: false });
-    // This package's own functions never recurse deeply.
+    // This package's own functions never recurse deeply, and its modules take in no others.
+    if (ownFolderOf(file) !== undefined) return;
     recurses = mayRecurse(
       program.body.filter((statement) => ownFolderOf(originOf(statement)?.file ?? file) === undefined),
     );
