@@ -140,7 +140,7 @@ async function attempt(
     if (opened instanceof TextReader && !withRefs && path !== undefined && (await paysToReadAhead(path))) {
       const { format, dinLabels, radix } = options;
       const { limit, wayOut } = seating;
-      trace = await readAhead(trace, { path, options: { format, dinLabels, radix }, limit, wayOut });
+      trace = readAhead(trace, { path, options: { format, dinLabels, radix }, limit, wayOut });
     }
     const { reader, recorded } = trace;
     // The user's own observers and policies must not see a false start.

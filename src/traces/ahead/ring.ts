@@ -38,9 +38,7 @@ export class BatchRing {
     const full = (written - SLOTS) | 0;
     while (Atomics.load(words, TAKEN) === full) Atomics.wait(words, TAKEN, full);
     const slot = written & (SLOTS - 1);
-    for (const column of ['addresses', 'sizes', 'cores', 'refs', 'kinds'] as const) {
-      this.batches[slot][column].set(batch[column]);
-    }
+    this.batches[slot].copyFrom(batch);
     words[LENGTHS + slot] = batch.length;
     words[CORES + slot] = cores;
     Atomics.add(words, WRITTEN, 1);

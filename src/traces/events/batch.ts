@@ -13,6 +13,8 @@ export const UNLOCK = 7;
 /** Small enough to stay in the host's cache between the reader and the machine. */
 export const CAPACITY = 2048;
 
+const COLUMNS = ['kinds', 'cores', 'addresses', 'sizes', 'refs'] as const;
+
 /** A stretch of a trace, in columns. A reader fills the same batch again and again. */
 export class EventBatch {
   length = 0;
@@ -36,6 +38,16 @@ export class EventBatch {
     this.addresses[at] = address;
     this.sizes[at] = size;
     this.refs[at] = ref;
+  }
+
+  copyFrom(other: EventBatch): void {
+    for (const column of COLUMNS) this[column].set(other[column].subarray(0, other.length));
+    this.length = other.length;
+  }
+
+  dropFirst(count: number): void {
+    for (const column of COLUMNS) this[column].copyWithin(0, count, this.length);
+    this.length -= count;
   }
 }
 
