@@ -1,3 +1,4 @@
+import { Arena, buildIn } from '../compiler/subset/tables.js';
 import { UsageError } from '../support/errors.js';
 import type { Topology } from '../topology/topology.js';
 import { counterNamed, scaleCounters } from './build/counter-names.js';
@@ -35,10 +36,12 @@ export class Machine {
   private readonly hardware: Hardware;
 
   constructor(config: MachineConfig, options: MachineOptions = {}) {
-    const { hardware, port } = refusingUnread(config, options, (watched) => {
+    const build = (watched: MachineConfig): [Hardware, MachinePort] => {
       const parts = new Hardware(watched, options);
-      return { hardware: parts, port: new MachinePort(parts, this, options.prefetches) };
-    });
+      return [parts, new MachinePort(parts, this, options.prefetches)];
+    };
+    // Only the package's own drivers have loops that can be compiled with the machine.
+    const [hardware, port] = buildIn(options.driver && Arena.open(), () => refusingUnread(config, options, build));
     this.hardware = hardware;
     this.port = port;
     this.config = withPolicyNames(config, options);

@@ -33,9 +33,11 @@ export class Player {
     const { ordered } = machine.port;
     const { observed } = machine;
     const { length, kinds, cores: threads, addresses, sizes, refs } = batch;
+    const isPlain = !observed && streams === undefined;
     let others = 0;
+    if (isPlain) ordered.load(batch, coreOf);
     for (let i = 0; i < length; i++) {
-      if (!observed && streams === undefined) i = ordered.serve(batch, i, coreOf);
+      if (isPlain) i = ordered.serve(i);
       if (i === length) break;
       const thread = threads[i];
       const core = coreOf[thread];

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { presets } from '../../src/machine/build/presets.js';
 import { createMachine } from '../../src/machine/index.js';
-import { nextMachine } from '../../src/machine/port/line-accesses.js';
 import { MachinePort } from '../../src/machine/port/port.js';
+import { thresholds } from '../../src/machine/port/tiers.js';
 import { Random } from '../../src/support/random.js';
 
 function outcomeOf(machine) {
@@ -23,7 +23,7 @@ const cases = [
 
 test.each(cases)('a specialised %s counts as a plain one does, with %s coherence', (machine, coherence, check) => {
   const [special, plain] = [true, false].map((isSpecialised) => {
-    nextMachine.isSpecialised = isSpecialised;
+    thresholds.specialisesNextAtOnce = isSpecialised;
     const built = createMachine({ machine, set: small[machine], coherence, check });
     return { outcome: outcomeOf(built), isShared: built.port.access === MachinePort.prototype.access };
   });

@@ -1,4 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
+import { buildIn, tableOf } from '../../compiler/subset/tables.js';
 import { sharesCores } from '../../machine/build/limits.js';
 import type { MachineConfig } from '../../machine/config/schema.js';
 import { Machine } from '../../machine/machine.js';
@@ -309,18 +310,32 @@ class SimulatedBackend implements Backend {
 
   private started(): Simulation {
     if (this.simulation) return this.simulation;
-    const { engine, watchers, cores, plan, pageSize } = this;
-    const executor = new Executor(engine);
-    this.footprint = plan && this.startFootprint(plan, executor);
-    const { machine } = this;
+    const executor = new Executor(this.engine);
+    const factor = this.plan ? this.chooseFactor(this.plan, executor) : 1;
+    if (factor > 1) this.machine = this.buildMachine(factor);
+    const simulation = buildIn(this.machine.port.tiers.arena, () => this.buildSimulation(executor, factor));
+    this.simulation = simulation;
+    for (const step of this.firstSteps.splice(0)) {
+      if (typeof step === 'object') simulation.planned(step);
+      else simulation.spawned(step, NO_TASK);
+    }
+    return simulation;
+  }
+
+  private buildSimulation(executor: Executor, factor: number): Simulation {
+    const { engine, watchers, machine, pageSize } = this;
+    const { seed, workers, machine: whole } = this.settings;
+    const cores = tableOf(Int32Array, this.cores);
+    this.footprint = this.plan && new FootprintSource(machine, executor, watchers, { factor, seed, workers, whole });
     const runner = this.kernels && new this.kernels.Runner(executor, this.kernels.library, watchers);
-    const source = this.footprint ?? new ExactSource(machine, runner as KernelRunner, this.instruments?.adviser);
+    const source =
+      this.footprint ?? new ExactSource(machine, runner as KernelRunner, workers, this.instruments?.adviser);
     // Without an NCRT the calls do nothing, but a recording keeps them for a replay under RaCCD.
     const deactivates = machine.takesRanges || this.settings.record !== undefined;
-    this.seats = sharesCores(this.config) ? new Seats(machine, cores, this.settings.seed) : undefined;
-    this.simulation = new Simulation({
+    this.seats = sharesCores(this.config) ? new Seats(machine, cores, seed) : undefined;
+    return new Simulation({
       seats: this.seats,
-      stackAndCode: this.sizes && new StackAndCode(machine, this.sizes),
+      stackAndCode: this.sizes && new StackAndCode(machine, this.sizes, source.players),
       engine,
       executor,
       trace: this.structures,
@@ -331,15 +346,9 @@ class SimulatedBackend implements Backend {
       deactivates,
       pageSize,
     });
-    for (const step of this.firstSteps.splice(0)) {
-      if (typeof step === 'object') this.simulation.planned(step);
-      else this.simulation.spawned(step, NO_TASK);
-    }
-    return this.simulation;
   }
 
-  private startFootprint(plan: SamplingPlan, executor: Executor): FootprintSource {
-    const { machine, seed } = this.settings;
+  private chooseFactor(plan: SamplingPlan, executor: Executor): number {
     const tasks = this.firstSteps.filter((step) => typeof step === 'number');
     const regions = tasks.flatMap((task) =>
       executor.regions(task).map(({ rows, cols, elementSize }) => rows * cols * elementSize),
@@ -347,7 +356,6 @@ class SimulatedBackend implements Backend {
     const program = { bytes: this.arrayBytes, regionBytes: Float64Array.from(regions) };
     const factor = plan.choose(program);
     plan.checkSize(this.arrayBytes, factor);
-    if (factor > 1) this.machine = this.buildMachine(factor);
-    return new FootprintSource(this.machine, executor, this.watchers, { factor, seed, whole: machine });
+    return factor;
   }
 }

@@ -10,3 +10,8 @@ export function withScope(scope: Scope, ...functions: object[]): void {
 export function isPart(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value?.constructor !== undefined && Object.hasOwn(value.constructor, 'scope');
 }
+
+/** Whether a value is a plain object that cannot change. */
+export function isRecord(value: unknown): boolean {
+  return typeof value === 'object' && value?.constructor === Object && Object.isFrozen(value);
+}

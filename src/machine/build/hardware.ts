@@ -1,3 +1,5 @@
+import type { Scope } from '../../compiler/subset/scope.js';
+import { newTable } from '../../compiler/subset/tables.js';
 import { UsageError } from '../../support/errors.js';
 import { Random } from '../../support/random.js';
 import type { MachineConfig } from '../config/schema.js';
@@ -35,6 +37,8 @@ import { createPlacement, hasHooks } from './placement.js';
 
 /** Builds and holds the parts of one machine. */
 export class Hardware {
+  static readonly scope: Scope = (code) => eval(code);
+
   readonly context: MachineContext;
   readonly coherence: CoherenceMode;
   readonly network: Network;
@@ -73,15 +77,15 @@ export class Hardware {
     this.coherence = coherenceNamed(coherence);
     const refusal = this.coherence.refuse?.(config);
     if (refusal) throw new UsageError(refusal);
-    const context: MachineContext = {
+    const context: MachineContext = Object.freeze({
       config,
       layout: new Layout(config),
       moment: new Moment(),
-      clocks: new Float64Array(config.cores),
+      clocks: newTable(Float64Array, config.cores),
       random: new Random(seed),
       check,
       observer: combineObservers(observers),
-    };
+    });
     const { layout, clocks } = context;
     const network = buildNetwork(context, policies.network);
     const pageTable = new PageTable(context, (page, node, core) => this.placement.place(page, node, core));

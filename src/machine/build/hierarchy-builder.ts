@@ -1,3 +1,4 @@
+import { tableOf } from '../../compiler/subset/tables.js';
 import { directoryEntries } from '../config/capacity.js';
 import { Queues } from '../parts/base/queues.js';
 import { shapeFor } from '../parts/cache/tag-array.js';
@@ -86,7 +87,10 @@ export class HierarchyBuilder {
     return this.buildController('sockets', new UnboundedStore(), new DirectoryTally(), {
       ...this.atMemory(switches),
       agents,
-      agentSites: Int32Array.from(sockets, (socket) => this.network.sites.ofSocket(socket)),
+      agentSites: tableOf(
+        Int32Array,
+        sockets.map((socket) => this.network.sites.ofSocket(socket)),
+      ),
       cleanEvictions: home.cleanEvictions,
       lookup: home.latency,
       occupancy: 0,
@@ -99,7 +103,7 @@ export class HierarchyBuilder {
     return this.buildController('cores', this.buildStores(1, layout.nodes, 1)[0], this.directoryTally, {
       ...this.atMemory(switches),
       agents,
-      agentSites: Int32Array.from(layout.nodeOfCore.keys()),
+      agentSites: tableOf(Int32Array, [...layout.nodeOfCore.keys()]),
       cleanEvictions,
       lookup: latency,
       occupancy,
@@ -120,7 +124,7 @@ export class HierarchyBuilder {
         bypassLookup: llc.latency,
         switches: undefined,
         agents,
-        agentSites: Int32Array.from(layout.coresOfSocket[socket]),
+        agentSites: tableOf(Int32Array, layout.coresOfSocket[socket]),
         cleanEvictions: directory.cleanEvictions,
         lookup: Math.max(directory.latency, llc.latency),
         occupancy: directory.occupancy,

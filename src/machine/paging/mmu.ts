@@ -1,4 +1,5 @@
 import type { Scope } from '../../compiler/subset/scope.js';
+import { newTable } from '../../compiler/subset/tables.js';
 import { log2, shifted } from '../../compiler/subset/whole.js';
 import { NONE } from '../parts/base/line-state.js';
 import { Tlbs } from '../parts/memory/tlbs.js';
@@ -25,7 +26,7 @@ export class Mmu implements Translator {
   ) {
     const { cores, tlb, pageSize, lineSize } = context.config;
     this.translates = tlb.entries > 0;
-    this.shotDown = new Uint8Array(cores);
+    this.shotDown = newTable(Uint8Array, cores);
     // Without TLBs, a pager still has to find frames fast. These entries cost nothing, and no policy hears of them.
     this.tlbs = this.translates ? new Tlbs(cores, tlb.entries, tlb.ways) : new Tlbs(cores, 64, 4);
     this.linesPerPage = (pageSize / lineSize) | 0;

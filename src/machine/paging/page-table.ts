@@ -1,4 +1,5 @@
 import type { Scope } from '../../compiler/subset/scope.js';
+import { newTable } from '../../compiler/subset/tables.js';
 import { log2, shifted } from '../../compiler/subset/whole.js';
 import { UsageError } from '../../support/errors.js';
 import { formatBytes } from '../../support/units.js';
@@ -25,7 +26,7 @@ export class PageTable {
   private readonly pageBits: number;
   private readonly singleNode: boolean;
   private readonly shuffle: Uint16Array | undefined;
-  private readonly unshuffle = new Uint16Array(SHUFFLE_GROUP);
+  private readonly unshuffle = newTable(Uint16Array, SHUFFLE_GROUP);
   private readonly firstSpare: number;
   /** The page of each spare frame. */
   private readonly sparePages: number[] = [];
@@ -36,7 +37,7 @@ export class PageTable {
     private readonly wanted: (page: number, node: number, core: number) => number,
   ) {
     const { config, random } = context;
-    this.pagesOnNode = new Float64Array(config.nodes.length);
+    this.pagesOnNode = newTable(Float64Array, config.nodes.length);
     this.pageBits = log2(config.pageSize / config.lineSize);
     this.singleNode = config.nodes.length === 1;
     this.firstSpare = 2 ** 53 / config.pageSize;
@@ -66,7 +67,7 @@ export class PageTable {
     if (this.singleNode) return 0;
     const frame = shifted(line, this.pageBits);
     const home = this.homes.get(frame);
-    return home > 0 ? home - 1 : this.place(frame);
+    return home > 0 ? home - 1 : this.place(frame) | 0;
   }
 
   /** The home of a virtual page where there is no pager, or NONE before its first touch. */

@@ -11,6 +11,7 @@ import type { MachineContext } from '../protocol/context.js';
 import type { Hierarchy } from '../protocol/hierarchy.js';
 import type { PrivateCaches } from '../protocol/private-caches.js';
 import { inGrains } from './run.js';
+import type { Tiers } from './tiers.js';
 
 /** The parts that an access passes through. */
 export interface AccessParts {
@@ -21,14 +22,6 @@ export interface AccessParts {
   readonly occupancy: Occupancy;
   readonly directoryTally: DirectoryTally;
 }
-
-/** Specialising costs a few tenths of a second of compilation, which this many misses repay. */
-const MISSES_TO_SPECIALISE = 2 ** 18;
-/**
- * Whether the next machine to miss is specialised at once. The first of a process is, since the shared code would have to
- * be compiled for it anyway. Tests set this again.
- */
-export const nextMachine = { isSpecialised: true };
 
 /** The one way from a core into its caches: the hit, and the transaction that a miss starts. */
 export class LineAccesses {
@@ -50,12 +43,10 @@ export class LineAccesses {
   private readonly window: MissWindow;
   private readonly occupancy: Occupancy;
   private readonly directoryTally: DirectoryTally;
-  private misses = 0;
 
-  /** `specialise` is called once the machine has proved to be worth it. */
   constructor(
     { context, hierarchy, window, occupancy, directoryTally }: AccessParts,
-    private readonly specialise: () => void,
+    private readonly tiers: Tiers,
   ) {
     const { l1, quantum } = context.config;
     this.hitCycles = inGrains(l1.latency / l1.overlap);
@@ -78,6 +69,7 @@ export class LineAccesses {
     const slot = this.l1.find(set, line);
     this.clocks[core] += this.hitCycles;
     this.slot = slot;
+    this.tiers.countAccess();
     if (slot !== NONE && this.caches.hit(core, slot, write)) return true;
     this.transact(core, virtualLine, line, write, overlaps, set);
     return false;
@@ -92,7 +84,7 @@ export class LineAccesses {
     set: number,
   ): void {
     const { moment, caches } = this;
-    if (this.misses < MISSES_TO_SPECIALISE) this.warmUp();
+    this.tiers.countMiss();
     const isUpgrade = this.slot !== NONE;
     const slot = isUpgrade ? this.slot : this.l1.victim(set);
     moment.begin(core, this.clocks[core]);
@@ -104,11 +96,5 @@ export class LineAccesses {
     this.slot = slot;
     this.wasUpgrade = isUpgrade;
     this.cycles = cycles;
-  }
-
-  private warmUp(): void {
-    this.misses = nextMachine.isSpecialised ? MISSES_TO_SPECIALISE : this.misses + 1;
-    nextMachine.isSpecialised = false;
-    if (this.misses === MISSES_TO_SPECIALISE) this.specialise();
   }
 }

@@ -1,46 +1,18 @@
-import { specialise } from '../../compiler/specialise.js';
 import type { Scope } from '../../compiler/subset/scope.js';
-import { log2, shifted } from '../../compiler/subset/whole.js';
+import { asWhole, log2, shifted } from '../../compiler/subset/whole.js';
 import type { PageTable } from '../paging/page-table.js';
 import { NONE } from '../parts/base/line-state.js';
 import { DTC, HREQ } from '../parts/network/messages.js';
 import type { Network } from '../parts/network/network.js';
-import { DenseRuns, Loop } from './dense-runs.js';
+import type { Cursor } from './cursor.js';
+import { DenseRuns } from './dense-runs.js';
 import { LineAccesses } from './line-accesses.js';
 import type { Labels, ObservedParts } from './observed-accesses.js';
 import { ObservedAccesses } from './observed-accesses.js';
 import { OrderedAccesses } from './ordered-accesses.js';
-import type { Pace, Runs } from './run.js';
-import { inGrains, REF_SHIFT, SIZE_BITS, WRITE_BIT } from './run.js';
+import { REF_SHIFT, SIZE_BITS, WRITE_BIT } from './run.js';
 import { type PrefetchPlan, SoftwarePrefetches } from './software-prefetches.js';
-
-const NO_RUNS: Runs = {
-  next: () => false,
-  period: 0,
-  iterations: 0,
-  codes: new Int32Array(0),
-  addresses: new Float64Array(0),
-  strides: new Int32Array(0),
-};
-
-/** Where one core stands in its runs. */
-class Cursor {
-  runs = NO_RUNS;
-  isDependent = false;
-  cyclesPerAccess = Number.NaN;
-  cyclesAtEnd = Number.NaN;
-  iterationsLeft = 0;
-  lane = 0;
-  isDense = false;
-}
-
-/** Where a thread stands in its runs, while no core is serving it. */
-export class Suspended {
-  constructor(
-    readonly cursor = new Cursor(),
-    readonly loop = new Loop(0),
-  ) {}
-}
+import { Tiers } from './tiers.js';
 
 /** How a driver feeds a machine: with single accesses, or with runs of them. It checks no argument. */
 export class MachinePort {
@@ -51,12 +23,12 @@ export class MachinePort {
   /** Whether an observer, a policy or the checker has to see every access. */
   readonly isObserved: boolean;
 
+  readonly tiers: Tiers;
   readonly ordered: OrderedAccesses;
   private readonly lines: LineAccesses;
   private readonly observed: ObservedAccesses;
   private readonly dense: DenseRuns;
   private readonly prefetches: SoftwarePrefetches | undefined;
-  private readonly cursors: Cursor[];
   private readonly clocks: Float64Array;
   private readonly lineSize: number;
   private readonly lineBits: number;
@@ -67,17 +39,26 @@ export class MachinePort {
     prefetches?: PrefetchPlan,
   ) {
     const { clocks, config } = parts.context;
-    this.lines = new LineAccesses(parts, () => specialise([this], Object.values(parts)));
+    this.tiers = new Tiers(this, parts);
+    this.lines = new LineAccesses(parts, this.tiers);
     this.observed = new ObservedAccesses(parts, this.lines, labels);
     this.dense = new DenseRuns(parts, this.lines, this.observed);
-    this.ordered = new OrderedAccesses(parts, this.lines);
+    this.ordered = new OrderedAccesses(parts, this.lines, this.tiers);
     this.prefetches = prefetches && new SoftwarePrefetches(parts, this.lines, prefetches);
     this.hitCycles = this.lines.hitCycles;
     this.isObserved = this.observed.isNeeded;
-    this.cursors = Array.from(clocks, () => new Cursor());
     this.clocks = clocks;
     this.lineSize = config.lineSize;
     this.lineBits = log2(config.lineSize);
+  }
+
+  /** Labels the accesses that follow, for findings and observers. */
+  labelTask(task: number): void {
+    if (this.isObserved) this.labels.task = task;
+  }
+
+  labelSite(site: number): void {
+    if (this.isObserved) this.labels.site = site;
   }
 
   /** An access that spans lines counts once for each. Returns whether it was a plain hit in the first-level cache. */
@@ -180,30 +161,13 @@ export class MachinePort {
     occupancy.update(moment.now, directoryTally.inUse);
   }
 
-  /** Call this after making accesses of your own between two calls of `play`. */
+  /** Call this when the core has made other accesses between two calls of `play` with one cursor. */
   interrupt(core: number): void {
     this.dense.interrupt(core);
   }
 
-  /** Lets a core go on with another thread's runs, and returns those that it had. */
-  exchange(core: number, { cursor, loop }: Suspended): Suspended {
-    const old = new Suspended(this.cursors[core], this.dense.exchange(core, loop));
-    this.cursors[core] = cursor;
-    return old;
-  }
-
-  /** Gives a core the accesses that `play` is to make. */
-  load(core: number, runs: Runs, { cycles, accesses, isDependent }: Pace): void {
-    const cursor = this.cursors[core];
-    cursor.runs = runs;
-    cursor.isDependent = isDependent;
-    cursor.cyclesPerAccess = accesses === 0 ? 0 : inGrains(cycles / accesses);
-    cursor.cyclesAtEnd = cycles - cursor.cyclesPerAccess * accesses;
-  }
-
-  /** Makes the core's accesses until its clock has passed `limit`; true once none is left. */
-  play(core: number, limit: number): boolean {
-    const cursor = this.cursors[core];
+  /** Makes a thread's accesses until its core's clock has passed `limit`; true once none is left. */
+  play(core: number, cursor: Cursor, limit: number): boolean {
     const { runs } = cursor;
     for (;;) {
       if (cursor.iterationsLeft === 0) {
@@ -213,9 +177,10 @@ export class MachinePort {
           (!this.isObserved || this.observed.repeats !== undefined) &&
           !cursor.isDependent &&
           this.prefetches === undefined &&
-          this.dense.start(core, runs, cursor.cyclesPerAccess);
+          this.dense.start(cursor.loop, runs, cursor.cyclesPerAccess);
       }
-      if (!(cursor.isDense ? this.dense.play(core, limit) : this.playEach(core, cursor, limit))) return false;
+      if (!(cursor.isDense ? this.dense.play(core, cursor.loop, limit) : this.playEach(core, cursor, limit)))
+        return false;
       cursor.iterationsLeft = 0;
     }
     this.clocks[core] += cursor.cyclesAtEnd;
@@ -229,10 +194,10 @@ export class MachinePort {
     let { lane } = cursor;
     for (;;) {
       const code = codes[lane];
-      const address = addresses[lane];
+      const address = asWhole(addresses[lane]);
       const write = (code & WRITE_BIT) !== 0;
       if (clocks[core] > limit || this.waitsForFault(core, address, write)) break;
-      if (this.isObserved) this.labels.site = code >> REF_SHIFT;
+      this.labelSite(code >> REF_SHIFT);
       const start = clocks[core];
       const hit = this.access(core, address, 1 << (code & SIZE_BITS), write);
       if (!hit && isDependent) this.drain(core);

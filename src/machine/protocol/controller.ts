@@ -1,4 +1,5 @@
 import type { Scope } from '../../compiler/subset/scope.js';
+import { newTable } from '../../compiler/subset/tables.js';
 import { EXCLUSIVE, INVALID, type LineState, NONE } from '../parts/base/line-state.js';
 import type { Queues } from '../parts/base/queues.js';
 import type { Payload } from '../parts/base/versions.js';
@@ -51,6 +52,7 @@ export class Controller implements Upstream {
   private readonly evictEntry = (entry: number): number => this.recalls.evict(entry);
 
   constructor(private readonly parts: ControllerParts) {
+    Object.freeze(parts);
     this.directory = parts.directory;
     this.flow = parts.flow;
     this.backing = parts.backing;
@@ -67,7 +69,7 @@ export class Controller implements Upstream {
     this.recalls = new Recalls(parts);
     this.updates = new Updates(parts);
     this.transitions = new Transitions(parts, this.recalls, this.transaction);
-    this.holders = new Int32Array(parts.agentSites.length);
+    this.holders = newTable(Int32Array, parts.agentSites.length);
   }
 
   request(cache: number, line: number, request: Request): number {

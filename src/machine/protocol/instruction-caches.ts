@@ -1,3 +1,4 @@
+import type { Scope } from '../../compiler/subset/scope.js';
 import type { MachineConfig } from '../config/schema.js';
 import { INVALID, keptState, type LineState, NONE } from '../parts/base/line-state.js';
 import { CacheArray } from '../parts/cache/cache-array.js';
@@ -9,6 +10,8 @@ import { READ } from './parties.js';
  * always coherent. Its misses pass a private L2 by. Nobody writes code, so only a lack of room takes a line away.
  */
 export class InstructionCaches {
+  static readonly scope: Scope = (code) => eval(code);
+
   readonly tally = { misses: 0, recalls: 0 };
   private readonly lines: CacheArray;
 

@@ -1,6 +1,7 @@
 // What is counted of each core's first-level cache, in accesses to one line.
 
 import type { Scope } from '../../compiler/subset/scope.js';
+import { newTable } from '../../compiler/subset/tables.js';
 import type { LineState } from '../parts/base/line-state.js';
 import { EXCLUSIVE, INVALID, isDirty, keptState, MODIFIED, NONE, OWNED, SHARED } from '../parts/base/line-state.js';
 import type { Moment } from '../parts/base/moment.js';
@@ -57,7 +58,7 @@ export class PrivateCaches implements Agents {
   readonly l1: CacheArray;
   readonly l2: CacheArray | undefined;
   /** The L2 hits and misses of all cores. */
-  readonly l2Counts = new Float64Array(2);
+  readonly l2Counts = newTable(Float64Array, 2);
   /** By core: set when its L1 loses a line or the right to write one, except to make room there. The reader resets it. */
   readonly disturbed: Uint8Array;
   /** By core: the non-coherent lines that it holds. */
@@ -85,9 +86,9 @@ export class PrivateCaches implements Agents {
     this.l1 = new CacheArray(config.l1, features);
     this.l2 = config.l2.size > 0 ? new CacheArray(config.l2, features) : undefined;
     this.outer = this.l2 ?? this.l1;
-    this.disturbed = new Uint8Array(cores);
-    this.nonCoherentLines = new Int32Array(cores);
-    this.counts = new Float64Array(cores * COUNTERS);
+    this.disturbed = newTable(Uint8Array, cores);
+    this.nonCoherentLines = newTable(Int32Array, cores);
+    this.counts = newTable(Float64Array, cores * COUNTERS);
     this.l2Latency = this.l2 ? config.l2.latency : 0;
     this.snoopCycles = this.l2 ? config.l2.latency : config.l1.latency;
     this.moment = moment;

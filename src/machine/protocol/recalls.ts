@@ -1,4 +1,5 @@
 import type { Scope } from '../../compiler/subset/scope.js';
+import { newTable } from '../../compiler/subset/tables.js';
 import { INVALID, type LineState, MODIFIED, NONE, OWNED, SHARED } from '../parts/base/line-state.js';
 import type { LossCause } from '../parts/base/observer.js';
 import type { Directory } from '../parts/directory/directory.js';
@@ -31,7 +32,7 @@ export class Recalls {
     this.firstCache = parts.firstCache;
     this.agentSites = parts.agentSites;
     this.fanOut = parts.fanOut;
-    this.holders = new Int32Array(parts.agentSites.length);
+    this.holders = newTable(Int32Array, parts.agentSites.length);
     this.targets = new Targets(parts.agentSites.length, parts.sharers.agentsPerMessage);
   }
 

@@ -1,4 +1,5 @@
 import type { Scope } from '../../compiler/subset/scope.js';
+import { tableOf } from '../../compiler/subset/tables.js';
 import { remainder } from '../../compiler/subset/whole.js';
 import type { LineState } from '../parts/base/line-state.js';
 import { EXCLUSIVE, INVALID, isDirty, keptState, MODIFIED, NONE, OWNED, SHARED } from '../parts/base/line-state.js';
@@ -12,6 +13,8 @@ import type { Agents, Backing, Upstream } from './parties.js';
 import { READ, UPGRADE, WRITE } from './parties.js';
 
 export class SharedCacheTally {
+  static readonly scope: Scope = (code) => eval(code);
+
   hits = 0;
   misses = 0;
   upgrades = 0;
@@ -34,9 +37,9 @@ export class SharedCaches implements Backing, Agents {
   exclusive = false;
   payload: Payload = undefined;
   snoopPayload: Payload = undefined;
-  snoopCycles = 0;
+  snoopCycles = Number.NaN;
 
-  private upstream!: Upstream;
+  private readonly upstream!: Upstream;
   /** By chip: the directory in front of its cache, and its first bank's site. */
   private readonly controllers: Controller[] = [];
   private readonly firstBanks: Int32Array;
@@ -48,7 +51,7 @@ export class SharedCaches implements Backing, Agents {
   constructor({ config, layout, moment, check }: MachineContext, firstBanks: readonly number[]) {
     const features = { lineSize: config.lineSize, units: firstBanks.length, check, hasNonCoherent: false };
     this.lines = new CacheArray(config.llc, features);
-    this.firstBanks = Int32Array.from(firstBanks);
+    this.firstBanks = tableOf(Int32Array, firstBanks);
     this.moment = moment;
     this.banks = layout.banks;
     this.latency = config.llc.latency;
@@ -57,7 +60,7 @@ export class SharedCaches implements Backing, Agents {
 
   /** The caches and the controllers on both sides call each other, so one of them has to be told afterwards. */
   connect(upstream: Upstream, controllers: readonly Controller[]): void {
-    this.upstream = upstream;
+    Object.defineProperty(this, 'upstream', { value: upstream, enumerable: true });
     this.controllers.push(...controllers);
   }
 
@@ -107,7 +110,7 @@ export class SharedCaches implements Backing, Agents {
     let cycles = this.latency;
     // Only a non-coherent line can come back to a cache that has lost it, or that never had the right to write it.
     if (slot === NONE || lines.stateAt(slot) < EXCLUSIVE) {
-      if (slot === NONE) slot = this.makeRoom(chip, set);
+      if (slot === NONE) slot = this.makeRoom(chip, set) | 0;
       cycles += this.regainOwnership(chip, line);
       lines.fill(slot, line, MODIFIED, false);
     } else {

@@ -1,4 +1,5 @@
 import type { Scope } from '../../compiler/subset/scope.js';
+import { newTable } from '../../compiler/subset/tables.js';
 import { INVALID, type LineState, NONE } from '../parts/base/line-state.js';
 
 /** The sites that get one and the same message, in the order in which it reaches them. */
@@ -10,7 +11,7 @@ export class Targets {
   /** The targets that turned out to hold the line. */
   holders = 0;
   /** What the slowest took to look. */
-  cycles = 0;
+  cycles = Number.NaN;
   private lastGroup = NONE;
   private lastHeld = false;
 
@@ -19,7 +20,8 @@ export class Targets {
     agents: number,
     private readonly agentsPerMessage = 1,
   ) {
-    this.sites = new Int32Array(agents);
+    this.sites = newTable(Int32Array, agents);
+    this.clear();
   }
 
   clear(): void {
@@ -46,6 +48,8 @@ export class Targets {
 
 /** What one request did to the caches, in sites and cycles. The controller fills it in, and reuses it. */
 export class Transaction {
+  static readonly scope: Scope = (code) => eval(code);
+
   line = 0;
   partition = 0;
   /** NONE for a line that the directory does not track. */
@@ -57,14 +61,14 @@ export class Transaction {
   requester = NONE;
   home = NONE;
   /** Cycles at the home before it can act. */
-  lookup = 0;
+  lookup = Number.NaN;
   /** Cycles for the home to read the data; 0 when it did not. */
-  fetch = 0;
+  fetch = Number.NaN;
   /** The owner or forwarder that was asked for the data, or NONE. The two fields after it count only if one was. */
   supplier = NONE;
   /** The state that it had. INVALID means that it had dropped the line. */
   supplierState: LineState = INVALID;
-  supplierCycles = 0;
+  supplierCycles = Number.NaN;
   /** Whether the requester's data is the supplier's, and not the home's. */
   supplied = false;
   /** Whether the supplier is a cache that the directory does not track, and asks only to be sure. */
@@ -72,9 +76,9 @@ export class Transaction {
 
   // The flow fills these in.
   /** Cycles until the request reaches the home. */
-  arrival = 0;
+  arrival = Number.NaN;
   /** Cycles from then until the home has the last reply that it waits for; 0 if it waits for none. */
-  held = 0;
+  held = Number.NaN;
 
   /** `targets` are the other sharers, which were invalidated or updated. */
   constructor(readonly targets: Targets) {}

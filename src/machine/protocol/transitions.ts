@@ -1,4 +1,5 @@
 import type { Scope } from '../../compiler/subset/scope.js';
+import { newTable } from '../../compiler/subset/tables.js';
 import {
   EXCLUSIVE,
   FORWARD,
@@ -52,7 +53,7 @@ export class Transitions {
     this.rules = parts.flow.rules;
     this.grantsExclusive = parts.protocol !== 'msi';
     this.forwards = parts.protocol === 'mesif';
-    this.holders = new Int32Array(parts.agentSites.length);
+    this.holders = newTable(Int32Array, parts.agentSites.length);
   }
 
   /** Nobody else holds the line. It may have no entry. */

@@ -65,16 +65,18 @@ const drivers = {
   },
 };
 
-// One case in this many runs on code of its own, as the first of a process does. For all, that takes four times as long.
-const SPECIALISED = Number(process.env.HOMENODE_GRID_SPECIALISED ?? 13);
-const switches = new URL('port/line-accesses.js', import.meta.resolve('homenode/machine'));
-const { nextMachine = {} } = existsSync(switches) ? await import(switches) : {};
+// One case in this many runs on code of its own from the start, as a long run does later: specialised, and compiled if it
+// can be. For all, that takes several times as long.
+const COMPILED = Number(process.env.HOMENODE_GRID_COMPILED ?? 7);
+const tiers = new URL('port/tiers.js', import.meta.resolve('homenode/machine'));
+const { thresholds = {} } = existsSync(tiers) ? await import(tiers) : {};
 
 const [pattern, output] = process.argv.slice(2);
 const results = {};
 for (const { name, driver, options, size } of cases()) {
   if (!new RegExp(pattern).test(name)) continue;
-  nextMachine.isSpecialised = Object.keys(results).length % SPECIALISED === 0;
+  thresholds.specialisesNextAtOnce = Object.keys(results).length % COMPILED === 0;
+  thresholds.effortToCompile = thresholds.specialisesNextAtOnce ? 0 : Number.POSITIVE_INFINITY;
   const observers = options.observers && [listener()];
   try {
     const report = await drivers[driver]({ ...options, ...(observers && { observers }) }, size);

@@ -23,11 +23,12 @@ export class QueueContention {
   constructor(
     private readonly machine: Machine,
     policy: SchedulingPolicy,
-    private readonly cores: readonly number[],
+    private readonly cores: Int32Array,
     factor: number,
   ) {
     const { winner, lock } = machine.config.runtime;
-    const coresOf = (queue: number): number[] => cores.filter((_, worker) => policy.queueOfWorker[worker] === queue);
+    const coresOf = (queue: number): number[] =>
+      [...cores].filter((_, worker) => policy.queueOfWorker[worker] === queue);
     this.clocks = machine.clocks;
     this.hasLocks = lock === 'spin';
     this.prefersNear = winner === 'nearest';

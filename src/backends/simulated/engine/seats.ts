@@ -1,8 +1,9 @@
 // Hardware threads and thread migration. Caheny, Alvarez, Valero, Moretó and Casas, "Runtime-Assisted Cache Coherence
 // Deactivation in Task Parallel Programs", section III-E.
 
+import type { Scope } from '../../../compiler/subset/scope.js';
+import { newTable } from '../../../compiler/subset/tables.js';
 import type { Machine } from '../../../machine/machine.js';
-import { Suspended } from '../../../machine/port/port.js';
 import type { LineRange } from '../../../machine/protocol/classifier.js';
 import { Random } from '../../../support/random.js';
 import type { Player } from './task-source.js';
@@ -17,9 +18,8 @@ interface Thread {
   /** Which hardware thread of its core it is. */
   slot: number;
   kernel: string;
-  /** These two hold while its core serves another. */
+  /** This holds while its core serves another. */
   time: number;
-  runs: Suspended;
 }
 
 interface Move {
@@ -30,12 +30,15 @@ interface Move {
 
 /**
  * Which worker runs on which hardware thread. The machine has one clock for each core, and serves one thread of a core
- * at a time. So `enter` puts a worker's time and its place in its kernel into the core, before each of its turns.
+ * at a time. So `enter` puts a worker's time into the core, before each of its turns.
  */
 export class Seats {
+  static readonly scope: Scope = (code) => eval(code);
+
   migrations = 0;
   private readonly threads: Thread[];
   private readonly perCore: number;
+  private readonly clocks: Float64Array;
   /** By core: the worker that it is serving, and until when its pipeline is spoken for. */
   private readonly served: Int32Array;
   private readonly busyUntil: Float64Array;
@@ -48,15 +51,16 @@ export class Seats {
   /** `cores` has the core of each worker, and changes as they move. */
   constructor(
     private readonly machine: Machine,
-    private readonly cores: number[],
+    private readonly cores: Int32Array,
     seed: number,
   ) {
     const { config } = machine;
     const taken = new Int32Array(config.cores);
-    this.threads = cores.map((core) => ({ slot: taken[core]++, kernel: '', time: 0, runs: new Suspended() }));
+    this.threads = Array.from(cores, (core) => ({ slot: taken[core]++, kernel: '', time: 0 }));
+    this.clocks = machine.clocks;
     this.perCore = config.core.threads;
-    this.served = new Int32Array(config.cores).fill(NOBODY);
-    this.busyUntil = new Float64Array(config.cores);
+    this.served = newTable(Int32Array, config.cores).fill(NOBODY);
+    this.busyUntil = newTable(Float64Array, config.cores);
     this.coresOfNode = config.nodes.map((_, node) => [...taken.keys()].filter((core) => machine.nodeOf(core) === node));
     this.random = new Random(seed);
     this.nextMigration = config.migration.interval || Number.POSITIVE_INFINITY;
@@ -66,8 +70,8 @@ export class Seats {
     const { machine } = this;
     const core = this.cores[worker];
     if (this.served[core] === worker) return;
-    const { slot, kernel, time, runs } = this.threads[worker];
-    this.replace(core, runs);
+    const { slot, kernel, time } = this.threads[worker];
+    this.putBy(core);
     this.served[core] = worker;
     machine.clocks[core] = time;
     machine.selectThread(core, slot);
@@ -80,9 +84,9 @@ export class Seats {
 
   /** One turn of a kernel. Siblings take the pipeline in turn, and one's misses overlap the other's work. */
   play(worker: number, player: Player, limit: number): boolean {
-    const { clocks } = this.machine;
+    const { clocks } = this;
     const core = this.cores[worker];
-    this.enter(worker);
+    if (this.served[core] !== worker) this.enter(worker);
     const start = clocks[core];
     const { busy } = player;
     const isDone = player.play(core, Math.min(limit, Math.max(start, this.due ? limit : this.nextMigration)));
@@ -102,7 +106,10 @@ export class Seats {
 
   /** If it is time, moves a worker to another core of its node. Whoever has that seat takes the worker's old one. */
   migrate(now: number, activityOf: (worker: number) => Activity): void {
-    if (now < this.nextMigration) return;
+    if (now >= this.nextMigration) this.move(now, activityOf);
+  }
+
+  private move(now: number, activityOf: (worker: number) => Activity): void {
     const { machine } = this;
     const { interval, latency } = machine.config.migration;
     this.due ??= this.choose();
@@ -141,18 +148,14 @@ export class Seats {
     const core = this.cores[worker];
     this.enter(worker);
     const ranges = isRunning ? this.machine.leaveCore(core) : [];
-    this.replace(core, new Suspended());
+    this.putBy(core);
     this.served[core] = NOBODY;
     return ranges;
   }
 
   /** Puts by the state of the worker that the core is serving, if any. */
-  private replace(core: number, runs: Suspended): void {
-    const { machine } = this;
-    const old = machine.port.exchange(core, runs);
-    if (this.served[core] === NOBODY) return;
-    const thread = this.threads[this.served[core]];
-    thread.runs = old;
-    thread.time = machine.clocks[core];
+  private putBy(core: number): void {
+    this.machine.port.interrupt(core);
+    if (this.served[core] !== NOBODY) this.threads[this.served[core]].time = this.clocks[core];
   }
 }

@@ -20,7 +20,15 @@ export class Simulation {
     const contention = new QueueContention(machine, engine.policy, cores, source.factor);
     const plans = new PlanWork(machine, engine.policy, source, parts.pageSize);
     const workers: VirtualWorker[] = [];
-    const turns = new Turns(machine, engine.policy, cores, parts.seats, stealDelay, workers);
+    const turns = new Turns(
+      machine,
+      engine.policy,
+      cores,
+      (parts.stackAndCode ?? source).players,
+      parts.seats,
+      stealDelay,
+      workers,
+    );
     const shared = { ...parts, work, contention, plans, turns, backlog: this.backlog };
     for (const index of cores.keys()) workers.push(new VirtualWorker(index, shared));
     this.plans = plans;

@@ -1,3 +1,6 @@
+import type { Scope } from '../../../compiler/subset/scope.js';
+import { newTable, tableLike } from '../../../compiler/subset/tables.js';
+import { asWhole } from '../../../compiler/subset/whole.js';
 import type { Machine } from '../../../machine/machine.js';
 import type { Signature } from '../../../scheduling/memory/kernel-table.js';
 import { RUNTIME_REF } from '../../../traces/events/program.js';
@@ -20,6 +23,8 @@ const MOST_BYTES = 16 * ROUND_CYCLES;
 
 /** Adds the lines of a kernel's stack frames and of its code to a task's accesses. */
 export class StackAndCode {
+  /** By worker. Each goes round the player of the kernel itself. */
+  readonly players: readonly Rounds[];
   /** By kernel: the addresses of its code's lines, and the offsets of its stack's. */
   private readonly kernels: { code: number[]; stack: number[] }[] = [];
   private codeBytes = 0;
@@ -27,13 +32,16 @@ export class StackAndCode {
   constructor(
     private readonly machine: Machine,
     private readonly sizes: { of(signature: Signature): KernelSize },
-  ) {}
+    kernels: readonly Player[],
+  ) {
+    this.players = kernels.map((kernel) => new Rounds(machine.port, machine.clocks, kernel));
+  }
 
-  around(kernel: Player, worker: number, signature: Signature): Player {
+  begin(worker: number, signature: Signature): void {
     this.kernels[signature.id] ??= this.layOut(this.sizes.of(signature));
     const { code, stack } = this.kernels[signature.id];
     const frames = stack.map((offset) => stackAddress(worker) + offset);
-    return new Rounds(this.machine, kernel, code, frames);
+    this.players[worker].begin(code, frames);
   }
 
   private layOut(size: KernelSize): { code: number[]; stack: number[] } {
@@ -48,23 +56,37 @@ export class StackAndCode {
 }
 
 class Rounds implements Player {
+  static readonly scope: Scope = (code) => eval(code);
+
   /** How many lines of the present round are done, and when the next one begins. */
   private done = 0;
-  private nextRound = 0;
+  private nextRound = Number.NaN;
+  /** The addresses of the lines of code, and then of stack. */
+  private addresses = newTable(Float64Array, 0);
+  private codeLines = 0;
+  private lines = 0;
 
   constructor(
-    private readonly machine: Machine,
+    private readonly port: Machine['port'],
+    private readonly clocks: Float64Array,
     private readonly kernel: Player,
-    private readonly code: readonly number[],
-    private readonly stack: readonly number[],
   ) {}
+
+  begin(code: readonly number[], stack: readonly number[]): void {
+    this.done = 0;
+    this.nextRound = 0;
+    this.codeLines = code.length;
+    this.lines = code.length + stack.length;
+    if (this.lines > this.addresses.length) this.addresses = tableLike(this.addresses, 2 * this.lines);
+    this.addresses.set([...code, ...stack]);
+  }
 
   get busy(): number {
     return this.kernel.busy;
   }
 
   play(core: number, limit: number): boolean {
-    const { clocks } = this.machine;
+    const { clocks } = this;
     while (clocks[core] <= limit) {
       if (clocks[core] >= this.nextRound) this.goRound(core, limit);
       else if (this.kernel.play(core, Math.min(limit, this.nextRound))) return true;
@@ -73,15 +95,15 @@ class Rounds implements Player {
   }
 
   private goRound(core: number, limit: number): void {
-    const { machine, code, stack } = this;
-    const { port, clocks } = machine;
-    machine.task = -1;
-    machine.site = RUNTIME_REF;
+    const { port, clocks } = this;
+    port.labelTask(-1);
+    port.labelSite(RUNTIME_REF);
     port.interrupt(core);
-    for (; this.done < code.length + stack.length; this.done++) {
+    for (; this.done < this.lines; this.done++) {
       if (clocks[core] > limit) return;
-      if (this.done < code.length) port.fetchCode(core, code[this.done]);
-      else port.access(core, stack[this.done - code.length], WORD_BYTES, true);
+      const address = asWhole(this.addresses[this.done]);
+      if (this.done < this.codeLines) port.fetchCode(core, address);
+      else port.access(core, address, WORD_BYTES, true);
     }
     this.done = 0;
     this.nextRound = clocks[core] + ROUND_CYCLES;

@@ -15,7 +15,7 @@ export interface Job {
   readonly watched: WatchedTask | undefined;
 }
 
-/** Feeds one task's accesses to the machine, a turn at a time. */
+/** Feeds the accesses of one worker's task to the machine, a turn at a time. */
 export interface Player {
   /** The cycles for which it has kept its core's pipeline busy: those of its hits and its arithmetic. */
   readonly busy: number;
@@ -33,6 +33,8 @@ export interface RunningKernel {
 export interface TaskSource {
   /** One line in this many is simulated, so the machine's time runs this much faster than the one it stands for. */
   readonly factor: number;
+  /** By worker. */
+  readonly players: readonly Player[];
   /** The machine's address that stands for one of the runtime's. */
   locate(address: number): number;
   /** Whether the line that holds one of the runtime's addresses is among those simulated. */
@@ -41,7 +43,8 @@ export interface TaskSource {
   register(core: number, address: number, bytes: number): void;
   /** Comes before `start`. Gives the kernel if it is still running. */
   runKernel?(job: Job): RunningKernel | undefined;
-  start(job: Job): Player;
+  /** Gives the task's accesses to the player of its worker. */
+  start(job: Job): void;
   /** After the last access: waits for the core's misses, and issues `raccd_invalidate` if `deactivates`. */
   end(core: number, deactivates: boolean): void;
 }

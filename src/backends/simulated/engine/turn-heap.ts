@@ -1,13 +1,18 @@
+import type { Scope } from '../../../compiler/subset/scope.js';
+import { newTable } from '../../../compiler/subset/tables.js';
+
 /** The workers that have something to do, earliest first. */
 export class TurnHeap {
+  static readonly scope: Scope = (code) => eval(code);
+
   size = 0;
   private readonly workers: Int32Array;
   /** Infinite beyond `size`, so that a missing child needs no test. */
   private readonly times: Float64Array;
 
   constructor(capacity: number) {
-    this.workers = new Int32Array(capacity);
-    this.times = new Float64Array(2 * capacity + 3).fill(Number.POSITIVE_INFINITY);
+    this.workers = newTable(Int32Array, capacity);
+    this.times = newTable(Float64Array, 2 * capacity + 3).fill(Number.POSITIVE_INFINITY);
   }
 
   get first(): number {

@@ -1,3 +1,6 @@
+import type { Entry } from '../../../compiler/compile.js';
+import type { Scope } from '../../../compiler/subset/scope.js';
+import { newTable } from '../../../compiler/subset/tables.js';
 import type { Machine } from '../../../machine/machine.js';
 import type { SchedulingPolicy } from '../../../scheduling/policy/scheduling-policy.js';
 import type { Activity, Seats } from './seats.js';
@@ -27,13 +30,15 @@ export interface Life {
  * An idle worker's clock stands still, and looking for work costs it nothing, as if it polled a line in its own cache.
  */
 export class Turns {
+  static readonly scope: Scope = (code) => eval(code);
+
   isPaused = false;
   private readonly heap: TurnHeap;
   private readonly clocks: Float64Array;
   private readonly quantum: number;
   private readonly port: Machine['port'];
-  private readonly cores: readonly number[];
-  private readonly players: (Player | undefined)[];
+  private readonly isPlaying: Uint8Array;
+  private readonly loops: Entry[] = [{ owner: this, method: 'playSome', parameters: [] }];
   private readonly states: Uint8Array;
   /** The idle workers of each queue, longest idle first. */
   private readonly idle: Set<number>[];
@@ -42,14 +47,15 @@ export class Turns {
   /** The kernel that the earliest worker is in the middle of a step for. */
   private awaited: RunningKernel | undefined;
   private readonly activityOf = (worker: number): Activity => {
-    if (this.players[worker]) return 'kernel';
+    if (this.isPlaying[worker]) return 'kernel';
     return this.states[worker] === AWAKE ? 'runtime' : 'idle';
   };
 
   constructor(
     machine: Machine,
     private readonly policy: SchedulingPolicy,
-    cores: readonly number[],
+    private readonly cores: Int32Array,
+    private readonly players: readonly Player[],
     /** Absent where each worker has a core to itself, and keeps it. */
     private readonly seats: Seats | undefined,
     private readonly stealDelay: number,
@@ -59,8 +65,7 @@ export class Turns {
     this.clocks = machine.clocks;
     this.quantum = machine.config.quantum;
     this.port = machine.port;
-    this.cores = cores;
-    this.players = cores.map(() => undefined);
+    this.isPlaying = newTable(Uint8Array, cores.length);
     this.states = new Uint8Array(cores.length);
     this.idle = policy.queueNodes.map(() => new Set());
     for (const worker of cores.keys()) this.heap.add(worker, 0);
@@ -76,6 +81,7 @@ export class Turns {
   private takeTurns(deadline: number): boolean {
     this.isPaused = false;
     while (this.heap.size > 0) {
+      this.port.tiers.consider(this.loops);
       if ((this.awaited || this.playSome()) && !this.step(deadline)) return false;
       if (this.isPaused) return true;
       if (performance.now() > deadline) return false;
@@ -87,9 +93,9 @@ export class Turns {
     this.isPaused = true;
   }
 
-  /** The worker's next step comes when the player has finished. */
-  play(worker: number, player: Player): undefined {
-    this.players[worker] = player;
+  /** The worker's next step comes when its player has finished. */
+  play(worker: number): undefined {
+    this.isPlaying[worker] = 1;
   }
 
   /** The present step goes on when the kernel has ended. */
@@ -136,15 +142,15 @@ export class Turns {
 
   /** Gives turns to players; true if it stopped because the earliest worker has none. */
   private playSome(): boolean {
-    const { heap, players, clocks, cores, quantum, port, seats } = this;
+    const { heap, players, isPlaying, clocks, cores, quantum, port, seats } = this;
     for (let turn = 0; turn < TURNS_BETWEEN_LOOKS; turn++) {
       seats?.migrate(heap.firstTime, this.activityOf);
       const worker = heap.first;
+      if (isPlaying[worker] === 0) return true;
       const player = players[worker];
-      if (player === undefined) return true;
       const others = heap.secondTime + (port.needsStrictOrder(heap.firstTime) ? 0 : quantum);
       const limit = Math.min(others, heap.firstTime + LONGEST_TURN);
-      if (seats ? seats.play(worker, player, limit) : player.play(cores[worker], limit)) players[worker] = undefined;
+      if (seats ? seats.play(worker, player, limit) : player.play(cores[worker], limit)) isPlaying[worker] = 0;
       heap.delayFirst(clocks[cores[worker]]);
     }
     return false;

@@ -31,7 +31,7 @@ export interface SimulationParts {
   readonly source: TaskSource;
   readonly watchers: Watchers;
   /** The core of each worker, which `seats` keeps up to date. */
-  readonly cores: readonly number[];
+  readonly cores: Int32Array;
   readonly seats: Seats | undefined;
   readonly stackAndCode: StackAndCode | undefined;
   /** Whether tasks issue the two RaCCD instructions. */
@@ -227,12 +227,13 @@ export class VirtualWorker implements Life {
     const { task, index } = this;
     const { executor, engine, source, turns, backlog, deactivates, stackAndCode } = this.shared;
     if (deactivates) engine.scratch.forEach(task, this.register);
-    const player = source.start(this.job as Job);
+    source.start(this.job as Job);
     // What outlives a few collections of young objects stays as garbage until a full one.
     this.job = undefined;
     this.children = backlog.takeChildren();
     this.created = 0;
-    turns.play(index, stackAndCode?.around(player, index, executor.signature(task)) ?? player);
+    stackAndCode?.begin(index, executor.signature(task));
+    turns.play(index);
     return this.yieldBefore(this.endKernel);
   }
 

@@ -1,8 +1,10 @@
+import type { Scope } from '../../../compiler/subset/scope.js';
 import type { Machine } from '../../../machine/machine.js';
 import type { Player } from '../engine/task-source.js';
 import { accessCode, refOf, UNKNOWN_SITE } from '../stream/access-code.js';
-import type { SamplingAudit } from './sampling-audit.js';
+import type { SamplingError } from './sampling-error.js';
 import type { Sweep } from './sweep.js';
+import { Sweeps } from './sweeps.js';
 
 const READ_REF = refOf(accessCode(UNKNOWN_SITE, false, 1));
 const WRITE_REF = refOf(accessCode(UNKNOWN_SITE, true, 1));
@@ -15,94 +17,98 @@ export interface Remainder {
   readonly cycles: number;
 }
 
-/** Walks a task's arguments side by side, each at its own pace, so that all end together, as in a streaming kernel. */
+/** Visits the sampled lines of one worker's tasks. */
 export class FootprintPlayer implements Player {
-  busy = 0;
-  private readonly visits: number;
+  static readonly scope: Scope = (code) => eval(code);
+
+  busy = Number.NaN;
+  private readonly port: Machine['port'];
+  private readonly clocks: Float64Array;
   private readonly lineSize: number;
-  private readonly cyclesPerVisit: number;
   /** The part of a miss's time for which each of a run's untrained lines holds up the core. */
   private readonly untrainedShare: number;
-  private untrainedCycles = 0;
+  private readonly sweeps = new Sweeps();
+  // The task.
+  private task = 0;
+  private isDependent = false;
+  private hitReads = Number.NaN;
+  private hitWrites = Number.NaN;
+  private cyclesPerVisit = Number.NaN;
+  private untrainedCycles = Number.NaN;
+  private visits = 0;
   private done = 0;
-  /** The sweep whose line has yet to be read or written. */
-  private visiting: Sweep | undefined;
+  /** Whether the line of `sweeps` has yet to be read or written. */
+  private isVisiting = false;
   private hasToRead = false;
 
   constructor(
-    private readonly machine: Machine,
-    private readonly job: { readonly id: number; readonly isDependent: boolean; readonly factor: number },
-    private readonly sweeps: readonly Sweep[],
-    private readonly remainder: Remainder,
-    private readonly audit: SamplingAudit | undefined,
+    { port, clocks, config }: Machine,
+    private readonly factor: number,
+    private readonly misses: SamplingError | undefined,
   ) {
-    this.visits = sweeps.reduce((sum, { visits }) => sum + visits, 0);
-    const { lineSize, prefetch, core } = machine.config;
+    const { lineSize, prefetch, core } = config;
     const prefetches = prefetch.kind === 'stream' || (prefetch.kind === 'perfect' && core.outstanding > 1);
+    this.port = port;
+    this.clocks = clocks;
     this.lineSize = lineSize;
-    this.untrainedShare = prefetches && !job.isDependent ? 1 / job.factor : 0;
-    this.cyclesPerVisit = (remainder.cycles + this.hitCycles()) / Math.max(1, this.visits);
+    this.untrainedShare = prefetches ? 1 / factor : 0;
+  }
+
+  begin(task: number, isDependent: boolean, sweeps: readonly Sweep[], { reads, writes, cycles }: Remainder): void {
+    this.sweeps.load(sweeps);
+    this.task = task;
+    this.isDependent = isDependent;
+    this.hitReads = reads;
+    this.hitWrites = writes;
+    this.visits = sweeps.reduce((sum, { visits }) => sum + visits, 0);
+    this.cyclesPerVisit = (cycles + (reads + writes) * this.port.hitCycles) / Math.max(1, this.visits);
+    this.busy = 0;
+    this.untrainedCycles = 0;
+    this.done = 0;
   }
 
   play(core: number, limit: number): boolean {
-    const { machine } = this;
-    const { clocks } = machine;
-    machine.task = this.job.id;
+    const { port, clocks, sweeps } = this;
+    port.labelTask(this.task);
     while (this.done < this.visits) {
       if (clocks[core] > limit) return false;
-      let sweep = this.visiting;
-      if (sweep === undefined) {
-        sweep = this.mostBehind();
-        sweep.advance();
-        this.visiting = sweep;
-        this.hasToRead = sweep.reads;
+      if (!this.isVisiting) {
+        sweeps.advance();
+        this.isVisiting = true;
+        this.hasToRead = sweeps.reads;
       }
-      if (this.hasToRead && !this.access(core, sweep, false)) return false;
+      // The read may block, and the store comes only then.
+      if (!this.access(core, !this.hasToRead)) return false;
+      this.isVisiting = this.hasToRead && sweeps.writes;
       this.hasToRead = false;
-      // The read may have blocked, and the store comes only then.
-      if (sweep.writes && (clocks[core] > limit || !this.access(core, sweep, true))) return false;
-      this.visiting = undefined;
+      if (this.isVisiting) continue;
       this.work(core);
       this.done++;
     }
     // The hits' time has been spread over the visits.
     if (this.visits === 0) this.work(core);
-    machine.port.countHits(core, this.remainder.reads, this.remainder.writes);
-    machine.port.settle(core, this.job.factor);
+    port.countHits(core, this.hitReads, this.hitWrites);
+    port.settle(core, this.factor);
     clocks[core] += this.untrainedCycles;
     return true;
   }
 
   private work(core: number): void {
-    this.machine.clocks[core] += this.cyclesPerVisit;
+    this.clocks[core] += this.cyclesPerVisit;
     this.busy += this.cyclesPerVisit;
   }
 
-  private hitCycles(): number {
-    return (this.remainder.reads + this.remainder.writes) * this.machine.port.hitCycles;
-  }
-
-  private mostBehind(): Sweep {
-    const { sweeps } = this;
-    let chosen = sweeps[0];
-    for (let i = 1; i < sweeps.length; i++) {
-      const other = sweeps[i];
-      if ((other.done + 0.5) * chosen.visits < (chosen.done + 0.5) * other.visits) chosen = other;
-    }
-    return chosen;
-  }
-
   /** False if the core has to wait for a page fault first. */
-  private access(core: number, { line, isSequential, untrained }: Sweep, write: boolean): boolean {
-    const { machine } = this;
-    const { isDependent } = this.job;
-    if (machine.port.waitsForFault(core, line * this.lineSize, write)) return false;
-    this.busy += machine.port.hitCycles;
-    machine.site = write ? WRITE_REF : READ_REF;
-    if (machine.port.visit(core, line, write, write || (isSequential && !isDependent))) return true;
-    if (isDependent) machine.drain(core);
-    if (untrained > 0 && !write) this.untrainedCycles += untrained * this.untrainedShare * machine.port.lastLatency();
-    this.audit?.missed(line);
+  private access(core: number, write: boolean): boolean {
+    const { port, isDependent } = this;
+    const { line, isSequential, untrained } = this.sweeps;
+    if (port.waitsForFault(core, line * this.lineSize, write)) return false;
+    this.busy += port.hitCycles;
+    port.labelSite(write ? WRITE_REF : READ_REF);
+    if (port.visit(core, line, write, write || (isSequential && !isDependent))) return true;
+    if (isDependent) port.drain(core);
+    else if (untrained > 0 && !write) this.untrainedCycles += untrained * this.untrainedShare * port.lastLatency();
+    this.misses?.missed(line);
     return true;
   }
 }

@@ -4,7 +4,7 @@ import type { TaskRegion } from '../../../scheduling/arguments/reader.js';
 import type { Executor } from '../../../scheduling/engine/executor.js';
 import { Random } from '../../../support/random.js';
 import type { Cost } from '../engine/cost.js';
-import type { Job, Player, TaskSource } from '../engine/task-source.js';
+import type { Job, TaskSource } from '../engine/task-source.js';
 import type { Watchers } from '../engine/watchers.js';
 import { FootprintPlayer } from './footprint-player.js';
 import { LineSample } from './line-sample.js';
@@ -16,6 +16,7 @@ import { Workspaces } from './workspaces.js';
 export interface FootprintSettings {
   readonly factor: number;
   readonly seed: number;
+  readonly workers: number;
   /** The machine that the shrunk one stands for. */
   readonly whole: MachineConfig;
 }
@@ -23,6 +24,7 @@ export interface FootprintSettings {
 /** Footprint fidelity: no kernel runs, and a task touches each line of its declared regions. */
 export class FootprintSource implements TaskSource {
   readonly factor: number;
+  readonly players: readonly FootprintPlayer[];
   /** Only under sampling. */
   readonly audit: SamplingAudit | undefined;
   /** Ranges that the real machine's NCRT would have had no room for. They never reach the shrunk one. */
@@ -45,6 +47,10 @@ export class FootprintSource implements TaskSource {
     const { lineSize, cores } = machine.config;
     this.factor = settings.factor;
     this.audit = this.factor > 1 ? new SamplingAudit(machine, settings.whole, this.factor) : undefined;
+    this.players = Array.from(
+      { length: settings.workers },
+      () => new FootprintPlayer(machine, this.factor, this.audit?.misses),
+    );
     this.pageWalks = this.factor > 1 ? new PageWalks(settings.whole) : undefined;
     this.sample = new LineSample(this.factor, lineSize, settings.seed);
     this.random = new Random(settings.seed);
@@ -77,7 +83,7 @@ export class FootprintSource implements TaskSource {
     machine.raccdRegister(core, start * lineSize, fits ? (sample.firstFrom(end) - start) * lineSize : 0);
   }
 
-  start({ task, id, core, worker, regions, cost }: Job): Player {
+  start({ task, id, core, worker, regions, cost }: Job): void {
     const { lineSize, factor } = this;
     const { prefetch } = this.machine.config;
     this.noteBlindSpots(task, regions);
@@ -103,8 +109,7 @@ export class FootprintSource implements TaskSource {
     const visits = sweeps.reduce((sum, sweep) => sum + sweep.visits, 0);
     this.audit?.started(core, { regions: real, lines, visits, walkCycles });
     const cycles = (cost.flops / this.machine.config.core.flopsPerCycle + walkCycles) / factor;
-    const job = { id, isDependent: cost.dependent, factor };
-    return new FootprintPlayer(this.machine, job, sweeps, { reads, writes, cycles }, this.audit);
+    this.players[worker].begin(id, cost.dependent, sweeps, { reads, writes, cycles });
   }
 
   end(core: number, deactivates: boolean): void {

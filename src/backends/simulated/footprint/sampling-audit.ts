@@ -48,25 +48,21 @@ export interface AuditedTask {
 /** Measures, while a sampled run goes on, each known way in which it can differ from an unsampled one. */
 export class SamplingAudit {
   runtimeAccesses = 0;
-  private readonly error: SamplingError;
+  readonly misses: SamplingError;
   private readonly edges: CacheEdges;
   // Sums over the tasks: of their real lines, of the squares of those, and of the lines that their samples are off by.
   private lines = 0;
   private squares = 0;
   private misjudged = 0;
   private walkCycles = 0;
-  // The misses, and the sums of their cycles.
-  private misses = 0;
-  private latency = 0;
-  private wait = 0;
 
   /** `config` is that of the real machine. */
   constructor(
-    private readonly machine: Machine,
+    machine: Machine,
     private readonly config: MachineConfig,
     private readonly factor: number,
   ) {
-    this.error = new SamplingError(machine);
+    this.misses = new SamplingError(machine.port);
     this.edges = new CacheEdges(config, factor);
   }
 
@@ -78,27 +74,19 @@ export class SamplingAudit {
     this.walkCycles += walkCycles;
   }
 
-  missed(line: number): void {
-    const { port } = this.machine;
-    this.error.missed(line);
-    this.misses++;
-    this.latency += port.lastLatency();
-    this.wait += port.lastWait();
-  }
-
   /** `counters` are scaled back to the real machine. */
   verdict(counters: Counters, { isThin, workers }: { isThin: boolean; workers: number }): SamplingVerdict {
     const { config } = this;
     const { cycles, memory, deactivation } = counters;
-    const error = this.error.estimate();
+    const error = this.misses.estimate();
     const remote = memory.remote / (memory.local + memory.remote);
     const equalTasks = this.lines ** 2 / this.squares;
     const measures: typeof LIMITS = {
       chance: Math.max(error.misses, new Layout(config).modules > 1 ? (error.interModule ?? 1) : 0),
       // Where most lines hit, the few that the sample gets wrong may be the ones that make the traffic.
-      grain: this.misjudged / Math.min(this.lines, this.misses * this.factor),
+      grain: this.misjudged / Math.min(this.lines, this.misses.count * this.factor),
       capacity: this.edges.sensitivity(),
-      queues: this.wait / this.latency,
+      queues: this.misses.wait / this.misses.latency,
       // As if each were a miss, and one core made them all.
       runtime: (this.runtimeAccesses * (config.directory.latency + config.memory.latency)) / cycles,
       // The relative standard deviation of the remote share, if each task were near its data or far from it by chance.

@@ -1,3 +1,6 @@
+import type { Scope } from '../../../compiler/subset/scope.js';
+import { newTable } from '../../../compiler/subset/tables.js';
+import { remainder } from '../../../compiler/subset/whole.js';
 import type { Machine } from '../../../machine/machine.js';
 
 /** A prime, so that the groups do not fall in step with nodes, banks or sets. */
@@ -13,19 +16,28 @@ export interface SamplingErrors {
 
 /** Deals the sampled lines into groups, each a sparser sample of its own, and sees how far those disagree. */
 export class SamplingError {
-  private readonly misses = new Float64Array(GROUPS);
-  private readonly interModule = new Float64Array(GROUPS);
+  static readonly scope: Scope = (code) => eval(code);
+
+  /** All the misses, and the sums of their cycles. */
+  count = 0;
+  latency = 0;
+  wait = 0;
+  private readonly misses = newTable(Float64Array, GROUPS);
+  private readonly interModule = newTable(Float64Array, GROUPS);
   private counted = 0;
 
-  constructor(private readonly machine: Machine) {}
+  constructor(private readonly port: Machine['port']) {}
 
   /** Charges the line with whatever has moved since the last call. */
   missed(line: number): void {
-    const group = line - GROUPS * Math.floor(line / GROUPS);
-    const interModuleBytes = this.machine.port.interModuleBytes();
+    const group = remainder(line, GROUPS);
+    const interModuleBytes = this.port.interModuleBytes();
     this.misses[group]++;
     this.interModule[group] += interModuleBytes - this.counted;
     this.counted = interModuleBytes;
+    this.count++;
+    this.latency += this.port.lastLatency();
+    this.wait += this.port.lastWait();
   }
 
   estimate(): SamplingErrors {

@@ -17,14 +17,6 @@ export function walkOf({ address, rows, cols, stride, elementSize }: Rows, passe
   return { address, rows, rowBytes: cols * elementSize, strideBytes: stride * elementSize, passes };
 }
 
-/** Consecutive samples. The other fields are those of a sweep at the first of them. */
-interface Run {
-  readonly start: number;
-  readonly end: number;
-  readonly isSequential: boolean;
-  readonly untrained: number;
-}
-
 /** The sampled lines of one argument, in order and over and over. A list's regions follow one another. */
 export class Sweep {
   readonly reads: boolean;
@@ -33,17 +25,10 @@ export class Sweep {
   elements = 0;
   realLines = 0;
   samples = 0;
-  /** The sample that `advance` moved to, and whether it continues a run of real lines, as a prefetcher would see it. */
-  line = 0;
-  isSequential = false;
-  /** The real lines that came before the prefetcher had found this sample's run, if it is the first of a long one. */
-  untrained = 0;
-  /** The visits to make, and those made. */
+  /** The visits to make. */
   visits = 0;
-  done = 0;
-  private readonly runs: Run[] = [];
-  private run = -1;
-  private runEnd = 0;
+  /** Four numbers for each run of consecutive samples, as `Sweeps` reads them. */
+  readonly runs: number[] = [];
 
   /** A prefetcher follows a run of lines after the first `training`. */
   constructor(
@@ -69,19 +54,6 @@ export class Sweep {
     }
   }
 
-  advance(): void {
-    this.done++;
-    this.isSequential = true;
-    this.untrained = 0;
-    if (++this.line < this.runEnd) return;
-    this.run = (this.run + 1) % this.runs.length;
-    const { start, end, isSequential, untrained } = this.runs[this.run];
-    this.line = start;
-    this.runEnd = end;
-    this.isSequential = isSequential;
-    this.untrained = untrained;
-  }
-
   private addRun(sample: LineSample, firstLine: number, endLine: number, continues: boolean): void {
     const start = sample.firstFrom(firstLine);
     const end = sample.firstFrom(endLine);
@@ -92,6 +64,6 @@ export class Sweep {
     // lines are charged as they are instead, so that chance makes no straggler.
     const isLong = sample.factor > this.training && endLine - firstLine >= 2 * sample.factor;
     const isSequential = continues || isLong || sample.realLine(start) >= firstLine + this.training;
-    this.runs.push({ start, end, isSequential, untrained: isLong && !continues ? this.training : 0 });
+    this.runs.push(start, end, +isSequential, isLong && !continues ? this.training : 0);
   }
 }

@@ -1,3 +1,4 @@
+import { withScope } from '../../../compiler/subset/scope.js';
 import { MAX_PERIOD } from '../../../machine/port/run.js';
 
 /**
@@ -20,3 +21,5 @@ export const SLOTS = 256;
 export function slotOf(code: number): number {
   return (code >> 2) & (SLOTS - 1);
 }
+
+withScope((code) => eval(code), slotOf);

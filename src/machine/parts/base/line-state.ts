@@ -1,3 +1,5 @@
+import { withScope } from '../../../compiler/subset/scope.js';
+
 // Ordered by what the holder may do: from EXCLUSIVE up it may write without asking.
 export const INVALID = 0;
 export const SHARED = 1;
@@ -21,3 +23,5 @@ export function keptState(had: LineState, keep: LineState): LineState {
 
 /** No slot, entry, agent or site. */
 export const NONE = -1;
+
+withScope((code) => eval(code), isDirty, keptState);

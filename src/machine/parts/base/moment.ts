@@ -1,3 +1,4 @@
+import type { Scope } from '../../../compiler/subset/scope.js';
 import type { AccessLevel } from './observer.js';
 import type { Payload } from './versions.js';
 
@@ -6,6 +7,8 @@ import type { Payload } from './versions.js';
  * reaches reads its time here and leaves its queueing delay here.
  */
 export class Moment {
+  static readonly scope: Scope = (code) => eval(code);
+
   core = 0;
   /** When the core issued the access, in cycles. (Starting at NaN makes the field a double from the start.) */
   now = Number.NaN;

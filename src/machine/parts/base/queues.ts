@@ -1,4 +1,5 @@
 import type { Scope } from '../../../compiler/subset/scope.js';
+import { newTable } from '../../../compiler/subset/tables.js';
 import type { Moment } from './moment.js';
 
 // What is kept of each resource.
@@ -25,7 +26,7 @@ export class Queues {
     private readonly moment: Moment,
     private readonly quantum: number,
   ) {
-    this.times = new Float64Array(FIELDS * count);
+    this.times = newTable(Float64Array, FIELDS * count);
   }
 
   /** Keeps a resource busy for `cycles` on behalf of the current access. */

@@ -1,4 +1,5 @@
 import type { Scope } from '../../../compiler/subset/scope.js';
+import { grownTable, newTable } from '../../../compiler/subset/tables.js';
 import { shifted } from '../../../compiler/subset/whole.js';
 
 const CHUNK_BITS = 9;
@@ -11,10 +12,10 @@ export class SparseTable {
   static readonly scope: Scope = (code) => eval(code);
 
   private readonly places = new Map<number, number>();
-  private values = new Uint16Array(CHUNK);
+  private values = newTable(Uint16Array, CHUNK);
   // A direct-mapped cache in front of the Map; keys are stored plus one.
-  private readonly recentChunks = new Float64Array(RECENT);
-  private readonly recentPlaces = new Int32Array(RECENT);
+  private readonly recentChunks = newTable(Float64Array, RECENT);
+  private readonly recentPlaces = newTable(Int32Array, RECENT);
 
   get(key: number): number {
     const index = this.indexOf(key);
@@ -32,19 +33,17 @@ export class SparseTable {
     const way = chunk & (RECENT - 1);
     if (this.recentChunks[way] !== chunk + 1) {
       this.recentChunks[way] = chunk + 1;
-      this.recentPlaces[way] = this.places.get(chunk) ?? this.addChunk(chunk);
+      this.recentPlaces[way] = this.placeOf(chunk);
     }
     return this.recentPlaces[way] * CHUNK + (key & (CHUNK - 1));
   }
 
-  private addChunk(chunk: number): number {
+  private placeOf(chunk: number): number {
+    const known = this.places.get(chunk);
+    if (known !== undefined) return known;
     const place = this.places.size;
     const start = place * CHUNK;
-    if (start === this.values.length) {
-      const values = new Uint16Array(2 * start);
-      values.set(this.values);
-      this.values = values;
-    }
+    if (start === this.values.length) this.values = grownTable(this.values, 2 * start);
     this.places.set(chunk, place);
     return place;
   }

@@ -1,4 +1,5 @@
 import type { Scope } from '../../../compiler/subset/scope.js';
+import { newTable } from '../../../compiler/subset/tables.js';
 import { INVALID, type LineState } from '../base/line-state.js';
 import { type Payload, share } from '../base/versions.js';
 import { type Replacement, TagArray } from './tag-array.js';
@@ -36,8 +37,8 @@ export class CacheArray extends TagArray {
     super({ sets: size / lineSize / ways, ways }, replacement, units);
     this.check = check;
     this.hasNonCoherent = hasNonCoherent;
-    this.states = new Uint8Array(this.slots);
-    this.nonCoherent = new Uint8Array(hasNonCoherent ? this.slots : 0);
+    this.states = newTable(Uint8Array, this.slots);
+    this.nonCoherent = newTable(Uint8Array, hasNonCoherent ? this.slots : 0);
     this.payloads = check ? [new Array<Payload>(Math.min(this.slots, CHUNK))] : [];
   }
 

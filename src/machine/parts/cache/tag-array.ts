@@ -1,4 +1,5 @@
 import type { Scope } from '../../../compiler/subset/scope.js';
+import { newTable } from '../../../compiler/subset/tables.js';
 import { remainder } from '../../../compiler/subset/whole.js';
 import { NONE } from '../base/line-state.js';
 
@@ -92,21 +93,22 @@ export class TagArray {
     this.setBits = byWay ? (1 << this.wayShift) - 1 : -1;
     this.wayBits = byWay ? -1 : (1 << this.setShift) - 1;
     this.slots = byWay ? ways << this.wayShift : (units * sets) << this.setShift;
-    this.tags = new Int32Array(this.slots);
-    this.highBits = new Int32Array(this.slots);
+    this.tags = newTable(Int32Array, this.slots);
+    this.highBits = newTable(Int32Array, this.slots);
     this.wordsPerSet = ways > FEW_WAYS ? 2 * ((ways + 7) >> 3) : 0;
     this.lastWays = ALL_WAYS >> (4 * (-ways & 7));
-    this.marks = new Int32Array(units * sets * this.wordsPerSet);
+    this.marks = newTable(Int32Array, units * sets * this.wordsPerSet);
     this.setMask = (sets & (sets - 1)) === 0 ? sets - 1 : -1;
     this.hasTrees = replacement === 'plru' || ways <= FEW_WAYS;
     this.tickAt = this.hasTrees ? 0 : this.slots;
-    this.stamps = new Float64Array(this.tickAt + 1);
-    this.trees = new Int32Array(this.hasTrees ? units * sets : 0);
-    this.forksAbove = new Int32Array(this.hasTrees ? ways : 0);
-    this.forksAway = new Int32Array(this.hasTrees ? ways : 0);
+    this.stamps = newTable(Float64Array, this.tickAt + 1);
+    this.trees = newTable(Int32Array, this.hasTrees ? units * sets : 0);
+    this.forksAbove = newTable(Int32Array, this.hasTrees ? ways : 0);
+    this.forksAway = newTable(Int32Array, this.hasTrees ? ways : 0);
     for (let way = 0; way < this.forksAbove.length; way++) this.planPath(way);
     const tabled = this.hasTrees && ways <= TABLED_WAYS ? 1 << (ways - 1) : 0;
-    this.victims = Uint8Array.from({ length: tabled }, (_, tree) => this.followTree(tree));
+    this.victims = newTable(Uint8Array, tabled);
+    for (let tree = 0; tree < tabled; tree++) this.victims[tree] = this.followTree(tree);
   }
 
   setOf(key: number, unit = 0): number {

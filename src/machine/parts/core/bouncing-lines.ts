@@ -1,3 +1,6 @@
+import type { Scope } from '../../../compiler/subset/scope.js';
+import { newTable } from '../../../compiler/subset/tables.js';
+
 const LINES = 256;
 /** A line bounces if it is fought for twice within this many quanta and miss latencies. */
 const WINDOW = 4;
@@ -7,11 +10,13 @@ const WINDOW = 4;
  * so drivers keep strict time order until the bouncing has stopped.
  */
 export class BouncingLines {
+  static readonly scope: Scope = (code) => eval(code);
+
   /** Until this cycle, cores must not run ahead of each other. */
   until = Number.NEGATIVE_INFINITY;
   // Direct-mapped: the lines that stores have lately taken from other caches, and until when that counts as lately.
-  private readonly lines = new Float64Array(LINES).fill(-1);
-  private readonly recentUntil = new Float64Array(LINES);
+  private readonly lines = newTable(Float64Array, LINES).fill(-1);
+  private readonly recentUntil = newTable(Float64Array, LINES);
 
   constructor(private readonly quantum: number) {}
 

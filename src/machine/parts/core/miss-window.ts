@@ -1,4 +1,5 @@
 import type { Scope } from '../../../compiler/subset/scope.js';
+import { newTable } from '../../../compiler/subset/tables.js';
 import type { Prefetcher } from './prefetcher.js';
 
 /** Sequential streams that a perfect prefetcher follows at once. */
@@ -36,13 +37,13 @@ export class MissWindow {
     const cores = clocks.length;
     this.prefetcher = typeof prefetcher === 'object' ? prefetcher : undefined;
     this.isPerfect = prefetcher === 'perfect';
-    this.lastArrival = new Float64Array(cores);
-    this.due = new Float64Array(cores);
-    this.resumed = new Float64Array(cores);
-    this.freeAt = new Float64Array(cores * this.size);
-    this.earliest = new Uint8Array(cores);
-    this.streams = new Float64Array(cores * STREAMS).fill(-1);
-    this.oldestStream = new Uint8Array(cores);
+    this.lastArrival = newTable(Float64Array, cores);
+    this.due = newTable(Float64Array, cores);
+    this.resumed = newTable(Float64Array, cores);
+    this.freeAt = newTable(Float64Array, cores * this.size);
+    this.earliest = newTable(Uint8Array, cores);
+    this.streams = newTable(Float64Array, cores * STREAMS).fill(-1);
+    this.oldestStream = newTable(Uint8Array, cores);
   }
 
   /**

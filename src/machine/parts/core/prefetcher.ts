@@ -1,4 +1,5 @@
 import type { Scope } from '../../../compiler/subset/scope.js';
+import { newTable } from '../../../compiler/subset/tables.js';
 
 export interface PrefetcherShape {
   readonly streams: number;
@@ -38,8 +39,8 @@ export class Prefetcher {
     { streams, depth, distance, training }: PrefetcherShape,
     private readonly factor: number,
   ) {
-    this.table = new Float64Array(clocks.length * streams * FIELDS);
-    this.due = new Float64Array(clocks.length);
+    this.table = newTable(Float64Array, clocks.length * streams * FIELDS);
+    this.due = newTable(Float64Array, clocks.length);
     this.streams = streams;
     this.perDepth = 1 / depth;
     this.perDistance = 1 / distance;

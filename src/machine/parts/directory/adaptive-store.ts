@@ -19,7 +19,7 @@ export class AdaptiveStore implements EntryStore {
   /** Reads and writes so far, each weighed by the square root of the share of the directory that was switched on. */
   weightedAccesses = 0;
   private active: FixedStore;
-  private weight = 1;
+  private weight = Number.NaN;
   /** How many times the full size has been halved. */
   private halvings: number;
   private readonly mostHalvings: number;

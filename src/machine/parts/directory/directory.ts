@@ -1,10 +1,13 @@
 import type { Scope } from '../../../compiler/subset/scope.js';
+import { grownTable, newTable } from '../../../compiler/subset/tables.js';
 import { NONE } from '../base/line-state.js';
 import type { EntryStore } from './entry-store.js';
 import type { SharerEncoding } from './sharer-encoding.js';
 
 /** Shared by the directories of one level, so it holds their sums. */
 export class DirectoryTally {
+  static readonly scope: Scope = (code) => eval(code);
+
   accesses = 0;
   allocations = 0;
   evictions = 0;
@@ -38,7 +41,7 @@ export class Directory {
     listsOthers = false,
   ) {
     this.unowned = listsOthers ? SHARERS_ONLY : VACANT;
-    this.owners = new Int16Array(store.limit);
+    this.owners = newTable(Int16Array, store.limit);
     sharers.reserve(store.limit);
   }
 
@@ -127,9 +130,7 @@ export class Directory {
   }
 
   private reserve(): void {
-    const owners = new Int16Array(this.store.limit);
-    owners.set(this.owners);
-    this.owners = owners;
+    this.owners = grownTable(this.owners, this.store.limit);
     this.sharers.reserve(this.store.limit);
   }
 }

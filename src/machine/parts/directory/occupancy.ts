@@ -1,4 +1,5 @@
 import type { Scope } from '../../../compiler/subset/scope.js';
+import { newTable } from '../../../compiler/subset/tables.js';
 
 const MOST_SAMPLES = 128;
 
@@ -15,7 +16,7 @@ export class Occupancy {
   private samples: OccupancySample[] = [];
   private interval = 64;
   /** The time of the last change and the integral up to it, then the time of the next sample. */
-  private readonly times = new Float64Array(3);
+  private readonly times = newTable(Float64Array, 3);
   private entries = 0;
 
   /** From `now` on, `entries` are in use. */

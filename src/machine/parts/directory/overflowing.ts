@@ -1,9 +1,12 @@
+import type { Scope } from '../../../compiler/subset/scope.js';
 import { NONE } from '../base/line-state.js';
 import type { Pointers } from './pointers.js';
 import type { SharerEncoding } from './sharer-encoding.js';
 
 /** Exact pointers while they last; then a looser encoding takes over the same bits until the line is written. */
 export class Overflowing implements SharerEncoding {
+  static readonly scope: Scope = (code) => eval(code);
+
   readonly bits: number;
 
   constructor(

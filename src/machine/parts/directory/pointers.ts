@@ -1,4 +1,5 @@
-import { grown } from '../../../support/grow.js';
+import type { Scope } from '../../../compiler/subset/scope.js';
+import { grownTable, newTable } from '../../../compiler/subset/tables.js';
 
 /** Bits to name one of `count` things. */
 export function bitsFor(count: number): number {
@@ -7,8 +8,10 @@ export function bitsFor(count: number): number {
 
 /** For each entry, up to `size` agents, oldest first. */
 export class Pointers {
-  private agents = new Int32Array(0);
-  private counts = new Int32Array(0);
+  static readonly scope: Scope = (code) => eval(code);
+
+  private agents = newTable(Int32Array, 0);
+  private counts = newTable(Int32Array, 0);
 
   constructor(readonly size: number) {}
 
@@ -18,8 +21,8 @@ export class Pointers {
   }
 
   reserve(entries: number): void {
-    this.agents = grown(this.agents, entries * this.size);
-    this.counts = grown(this.counts, entries);
+    this.agents = grownTable(this.agents, entries * this.size);
+    this.counts = grownTable(this.counts, entries);
   }
 
   count(entry: number): number {

@@ -1,5 +1,5 @@
 import type { Scope } from '../../../compiler/subset/scope.js';
-import { grown } from '../../../support/grow.js';
+import { grownTable, newTable } from '../../../compiler/subset/tables.js';
 import { NONE } from '../base/line-state.js';
 import type { SharerEncoding } from './sharer-encoding.js';
 
@@ -8,14 +8,14 @@ export class PresenceBits implements SharerEncoding {
   static readonly scope: Scope = (code) => eval(code);
 
   private readonly wordsPerEntry: number;
-  private words = new Int32Array(0);
+  private words = newTable(Int32Array, 0);
 
   constructor(readonly bits: number) {
     this.wordsPerEntry = (bits + 31) >> 5;
   }
 
   reserve(entries: number): void {
-    this.words = grown(this.words, entries * this.wordsPerEntry);
+    this.words = grownTable(this.words, entries * this.wordsPerEntry);
   }
 
   add(entry: number, agent: number): number {

@@ -1,4 +1,5 @@
 import type { Scope } from '../../../compiler/subset/scope.js';
+import { grownTable, newTable, tableLike } from '../../../compiler/subset/tables.js';
 import { asWhole } from '../../../compiler/subset/whole.js';
 import { NONE } from '../base/line-state.js';
 import type { EntryStore } from './entry-store.js';
@@ -11,10 +12,10 @@ export class UnboundedStore implements EntryStore {
 
   readonly capacity = Number.POSITIVE_INFINITY;
   limit = 0;
-  private lines = new Float64Array(0);
+  private lines = newTable(Float64Array, 0);
   /** The next entry of the same bucket, or of the free list. */
-  private next = new Int32Array(0);
-  private buckets = new Int32Array(0);
+  private next = newTable(Int32Array, 0);
+  private buckets = newTable(Int32Array, 0);
   private firstFree = NONE;
 
   constructor() {
@@ -45,7 +46,7 @@ export class UnboundedStore implements EntryStore {
   }
 
   remove(entry: number): void {
-    const bucket = this.bucketOf(this.lines[entry]);
+    const bucket = this.bucketOf(this.lineOf(entry));
     let before = this.buckets[bucket];
     if (before === entry) {
       this.buckets[bucket] = this.next[entry];
@@ -68,7 +69,7 @@ export class UnboundedStore implements EntryStore {
   }
 
   private link(entry: number): void {
-    const bucket = this.bucketOf(this.lines[entry]);
+    const bucket = this.bucketOf(this.lineOf(entry));
     this.next[entry] = this.buckets[bucket];
     this.buckets[bucket] = entry;
   }
@@ -77,11 +78,9 @@ export class UnboundedStore implements EntryStore {
   private grow(): void {
     const used = this.limit;
     this.limit = Math.max(FIRST_LIMIT, 2 * used);
-    const lines = new Float64Array(this.limit);
-    lines.set(this.lines);
-    this.lines = lines;
-    this.next = new Int32Array(this.limit);
-    this.buckets = new Int32Array(this.limit).fill(NONE);
+    this.lines = grownTable(this.lines, this.limit);
+    this.next = tableLike(this.next, this.limit);
+    this.buckets = tableLike(this.buckets, this.limit).fill(NONE);
     for (let entry = 0; entry < used; entry++) this.link(entry);
     for (let entry = used; entry < this.limit; entry++) this.next[entry] = entry + 1 < this.limit ? entry + 1 : NONE;
     this.firstFree = used;

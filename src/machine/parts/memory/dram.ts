@@ -2,6 +2,7 @@
 // the Problems and Opportunities Posed by Multiple On-Chip Memory Controllers", section 2.
 
 import type { Scope } from '../../../compiler/subset/scope.js';
+import { newTable } from '../../../compiler/subset/tables.js';
 import type { Moment } from '../base/moment.js';
 import { PageMap } from '../base/page-map.js';
 import { Queues } from '../base/queues.js';
@@ -78,10 +79,10 @@ export class Dram {
   ) {
     const { nodes, banks } = shape;
     this.tallies = Array.from({ length: nodes }, () => new ControllerTally());
-    this.openRows = new Float64Array(nodes * banks).fill(CLOSED);
+    this.openRows = newTable(Float64Array, nodes * banks).fill(CLOSED);
     this.banks = new Queues(this.openRows.length, moment, quantum);
     this.channels = new Queues(nodes, moment, quantum);
-    this.used = new Float64Array(nodes);
+    this.used = newTable(Float64Array, nodes);
   }
 
   /** Reads or writes a line, and returns the cycles that this takes without queueing. */

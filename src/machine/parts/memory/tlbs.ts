@@ -1,4 +1,6 @@
 import type { Scope } from '../../../compiler/subset/scope.js';
+import { newTable } from '../../../compiler/subset/tables.js';
+import { asWhole } from '../../../compiler/subset/whole.js';
 import { NONE } from '../base/line-state.js';
 
 /** Slots are numbered from 1, so that untouched memory means none. */
@@ -33,13 +35,13 @@ export class Tlbs {
     this.sets = (entries / this.ways) | 0;
     this.bucketsPerCore = 1 << (32 - Math.clz32(4 * entries - 1));
     const slots = 1 + cores * entries;
-    this.pages = new Float64Array(slots);
-    this.nextInBucket = new Int32Array(slots);
-    this.older = new Int32Array(slots);
-    this.newer = new Int32Array(slots);
-    this.newest = new Int32Array(cores * this.sets);
-    this.linked = new Int32Array(cores * this.sets);
-    this.buckets = new Int32Array(cores * this.bucketsPerCore);
+    this.pages = newTable(Float64Array, slots);
+    this.nextInBucket = newTable(Int32Array, slots);
+    this.older = newTable(Int32Array, slots);
+    this.newer = newTable(Int32Array, slots);
+    this.newest = newTable(Int32Array, cores * this.sets);
+    this.linked = newTable(Int32Array, cores * this.sets);
+    this.buckets = newTable(Int32Array, cores * this.bucketsPerCore);
   }
 
   /** The slot of a page, which becomes the most recently used, or NONE. */
@@ -125,7 +127,7 @@ export class Tlbs {
   private unhash(core: number, slot: number): void {
     const { buckets, nextInBucket } = this;
     if (this.pages[slot] === NONE) return;
-    const bucket = this.bucketOf(core, this.pages[slot]);
+    const bucket = this.bucketOf(core, asWhole(this.pages[slot]));
     let before = buckets[bucket];
     if (before === slot) {
       buckets[bucket] = nextInBucket[slot];

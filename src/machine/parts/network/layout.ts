@@ -1,3 +1,6 @@
+import type { Scope } from '../../../compiler/subset/scope.js';
+import { tableOf } from '../../../compiler/subset/tables.js';
+
 interface Arrangement {
   readonly nodes: readonly { readonly cpus: readonly number[] }[];
   readonly numa: { readonly nodesPerSocket: number; readonly nodesPerModule: number | 'all' };
@@ -6,6 +9,8 @@ interface Arrangement {
 
 /** Where each core, node and socket sits. Cores are numbered node by node; nodes go by their index. */
 export class Layout {
+  static readonly scope: Scope = (code) => eval(code);
+
   readonly nodes: number;
   readonly sockets: number;
   readonly modules: number;
@@ -26,7 +31,10 @@ export class Layout {
     this.nodesPerModule = numa.nodesPerModule === 'all' ? this.nodes : numa.nodesPerModule;
     this.sockets = Math.ceil(this.nodes / this.nodesPerSocket);
     this.modules = Math.ceil(this.nodes / this.nodesPerModule);
-    this.nodeOfCore = Int32Array.from(nodes.flatMap(({ cpus }, index) => cpus.map(() => index)));
+    this.nodeOfCore = tableOf(
+      Int32Array,
+      nodes.flatMap(({ cpus }, index) => cpus.map(() => index)),
+    );
     this.coresOfSocket = Array.from({ length: this.sockets }, () => []);
     for (const [core, node] of this.nodeOfCore.entries()) this.coresOfSocket[this.socketOf(node)].push(core);
     this.chipCores = Math.max(...this.coresOfSocket.map((cores) => cores.length));

@@ -1,4 +1,5 @@
 import type { Scope } from '../../../compiler/subset/scope.js';
+import { newTable, tableOf } from '../../../compiler/subset/tables.js';
 import type { Moment } from '../base/moment.js';
 import type { MachineObserver } from '../base/observer.js';
 import { Queues } from '../base/queues.js';
@@ -60,11 +61,11 @@ export class Network {
 
   // Messages by class. `withinNodes` has a row of classes for each node, and `atSwitches` for each port.
   private readonly withinNodes: Float64Array;
-  private readonly interNode = new Float64Array(CLASSES);
+  private readonly interNode = newTable(Float64Array, CLASSES);
   /** Those between a switch and a socket of its own module. */
-  private readonly atOwnSwitch = new Float64Array(CLASSES);
+  private readonly atOwnSwitch = newTable(Float64Array, CLASSES);
   private readonly atSwitches: Float64Array;
-  private readonly hopsByClass = new Float64Array(CLASSES);
+  private readonly hopsByClass = newTable(Float64Array, CLASSES);
   /** Between any two different nodes; empty if the report has no such matrix. */
   private readonly nodeBytes: Float64Array;
 
@@ -76,8 +77,8 @@ export class Network {
     this.observer = observer;
     this.chip = chip;
     this.between = between;
-    this.sizes = Int32Array.from(sizes);
-    this.overheads = Int32Array.from(overheads);
+    this.sizes = tableOf(Int32Array, sizes);
+    this.overheads = tableOf(Int32Array, overheads);
     this.nodeLinks = new Queues(nodes * nodes, moment, quantum);
     this.switchLinks = new Queues(modules * modules, moment, quantum);
     this.switchPorts = new Queues(2 * modules, moment, quantum);
@@ -86,9 +87,9 @@ export class Network {
     this.switchPortCost = byteCosts.switchPort;
     this.controlOvertakes = parts.controlOvertakes;
     this.isOneNode = nodes === 1;
-    this.withinNodes = new Float64Array(nodes * CLASSES);
-    this.atSwitches = new Float64Array(2 * modules * CLASSES);
-    this.nodeBytes = new Float64Array(nodes <= MOST_NODES_IN_MATRIX ? nodes * nodes : 0);
+    this.withinNodes = newTable(Float64Array, nodes * CLASSES);
+    this.atSwitches = newTable(Float64Array, 2 * modules * CLASSES);
+    this.nodeBytes = newTable(Float64Array, nodes <= MOST_NODES_IN_MATRIX ? nodes * nodes : 0);
   }
 
   /** Sends one message between two sites, and returns its cycles on an idle network. */

@@ -1,3 +1,6 @@
+import type { Scope } from '../../../compiler/subset/scope.js';
+import { newTable } from '../../../compiler/subset/tables.js';
+
 /** The shape of a network. */
 export interface Geometry {
   /** Links crossed from one stop to another. */
@@ -13,6 +16,8 @@ export interface Geometry {
 
 /** Hops and whole cycles between any two stops of one network. */
 export class Routes {
+  static readonly scope: Scope = (code) => eval(code);
+
   readonly hops: Int32Array;
   readonly cycles: Int32Array;
 
@@ -21,8 +26,8 @@ export class Routes {
     readonly stops: number,
     hopLatency: number,
   ) {
-    this.hops = new Int32Array(stops * stops);
-    this.cycles = new Int32Array(stops * stops);
+    this.hops = newTable(Int32Array, stops * stops);
+    this.cycles = newTable(Int32Array, stops * stops);
     for (let from = 0; from < stops; from++) {
       for (let to = 0; to < stops; to++) {
         const hops = geometry.hops(from, to);

@@ -1,4 +1,5 @@
 import type { Scope } from '../../../compiler/subset/scope.js';
+import { newTable } from '../../../compiler/subset/tables.js';
 import type { Layout } from './layout.js';
 
 /** Numbers everything that sends or receives messages: cores, banks, sockets, memory controllers, then switches. */
@@ -25,10 +26,10 @@ export class Sites {
     this.firstMemory = this.firstSocket + sockets;
     this.firstSwitch = this.firstMemory + nodes;
     this.count = this.firstSwitch + modules;
-    this.node = new Int32Array(this.count);
-    this.socket = new Int32Array(this.count);
-    this.module = new Int32Array(this.count);
-    this.stop = new Int32Array(this.count);
+    this.node = newTable(Int32Array, this.count);
+    this.socket = newTable(Int32Array, this.count);
+    this.module = newTable(Int32Array, this.count);
+    this.stop = newTable(Int32Array, this.count);
 
     for (const [socket, cores] of coresOfSocket.entries()) {
       for (const [stop, core] of cores.entries()) this.place(core, nodeOfCore[core], stop);

@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import type { Scope } from '../../../compiler/subset/scope.js';
-import { grown } from '../../../support/grow.js';
+import { grownTable, newTable } from '../../../compiler/subset/tables.js';
 import type { AddedCounters } from '../../config/policy.js';
 import { NONE } from '../../parts/base/line-state.js';
 import type { Level, LevelPolicy } from '../../protocol/level.js';
@@ -27,9 +27,9 @@ export class BusyLines implements Stage {
   static readonly scope: Scope = (code) => eval(code);
 
   // By entry: the line plus one, and its latest unbroken stretch of busy time.
-  private lines = new Float64Array(0);
-  private since = new Float64Array(0);
-  private until = new Float64Array(0);
+  private lines = newTable(Float64Array, 0);
+  private since = newTable(Float64Array, 0);
+  private until = newTable(Float64Array, 0);
 
   constructor(
     private readonly level: Level,
@@ -60,8 +60,8 @@ export class BusyLines implements Stage {
   }
 
   private reserve(entries: number): void {
-    this.lines = grown(this.lines, entries);
-    this.since = grown(this.since, entries);
-    this.until = grown(this.until, entries);
+    this.lines = grownTable(this.lines, entries);
+    this.since = grownTable(this.since, entries);
+    this.until = grownTable(this.until, entries);
   }
 }

@@ -2,6 +2,7 @@
 // Deactivation in Task Parallel Programs", section III.
 
 import type { Scope } from '../../../compiler/subset/scope.js';
+import { newTable } from '../../../compiler/subset/tables.js';
 import type { AddedCounters } from '../../config/policy.js';
 import { Classifier, type LineRange } from '../../protocol/classifier.js';
 import type { ClassifierContext, CoherenceMode } from '../../protocol/coherence-mode.js';
@@ -26,14 +27,14 @@ class Ncrt extends Classifier {
 
   constructor(private readonly context: ClassifierContext) {
     const { cores, ncrt, tlb } = context.config;
-    super(ncrt.flushLatency, context.threadsPerCore > 1 ? new Uint8Array(cores) : undefined);
+    super(ncrt.flushLatency, context.threadsPerCore > 1 ? newTable(Uint8Array, cores) : undefined);
     this.pageCycles = tlb.latency;
     this.cycles = ncrt.latency;
     this.entries = ncrt.entries;
-    this.used = new Int32Array(cores);
-    this.starts = new Float64Array(cores * ncrt.entries);
-    this.ends = new Float64Array(cores * ncrt.entries);
-    this.threads = new Uint8Array(cores * ncrt.entries);
+    this.used = newTable(Int32Array, cores);
+    this.starts = newTable(Float64Array, cores * ncrt.entries);
+    this.ends = newTable(Float64Array, cores * ncrt.entries);
+    this.threads = newTable(Uint8Array, cores * ncrt.entries);
   }
 
   /** Walks a region page by page through the TLB, merging physically adjacent pages. One that does not fit stays coherent. */

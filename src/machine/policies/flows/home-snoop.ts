@@ -2,52 +2,41 @@
 // straight to the requester. These are the message roles of Caheny, Alvarez, Derradji, Valero, Moretó and Casas,
 // "Reducing Cache Coherence Traffic with a NUMA-Aware Runtime Approach", section 2.
 
-import type { Scope } from '../../../compiler/subset/scope.js';
+import { withScope } from '../../../compiler/subset/scope.js';
 import { MODIFIED, NONE } from '../../parts/base/line-state.js';
 import { DTC, DWB, HREQ, HRSP, NDR, SNP } from '../../parts/network/messages.js';
-import type { Network } from '../../parts/network/network.js';
-import type { FanOut } from '../../protocol/fan-out.js';
-import { type Flow, type FlowPolicy, USUAL_RULES } from '../../protocol/flow.js';
+import { type FlowPolicy, USUAL_RULES } from '../../protocol/flow.js';
 import type { Transaction } from '../../protocol/transaction.js';
+import { type Carriers, FunctionFlow } from './steps.js';
 
-class HomeSnoop implements Flow {
-  static readonly scope: Scope = (code) => eval(code);
-
-  readonly rules = { ...USUAL_RULES, acknowledgesWriteBacks: true };
-
-  constructor(
-    private readonly network: Network,
-    private readonly fanOut: FanOut,
-  ) {}
-
-  run(transaction: Transaction): number {
-    const { network } = this;
-    const { requester, home, supplier, targets, lookup } = transaction;
-    transaction.arrival = network.send(HREQ, requester, home);
-    const atHome = transaction.arrival + lookup;
-    let answered = targets.count > 0 ? this.fanOut.send(home, targets, home) : 0;
-    let snooped = 0;
-    if (supplier !== NONE) {
-      snooped = network.send(SNP, home, supplier) + transaction.supplierCycles;
-      answered = Math.max(answered, snooped + network.send(HRSP, supplier, home));
-    }
-    transaction.held = answered > 0 ? lookup + answered : 0;
-    if (transaction.supplied) {
-      if (transaction.supplierState === MODIFIED && !transaction.write) network.send(DWB, supplier, home);
-      const data = snooped + network.send(DTC, supplier, requester);
-      const completed = answered + network.send(NDR, home, requester);
-      // A reader may use the data at once; a writer needs to know that every other copy is gone.
-      return atHome + (transaction.write ? Math.max(data, completed) : data);
-    }
-    if (!transaction.needsData) return atHome + answered + network.send(NDR, home, requester);
-    return atHome + Math.max(answered, transaction.fetch) + network.sendDataAndCompletion(home, requester);
+function run({ network, fanOut }: Carriers, transaction: Transaction): number {
+  const { requester, home, supplier, targets, lookup } = transaction;
+  transaction.arrival = network.send(HREQ, requester, home);
+  const atHome = transaction.arrival + lookup;
+  let answered = targets.count > 0 ? fanOut.send(home, targets, home) : 0;
+  let snooped = 0;
+  if (supplier !== NONE) {
+    snooped = network.send(SNP, home, supplier) + transaction.supplierCycles;
+    answered = Math.max(answered, snooped + network.send(HRSP, supplier, home));
   }
+  transaction.held = answered > 0 ? lookup + answered : 0;
+  if (transaction.supplied) {
+    if (transaction.supplierState === MODIFIED && !transaction.write) network.send(DWB, supplier, home);
+    const data = snooped + network.send(DTC, supplier, requester);
+    const completed = answered + network.send(NDR, home, requester);
+    // A reader may use the data at once; a writer needs to know that every other copy is gone.
+    return atHome + (transaction.write ? Math.max(data, completed) : data);
+  }
+  if (!transaction.needsData) return atHome + answered + network.send(NDR, home, requester);
+  return atHome + Math.max(answered, transaction.fetch) + network.sendDataAndCompletion(home, requester);
 }
+
+withScope((code) => eval(code), run);
 
 export const homeSnoop: FlowPolicy = {
   name: 'home-snoop',
   summary: 'The home snoops and collects the responses; an owner sends its data straight to the requester.',
   collector: 'home',
   homeHearsOwner: true,
-  create: ({ network, fanOut }) => new HomeSnoop(network, fanOut),
+  create: (context) => new FunctionFlow(context, { ...USUAL_RULES, acknowledgesWriteBacks: true }, run),
 };

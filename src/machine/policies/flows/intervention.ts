@@ -1,12 +1,13 @@
 // Intervention forwarding: every reply passes through the home. With its first two options it is Alewife's protocol:
 // Chaiken, "Mechanisms and Interfaces for Software-Extended Coherent Shared Memory", section 4.1.
 
+import { withScope } from '../../../compiler/subset/scope.js';
 import { flag } from '../../config/fields.js';
 import { INVALID, NONE, SHARED } from '../../parts/base/line-state.js';
 import { DTC, DWB, HRSP, NDR, SNP } from '../../parts/network/messages.js';
-import { type FlowContext, type FlowPolicy, refuseForwardState, USUAL_RULES } from '../../protocol/flow.js';
+import { type FlowPolicy, refuseForwardState, USUAL_RULES } from '../../protocol/flow.js';
 import type { Transaction } from '../../protocol/transaction.js';
-import { holdFor, reachHome, snoopSharers } from './steps.js';
+import { type Carriers, FunctionFlow, holdFor, reachHome, snoopSharers } from './steps.js';
 
 const options = {
   ownerKeepsCopy: flag().default(true).describe('Whether an owner goes on sharing a line that another cache reads.'),
@@ -16,7 +17,16 @@ const options = {
 
 export const INTERVENTION_RULES = { ...USUAL_RULES, cleanCopySupplies: false };
 
-export function intervene(context: FlowContext, transaction: Transaction, resendsData: boolean): number {
+interface Extras {
+  readonly resendsData: boolean;
+  readonly acknowledgesOwner: boolean;
+}
+
+export function intervene(
+  context: Carriers,
+  transaction: Transaction,
+  { resendsData, acknowledgesOwner }: Extras,
+): number {
   const { network } = context;
   const { requester, home, supplier, supplied } = transaction;
   const atHome = reachHome(context, transaction);
@@ -27,8 +37,12 @@ export function intervene(context: FlowContext, transaction: Transaction, resend
   }
   const withData = transaction.needsData || (resendsData && transaction.targets.count > 0);
   const ready = Math.max(holdFor(transaction, answered), transaction.fetch);
-  return atHome + ready + network.send(withData ? DTC : NDR, home, requester);
+  const replied = network.send(withData ? DTC : NDR, home, requester);
+  if (acknowledgesOwner && supplied) network.send(NDR, home, supplier);
+  return atHome + ready + replied;
 }
+
+withScope((code) => eval(code), intervene);
 
 export const intervention: FlowPolicy<typeof options> = {
   name: 'intervention',
@@ -37,12 +51,8 @@ export const intervention: FlowPolicy<typeof options> = {
   homeHearsOwner: true,
   options,
   refuse: refuseForwardState,
-  create: (context, { ownerKeepsCopy, resendsData, acknowledgesOwner }) => ({
-    rules: { ...INTERVENTION_RULES, ownerKeeps: ownerKeepsCopy ? SHARED : INVALID },
-    run(transaction) {
-      const cycles = intervene(context, transaction, resendsData);
-      if (acknowledgesOwner && transaction.supplied) context.network.send(NDR, transaction.home, transaction.supplier);
-      return cycles;
-    },
-  }),
+  create(context, { ownerKeepsCopy, ...extras }) {
+    const rules = { ...INTERVENTION_RULES, ownerKeeps: ownerKeepsCopy ? SHARED : INVALID };
+    return new FunctionFlow(context, rules, intervene, extras);
+  },
 };

@@ -1,12 +1,13 @@
 // The ownership protocol: a dirty line is shared without a write-back. Its owner answers every later reader, and
 // memory stays stale until the owner evicts it.
+import { withScope } from '../../../compiler/subset/scope.js';
 import { NONE, OWNED } from '../../parts/base/line-state.js';
 import { DTC, HRSP, NDR, SNP } from '../../parts/network/messages.js';
-import { type FlowContext, type FlowPolicy, USUAL_RULES } from '../../protocol/flow.js';
+import { type FlowPolicy, USUAL_RULES } from '../../protocol/flow.js';
 import type { Transaction } from '../../protocol/transaction.js';
-import { holdFor, reachHome, replyFromHome, snoopSharers } from './steps.js';
+import { type Carriers, FunctionFlow, holdFor, reachHome, replyFromHome, snoopSharers } from './steps.js';
 
-function run(context: FlowContext, transaction: Transaction): number {
+function run(context: Carriers, transaction: Transaction): number {
   const { network } = context;
   const { requester, home, supplier } = transaction;
   const atHome = reachHome(context, transaction);
@@ -22,14 +23,13 @@ function run(context: FlowContext, transaction: Transaction): number {
   return atHome + Math.max(answered, transaction.fetch) + replyFromHome(context, transaction);
 }
 
+withScope((code) => eval(code), run);
+
 export const ownership: FlowPolicy = {
   name: 'ownership',
   summary: 'An owner shares its dirty line without writing it back, and answers later readers (MOSI or MOESI).',
   collector: 'home',
   refuse: ({ protocol }) =>
     protocol === 'mesif' ? 'the owner and the F copy would both answer a reader; set protocol=mesi.' : undefined,
-  create: (context) => ({
-    rules: { ...USUAL_RULES, ownerKeeps: OWNED },
-    run: (transaction) => run(context, transaction),
-  }),
+  create: (context) => new FunctionFlow(context, { ...USUAL_RULES, ownerKeeps: OWNED }, run),
 };

@@ -1,11 +1,12 @@
 // Reply forwarding, as in DASH: the home passes a request on, and the answers go straight to the requester.
+import { withScope } from '../../../compiler/subset/scope.js';
 import { NONE } from '../../parts/base/line-state.js';
 import { DTC, SNP } from '../../parts/network/messages.js';
-import { type FlowContext, type FlowPolicy, USUAL_RULES } from '../../protocol/flow.js';
+import { type FlowPolicy, USUAL_RULES } from '../../protocol/flow.js';
 import type { Transaction } from '../../protocol/transaction.js';
-import { holdFor, reachHome, replyFromHome, reviseHome, snoopSharers } from './steps.js';
+import { type Carriers, FunctionFlow, holdFor, reachHome, replyFromHome, reviseHome, snoopSharers } from './steps.js';
 
-function run(context: FlowContext, transaction: Transaction): number {
+function run(context: Carriers, transaction: Transaction): number {
   const { network } = context;
   const { requester, home, supplier, fetch } = transaction;
   const atHome = reachHome(context, transaction);
@@ -20,9 +21,11 @@ function run(context: FlowContext, transaction: Transaction): number {
   return atHome + Math.max(acknowledged, data);
 }
 
+withScope((code) => eval(code), run);
+
 export const reply: FlowPolicy = {
   name: 'reply',
   summary: 'Reply forwarding: the owner and the sharers answer the requester, and the owner also tells the home.',
   collector: 'requester',
-  create: (context) => ({ rules: USUAL_RULES, run: (transaction) => run(context, transaction) }),
+  create: (context) => new FunctionFlow(context, USUAL_RULES, run),
 };

@@ -1,11 +1,12 @@
 // Strict request-reply: the home only ever answers, and the requester asks the owner or the sharers itself.
+import { withScope } from '../../../compiler/subset/scope.js';
 import { NONE } from '../../parts/base/line-state.js';
 import { DTC, HREQ, HRSP, NDR, SNP } from '../../parts/network/messages.js';
-import { type FlowContext, type FlowPolicy, USUAL_RULES } from '../../protocol/flow.js';
+import { type FlowPolicy, USUAL_RULES } from '../../protocol/flow.js';
 import type { Transaction } from '../../protocol/transaction.js';
-import { holdFor, reachHome, replyFromHome, reviseHome, snoopSharers } from './steps.js';
+import { type Carriers, FunctionFlow, holdFor, reachHome, replyFromHome, reviseHome, snoopSharers } from './steps.js';
 
-function run(context: FlowContext, transaction: Transaction): number {
+function run(context: Carriers, transaction: Transaction): number {
   const { network } = context;
   const { requester, home, supplier } = transaction;
   const atHome = reachHome(context, transaction);
@@ -24,9 +25,11 @@ function run(context: FlowContext, transaction: Transaction): number {
   return atHome + Math.max(told + acknowledged, data);
 }
 
+withScope((code) => eval(code), run);
+
 export const strict: FlowPolicy = {
   name: 'strict',
   summary: 'Strict request-reply: the home names the owner or the sharers, and the requester asks them itself.',
   collector: 'requester',
-  create: (context) => ({ rules: USUAL_RULES, run: (transaction) => run(context, transaction) }),
+  create: (context) => new FunctionFlow(context, USUAL_RULES, run),
 };

@@ -5,6 +5,7 @@
 import { type FlowPolicy, refuseForwardState } from '../../protocol/flow.js';
 import { selectors } from '../../protocol/names.js';
 import { INTERVENTION_RULES, intervene } from './intervention.js';
+import { FunctionFlow } from './steps.js';
 
 const options = {
   pages: selectors(['all']).describe('The pages that are updated: all, names of arrays, or ranges as 0x1000-0x3000.'),
@@ -20,8 +21,11 @@ export const update: FlowPolicy<typeof options> = {
   refuseRun: ({ isExact }) =>
     !isExact && 'flow=update sends a message for every store, and footprint fidelity visits whole lines; use exact.',
   counters: ({ tally: { updates, uselessUpdates } }) => ({ directory: { updates, uselessUpdates } }),
-  create: (context, { pages }) => ({
-    rules: { ...INTERVENTION_RULES, updated: context.names.select('update.pages', pages, context.config.pageSize) },
-    run: (transaction) => intervene(context, transaction, false),
-  }),
+  create(context, { pages }) {
+    const rules = {
+      ...INTERVENTION_RULES,
+      updated: context.names.select('update.pages', pages, context.config.pageSize),
+    };
+    return new FunctionFlow(context, rules, intervene, { resendsData: false, acknowledgesOwner: false });
+  },
 };

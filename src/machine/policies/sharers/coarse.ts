@@ -1,5 +1,7 @@
 // A coarse vector: one bit for each group of neighbouring caches.
 
+import type { Scope } from '../../../compiler/subset/scope.js';
+import { newTable } from '../../../compiler/subset/tables.js';
 import { countOr } from '../../config/fields.js';
 import { PresenceBits } from '../../parts/directory/presence-bits.js';
 import type { SharerEncoding } from '../../parts/directory/sharer-encoding.js';
@@ -8,6 +10,8 @@ import type { BuiltInSharers } from '../../protocol/encoding.js';
 const DEFAULT_BITS = 32;
 
 export class CoarseVector implements SharerEncoding {
+  static readonly scope: Scope = (code) => eval(code);
+
   readonly bits: number;
   private readonly groups: PresenceBits;
   private readonly listed: Int32Array;
@@ -18,7 +22,7 @@ export class CoarseVector implements SharerEncoding {
   ) {
     this.bits = Math.ceil(agents / group);
     this.groups = new PresenceBits(this.bits);
-    this.listed = new Int32Array(this.bits);
+    this.listed = newTable(Int32Array, this.bits);
   }
 
   reserve(entries: number): void {

@@ -2,7 +2,7 @@
 // and Lenoski, "The SGI Origin: A ccNUMA Highly Scalable Server", section 3.2.
 
 import type { Scope } from '../../../compiler/subset/scope.js';
-import { grown } from '../../../support/grow.js';
+import { grownTable, newTable } from '../../../compiler/subset/tables.js';
 import { trackedCaches } from '../../config/capacity.js';
 import type { MachineConfig } from '../../config/schema.js';
 import { NONE } from '../../parts/base/line-state.js';
@@ -28,8 +28,8 @@ class OriginVector implements EngineEncoding {
   readonly bits: number;
   private readonly vector = new PresenceBits(VECTOR);
   /** By entry: the octant that its vector describes, or COARSE. */
-  private octants = new Int32Array(0);
-  private readonly listed = new Int32Array(VECTOR);
+  private octants = newTable(Int32Array, 0);
+  private readonly listed = newTable(Int32Array, VECTOR);
 
   constructor(
     private readonly agents: number,
@@ -41,7 +41,7 @@ class OriginVector implements EngineEncoding {
 
   reserve(entries: number): void {
     this.vector.reserve(entries);
-    this.octants = grown(this.octants, entries);
+    this.octants = grownTable(this.octants, entries);
   }
 
   add(entry: number, agent: number): number {

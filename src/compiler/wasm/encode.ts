@@ -1,0 +1,182 @@
+// Turns routines into a binary module, and inlines as it goes, which V8 does not do for WebAssembly in Node.js 20.
+import { MOST_PAGES } from '../subset/tables.js';
+import {
+  type Code,
+  END,
+  get,
+  type Import,
+  type Label,
+  NO_RESULT,
+  type Routine,
+  type Storage,
+  set,
+  unsigned,
+} from './code.js';
+
+/** In bytes, roughly, with all that it inlines itself. A routine is inlined if it is small, or has only one caller. */
+const SMALL = 600;
+const LARGEST = 6000;
+
+/** By storage. */
+const VALUE_TYPES = [0x7f, 0x7e, 0x7c, 0x6f];
+const CALL = 0x10;
+const SECTIONS = { names: 0, types: 1, imports: 2, functions: 3, exports: 7, code: 10 };
+
+export interface EncodedModule {
+  /** It imports `host.memory`, then `host.0` and so on, and exports each entry under its index. */
+  readonly bytes: Uint8Array;
+  readonly imports: readonly Import[];
+}
+
+export function encode(entries: readonly Routine[]): EncodedModule {
+  const plan = new Plan(entries);
+  const { functions, imports } = plan;
+  const signature = (parameters: readonly Storage[], result: Storage | undefined): number[] => [
+    0x60,
+    ...list(parameters.map((storage) => [VALUE_TYPES[storage]])),
+    ...list(result === undefined ? [] : [[VALUE_TYPES[result]]]),
+  ];
+  const types = [
+    ...imports.map(({ parameters, result }) => signature(parameters, result)),
+    ...functions.map(({ parameters, result }) =>
+      signature(
+        parameters.map(({ storage }) => storage),
+        result,
+      ),
+    ),
+  ];
+  const sharedMemory = [...text('host'), ...text('memory'), 2, 3, 0, ...unsigned(MOST_PAGES)];
+  const imported = imports.map((_, index) => [...text('host'), ...text(`${index}`), 0, ...unsigned(index)]);
+  const numbers = functions.map((routine) => unsigned(plan.indexOf(routine)));
+  // Profiles and stack traces show these.
+  const names = list(functions.map(({ name }, index) => [...numbers[index], ...text(name)]));
+  const sections: [number, number[]][] = [
+    [SECTIONS.types, list(types)],
+    [SECTIONS.imports, list([sharedMemory, ...imported])],
+    [SECTIONS.functions, list(numbers)],
+    [SECTIONS.exports, list(entries.map((entry, index) => [...text(`${index}`), 0, ...unsigned(plan.indexOf(entry))]))],
+    [SECTIONS.code, list(functions.map((routine) => sized(new FunctionWriter(plan, routine).bytes)))],
+    [SECTIONS.names, text('name').concat(1, sized(names))],
+  ];
+  const header = [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
+  return { bytes: Uint8Array.from(header.concat(...sections.map(([id, body]) => [id].concat(sized(body))))), imports };
+}
+
+const list = (items: number[][]): number[] => unsigned(items.length).concat(...items);
+const sized = (bytes: number[]): number[] => unsigned(bytes.length).concat(bytes);
+const text = (name: string): number[] => sized([...Buffer.from(name)]);
+
+/** Which routines are inlined, and which become functions. */
+class Plan {
+  readonly imports: Import[] = [];
+  readonly functions: Routine[];
+  /** By routine, with all that it inlines: its size, and its locals by storage. */
+  readonly totals = new Map<Routine, { size: number; locals: number[] }>();
+  private readonly callers = new Map<Routine, number>();
+  private readonly contents = new Map<Routine, { size: number; callees: Routine[] }>();
+
+  constructor(entries: readonly Routine[]) {
+    for (const entry of entries) this.visit(entry);
+    for (const [routine, { size, callees }] of this.contents) {
+      const inlined = callees.filter((callee) => this.inlines(callee)).flatMap((each) => this.totals.get(each) ?? []);
+      this.totals.set(routine, {
+        size: inlined.reduce((sum, callee) => sum + callee.size, size),
+        locals: routine.locals.map(
+          (own, storage) => own + Math.max(0, ...inlined.map(({ locals }) => locals[storage])),
+        ),
+      });
+    }
+    this.functions = [...this.contents.keys()].filter((routine) => entries.includes(routine) || !this.inlines(routine));
+  }
+
+  inlines(routine: Routine): boolean {
+    const size = this.totals.get(routine)?.size ?? Number.POSITIVE_INFINITY;
+    return size <= (this.callers.get(routine) === 1 ? LARGEST : SMALL);
+  }
+
+  indexOf(routine: Routine): number {
+    return this.imports.length + this.functions.indexOf(routine);
+  }
+
+  /** Leaves callees before their callers in `contents`. */
+  private visit(routine: Routine): void {
+    this.callers.set(routine, (this.callers.get(routine) ?? 0) + 1);
+    if (this.contents.has(routine)) return;
+    const callees: Routine[] = [];
+    const size = this.measure(routine.body, callees);
+    for (const callee of callees) this.visit(callee);
+    this.contents.set(routine, { size, callees });
+  }
+
+  private measure(code: Code, callees: Routine[]): number {
+    if (typeof code === 'number') return 1;
+    if (!('is' in code)) {
+      let size = 0;
+      for (let i = 0; i < code.length; i++) size += this.measure(code[i], callees);
+      return size;
+    }
+    if (code.is === 'call') callees.push(code.routine);
+    if (code.is === 'import' && !this.imports.includes(code.callee)) this.imports.push(code.callee);
+    return code.is === 'block' ? 3 + this.measure(code.body, callees) : 2;
+  }
+}
+
+/** The locals of an inlined routine lie above those of its caller, as on a stack. */
+class FunctionWriter {
+  readonly bytes: number[];
+  private readonly labels: Label[] = [];
+
+  constructor(
+    private readonly plan: Plan,
+    routine: Routine,
+  ) {
+    const locals = plan.totals.get(routine)?.locals ?? [];
+    const firsts = locals.map((_, storage) =>
+      locals.slice(0, storage).reduce((a, b) => a + b, routine.parameters.length),
+    );
+    this.bytes = list(locals.map((count, storage) => [...unsigned(count), VALUE_TYPES[storage]]));
+    for (const index of routine.parameters.keys()) this.bytes.push(0x20, index);
+    this.inline(routine, firsts);
+    this.bytes.push(END);
+  }
+
+  /** The arguments are on the stack. `firsts` has the number of the routine's first local of each storage. */
+  private inline(routine: Routine, firsts: readonly number[]): void {
+    const { parameters, body, result } = routine;
+    const taking = parameters.map((local) => set(local, [])).reverse();
+    this.write([taking, body, result === undefined ? [] : get({ storage: result, index: 0 })], routine, firsts);
+  }
+
+  private write(code: Code, routine: Routine, firsts: readonly number[]): void {
+    const { bytes, labels, plan } = this;
+    if (typeof code === 'number') {
+      bytes.push(code);
+    } else if (!('is' in code)) {
+      for (let i = 0; i < code.length; i++) this.write(code[i], routine, firsts);
+    } else if (code.is === 'local') {
+      this.withNumber(code.opcode, firsts[code.local.storage] + code.local.index);
+    } else if (code.is === 'branch') {
+      this.withNumber(code.opcode, labels.length - 1 - labels.lastIndexOf(code.label));
+    } else if (code.is === 'block') {
+      bytes.push(code.opcode, NO_RESULT);
+      labels.push(code.label);
+      this.write(code.body, routine, firsts);
+      labels.pop();
+      bytes.push(END);
+    } else if (code.is === 'import') {
+      this.withNumber(CALL, plan.imports.indexOf(code.callee));
+    } else if (plan.inlines(code.routine)) {
+      this.inline(
+        code.routine,
+        firsts.map((first, storage) => first + routine.locals[storage]),
+      );
+    } else {
+      this.withNumber(CALL, plan.indexOf(code.routine));
+    }
+  }
+
+  private withNumber(opcode: number, number: number): void {
+    if (number < 0x80) this.bytes.push(opcode, number);
+    else this.bytes.push(opcode, ...unsigned(number));
+  }
+}

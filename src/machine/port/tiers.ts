@@ -1,0 +1,74 @@
+import { compile, type Entry } from '../../compiler/compile.js';
+import { specialise } from '../../compiler/specialise.js';
+import type { Scope } from '../../compiler/subset/scope.js';
+import { type Arena, arenaInUse } from '../../compiler/subset/tables.js';
+
+/** Effort is counted in hits, and a miss counts as this many. */
+const MISS = 16;
+/** Specialising costs a few tenths of a second of V8's time, which this much effort repays. */
+const EFFORT_TO_SPECIALISE = 2 ** 22;
+
+/** Tests change these. */
+export const thresholds = {
+  /** Holds for the first machine of a process, since the shared code would have to be optimised for that anyway. */
+  specialisesNextAtOnce: true,
+  /** About a tenth of a second, which is less than compiling takes. */
+  effortToCompile: 2 ** 20,
+};
+
+/** Only a machine that checks itself has payloads, and that is an observed one. */
+const PAYLOADS = ['payload', 'snoopPayload'];
+
+/**
+ * Gives a machine faster code as it proves to be worth it: first its own copy of the JavaScript, and then WebAssembly.
+ * All come from one source, and give the same results.
+ */
+export class Tiers {
+  static readonly scope: Scope = (code) => eval(code);
+
+  /** Where the machine's tables lie. A driver's own have to lie there too, to be compiled with it. */
+  readonly arena: Arena | undefined = arenaInUse();
+  /** Once the machine is compiled: the methods that stay in JavaScript, each with the reason. */
+  left: ReadonlyMap<string, string> | undefined = undefined;
+  private effort = 0;
+  private isSpecialised = false;
+  private hasTriedToCompile = false;
+
+  constructor(
+    private readonly port: { readonly isObserved: boolean },
+    private readonly parts: object,
+  ) {}
+
+  countAccess(): void {
+    this.effort++;
+  }
+
+  countMiss(): void {
+    this.effort += MISS;
+    if (!this.isSpecialised && (thresholds.specialisesNextAtOnce || this.effort >= EFFORT_TO_SPECIALISE)) {
+      this.specialise();
+    }
+  }
+
+  /**
+   * A driver calls this now and then, between accesses, with the methods that hold its own loop. A machine that is
+   * observed would only call back into JavaScript, so it is never compiled.
+   */
+  consider(loops: readonly Entry[]): void {
+    if (this.hasTriedToCompile || this.effort < thresholds.effortToCompile) return;
+    const { arena, port: owner } = this;
+    this.hasTriedToCompile = true;
+    if (arena === undefined || owner.isObserved) return;
+    if (!this.isSpecialised) this.specialise();
+    const parameters = ['whole', 'whole', 'whole', 'flag'] as const;
+    const singles = ['access', 'accessInOrder'].map((method) => ({ owner, method, parameters }));
+    const entries: Entry[] = [...loops, ...singles, { owner, method: 'drain', parameters: ['whole'] }];
+    this.left = compile(arena, entries, PAYLOADS)?.left;
+  }
+
+  private specialise(): void {
+    this.isSpecialised = true;
+    thresholds.specialisesNextAtOnce = false;
+    specialise([this.port], Object.values(this.parts));
+  }
+}
