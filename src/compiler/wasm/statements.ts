@@ -85,6 +85,8 @@ export class Statements {
     switch (node.type) {
       case 'BlockStatement':
         return node.body.every((statement) => this.write(statement));
+      case 'EmptyStatement':
+        return true;
       case 'ExpressionStatement':
         expressions.value(node.expression);
         return true;

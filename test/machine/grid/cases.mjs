@@ -8,7 +8,7 @@ const COHERENCE = ['full', 'pt', 'raccd', 'raccd+adr'];
 // Tiny caches and TLBs, so that everything is evicted.
 const tiny = { cores: 8, pageSize: 512, l1: { size: 1024, ways: 2, latency: 2, overlap: 4 }, core: { outstanding: 4 } };
 const llc = { size: 8192, ways: 4 };
-const SHAPES = {
+export const SHAPES = {
   chip: {
     ...tiny,
     llc: { ...llc, ways: 8, replacement: 'plru' },
@@ -31,7 +31,7 @@ const SHAPES = {
   },
 };
 
-const SETTINGS = [
+export const SETTINGS = [
   ...each('directory.sharers', 'limited-nb limited-b coarse origin bit-pattern hierarchical chained sci limitless'),
   ...each('flow', 'strict intervention reply speculative ownership update'),
   ...each(
@@ -60,6 +60,17 @@ const SETTINGS = [
   { 'paging.census': true },
   { 'paging.driver': 'gpu', 'numa.memory': '64KiB' },
   { lineSize: 4, pageSize: 64 },
+];
+
+/** These have an effect only on a program of tasks. */
+export const TASK_SETTINGS = [
+  { 'core.threads': 2 },
+  { 'migration.interval': 3000 },
+  { 'core.threads': 3, 'migration.interval': 5000, 'runtime.stack': true },
+  { 'runtime.stack': true, 'runtime.code': true },
+  { 'runtime.lock': 'spin', 'runtime.winner': 'nearest' },
+  { 'prefetch.kind': 'stream' },
+  { 'prefetch.kind': 'none' },
 ];
 
 /** Each case is `{ name, driver, options, size }`. `bare` is random accesses on `createMachine`; `tasks` is a program. */
@@ -94,6 +105,13 @@ export function* cases() {
       const extra = [{}, { fidelity: 'footprint' }, watching[(index >> 1) % 3]][(index + order) % 3];
       yield named('tasks', shape, { machine, set, coherence: COHERENCE[index % 4], ...extra }, { rows: 24 });
     }
+    for (const set of TASK_SETTINGS) {
+      for (const extra of [{ coherence: 'raccd' }, { fidelity: 'footprint' }]) {
+        yield named('tasks', shape, { machine, set, ...extra }, { rows: 96 });
+      }
+    }
+    yield named('tasks', shape, { machine, prefetch: 'run' });
+    yield named('trace', shape, { machine, streams: false });
     yield named('tasks', shape, { machine, observers: [] });
     for (const coherence of COHERENCE) yield named('tasks', shape, { machine, coherence });
     yield named('trace', shape, { machine, coherence: 'raccd', profile: true });
