@@ -4,17 +4,13 @@ import type { Region, Storage } from '../../tasks/region.js';
 import type { ArgumentWriter } from '../arguments/writer.js';
 import { laneOf } from '../memory/ready-queues.js';
 import { Dealer } from './dealer.js';
+import { HomeSums } from './home-sums.js';
 import type { SchedulingPolicy } from './scheduling-policy.js';
 
 const UNTOUCHED = 0;
 /** Tallies over more segments than this are remembered, so that many readers of a finely dealt array stay cheap. */
 const WIDE = 64;
 const MOST_REMEMBERED = 1024;
-
-/** For a few numbers, a call of `fill` costs several times as much. */
-function clear(sums: Float64Array): void {
-  for (let i = 0; i < sums.length; i++) sums[i] = 0;
-}
 
 /**
  * NAFT's choice of queue (Caheny et al., "Reducing Cache Coherence Traffic with a NUMA-Aware Runtime Approach").
@@ -25,31 +21,31 @@ function clear(sums: Float64Array): void {
 export class Homes {
   /** One field: UNTOUCHED, or the home's queue plus 1. */
   private readonly segments = new Partition(1);
-  private readonly remembered = new Map<string, Float64Array>();
+  private readonly remembered = new Map<string, HomeSums>();
   readonly dealer: Dealer;
   /** Of the task that `laneFor` saw last. */
   taskBytes = 0;
   private homelessTurn = 0;
   // Bytes by home, indexed as the segments' field is: of one region, of the task, and of what the task writes.
-  private readonly bytes: Float64Array;
-  private readonly weights: Float64Array;
-  private readonly written: Float64Array;
+  private readonly bytes: HomeSums;
+  private readonly weights: HomeSums;
+  private readonly written: HomeSums;
   /** Of the last task: pairs of a queue and the bytes there, region after region, and where each region's begin. */
   private readonly shares: number[] = [];
   private readonly firstShares = [0];
 
   constructor(private readonly policy: SchedulingPolicy) {
     this.dealer = new Dealer(policy);
-    this.bytes = new Float64Array(policy.queues + 1);
-    this.weights = new Float64Array(policy.queues + 1);
-    this.written = new Float64Array(policy.queues + 1);
+    this.bytes = new HomeSums(policy.queues + 1);
+    this.weights = new HomeSums(policy.queues + 1);
+    this.written = new HomeSums(policy.queues + 1);
   }
 
   /** The lane for a task with these arguments. `hinted` is the queue that the program asked for, or -1. */
   laneFor({ regions, parameters, count }: ArgumentWriter, hinted: number): number {
     const { bytes, weights, written, shares, firstShares } = this;
-    clear(weights);
-    clear(written);
+    weights.clear();
+    written.clear();
     this.taskBytes = 0;
     let fresh: Region | undefined;
     let freshBytes = 0;
@@ -61,16 +57,17 @@ export class Homes {
       this.tally(region);
       this.taskBytes += region.rows * region.cols * parameters[i].elementSize;
       const writes = kind === WRITE || kind === COMMUTATIVE;
-      if (writes && bytes[UNTOUCHED] > freshBytes) {
+      if (writes && bytes.of(UNTOUCHED) > freshBytes) {
         fresh = region;
-        freshBytes = bytes[UNTOUCHED];
+        freshBytes = bytes.of(UNTOUCHED);
       }
-      for (let home = 1; home < bytes.length; home++) {
-        if (bytes[home] === 0) continue;
+      for (let at = 0; at < bytes.count; at++) {
+        const home = bytes.homes[at];
+        if (home === UNTOUCHED) continue;
         shares[firstShares[i + 1]++] = home - 1;
-        shares[firstShares[i + 1]++] = bytes[home];
-        weights[home] += bytes[home];
-        if (mode !== 'in') written[home] += bytes[home];
+        shares[firstShares[i + 1]++] = bytes.of(home);
+        weights.add(home, bytes.of(home));
+        if (mode !== 'in') written.add(home, bytes.of(home));
       }
     }
     if (!fresh) return laneOf(hinted >= 0 ? hinted : this.heaviest(), false);
@@ -123,11 +120,12 @@ export class Homes {
 
   private heaviest(): number {
     const { weights, written } = this;
-    let best = 1;
-    for (let home = 2; home < weights.length; home++) {
-      if ((weights[home] - weights[best] || written[home] - written[best]) > 0) best = home;
+    let best = UNTOUCHED;
+    for (let at = 0; at < weights.count; at++) {
+      const home = weights.homes[at];
+      if ((weights.of(home) - weights.of(best) || written.of(home) - written.of(best)) > 0) best = home;
     }
-    if (weights[best] > 0) return best - 1;
+    if (best !== UNTOUCHED) return best - 1;
     this.homelessTurn = (this.homelessTurn + 1) % this.policy.queues;
     return (this.homelessTurn || this.policy.queues) - 1;
   }
@@ -136,7 +134,7 @@ export class Homes {
     const { segments, bytes } = this;
     const size = storage.Type.BYTES_PER_ELEMENT;
     const first = storage.address + start * size;
-    clear(bytes);
+    bytes.clear();
     let visited = 0;
     let key = '';
     for (let row = 0; row < rows; row++) {
@@ -144,20 +142,20 @@ export class Homes {
       const end = from + cols * size;
       for (let segment = segments.find(from); from < end; segment = segments.next(segment)) {
         const to = Math.min(end, segments.start(segments.next(segment)));
-        bytes[segments.fields[segment]] += to - from;
+        bytes.add(segments.fields[segment], to - from);
         from = to;
         if (++visited !== WIDE) continue;
         key = `${first} ${rows} ${cols} ${stride}`;
         const known = this.remembered.get(key);
         if (!known) continue;
-        bytes.set(known);
+        bytes.copy(known);
         return;
       }
     }
     // A tally with nothing untouched holds until a plan gives data other homes.
-    if (visited < WIDE || bytes[UNTOUCHED] > 0) return;
+    if (visited < WIDE || bytes.of(UNTOUCHED) > 0) return;
     if (this.remembered.size === MOST_REMEMBERED) this.remembered.clear();
-    this.remembered.set(key, bytes.slice());
+    this.remembered.set(key, new HomeSums(this.policy.queues + 1).copy(bytes));
   }
 
   private settle({ storage, start, rows, cols, stride }: Region, queue: number): void {
