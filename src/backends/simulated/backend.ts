@@ -350,10 +350,7 @@ class SimulatedBackend implements Backend {
 
   private chooseFactor(plan: SamplingPlan, executor: Executor): number {
     const tasks = this.firstSteps.filter((step) => typeof step === 'number');
-    const regions = tasks.flatMap((task) =>
-      executor.regions(task).map(({ rows, cols, elementSize }) => rows * cols * elementSize),
-    );
-    const program = { bytes: this.arrayBytes, regionBytes: Float64Array.from(regions) };
+    const program = { bytes: this.arrayBytes, regionBytes: executor.regionBytes(tasks) };
     const factor = plan.choose(program);
     plan.checkSize(this.arrayBytes, factor);
     return factor;

@@ -73,6 +73,19 @@ export class Executor {
     return this.engine.reader.regions(task, this.signature(task));
   }
 
+  /** The bytes in each region of each of these tasks. */
+  regionBytes(tasks: readonly Task[]): Float64Array {
+    const { reader } = this.engine;
+    let count = 0;
+    for (const task of tasks) count += reader.countRegions(task, this.signature(task));
+    const bytes = new Float64Array(count);
+    count = 0;
+    for (const task of tasks) {
+      for (const { rows, cols, elementSize } of this.regions(task)) bytes[count++] = rows * cols * elementSize;
+    }
+    return bytes;
+  }
+
   /** The object that the kernel's `cost` takes. */
   costArguments(task: Task): Record<string, unknown> {
     return this.engine.reader.lengths(task, this.signature(task));

@@ -51,12 +51,18 @@ test('a log gives back each record as a map of them does, in any order and acros
 
 test("a spawn's blocks are listed once each, in the order of their first use, and written if any use wrote", () => {
   const use = fc.tuple(fc.nat(7), fc.oneof(fc.nat(200), fc.nat(2 ** 20)), fc.boolean());
+  // A tall block makes the table grow, and a short spawn after it makes it shrink.
+  const tall = Array.from({ length: 1400 }, (_, i) => [i % 7, 64 * (i % 700), i % 3 === 0] as const);
+  const spawn = fc.oneof(
+    { arbitrary: fc.array(use, { maxLength: 40, size: 'max' }), weight: 9 },
+    { arbitrary: fc.constant(tall), weight: 1 },
+  );
   fc.assert(
-    fc.property(fc.array(fc.array(use, { maxLength: 40, size: 'max' }), { maxLength: 4 }), (spawns) => {
-      const blocks = new MapBlocks();
+    fc.property(fc.constantFrom(30, 2 ** 29), fc.array(spawn, { maxLength: 6 }), (lastNumber, spawns) => {
+      const blocks = new MapBlocks(lastNumber);
       for (const uses of spawns) {
         const written = new Map();
-        blocks.entries.clear();
+        blocks.clear();
         for (const [array, byte, write] of uses) {
           blocks.use(array, byte, write);
           const key = `${array} ${Math.floor(byte / 64)}`;

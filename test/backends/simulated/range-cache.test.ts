@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { RangeCache, RangeWalks } from '../../../src/backends/simulated/footprint/range-cache.js';
+import { RangeCaches, RangeWalks } from '../../../src/backends/simulated/footprint/range-cache.js';
 
 /** A list of ranges, from the least recently used one on. */
 function naiveCache(capacity) {
@@ -31,17 +31,19 @@ const range = fc.record({
   weight: fc.nat(9),
 });
 
-test('a cache of ranges misses as a list in order of use does', () => {
-  const tasks = fc.array(fc.array(range, { maxLength: 12 }), { maxLength: 60, size: 'max' });
+test('each cache of ranges misses as a list in order of use does', () => {
+  const tasks = fc.array(fc.tuple(fc.nat(1), fc.array(range, { maxLength: 12 })), { maxLength: 80, size: 'max' });
   fc.assert(
     fc.property(fc.constantFrom(0, 20.5, 60, 150, 1000), tasks, (capacity, tasks) => {
-      const [cache, walks] = [new RangeCache(capacity), new RangeWalks()];
-      const misses = tasks.map((task) => {
+      const [caches, walks] = [new RangeCaches(2, capacity), new RangeWalks()];
+      const misses = tasks.map(([cache, ranges]) => {
         walks.clear();
-        for (const { start, size, passes, weight } of task) walks.add(start, size, passes, weight);
-        return cache.misses(walks);
+        for (const { start, size, passes, weight } of ranges) walks.add(start, size, passes, weight);
+        return caches.misses(cache, walks);
       });
-      expect(misses).toEqual(tasks.map(naiveCache(capacity)));
+      const naive = [naiveCache(capacity), naiveCache(capacity)];
+      expect(misses).toEqual(tasks.map(([cache, ranges]) => naive[cache](ranges)));
     }),
+    { numRuns: 60 },
   );
 });

@@ -50,7 +50,7 @@ export class RuntimeTrace implements Structures, Listener {
   /** The map has been searched for this task, and its edges come next. */
   spawned(task: Task, argumentWords: number): void {
     this.creations.add(task, argumentWords, this.map.entries);
-    this.map.entries.clear();
+    this.map.clear();
   }
 
   /** Empties the list, and adds the accesses to it until `end`. */

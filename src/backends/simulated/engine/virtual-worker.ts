@@ -283,7 +283,7 @@ export class VirtualWorker implements Life {
       this.makeAccesses(this.made);
       return this.goOn(contention.hasLocks && queued.count > 0 ? this.giveWay : this.look);
     }
-    work.place(core, queued.tasks[this.announced].cycles);
+    work.place(core, queued.cycles(this.announced));
     if (!this.areSuccessors) return this.goOn(this.enqueue);
     work.wake(core);
     return this.yieldBefore(this.enqueue);
@@ -292,7 +292,7 @@ export class VirtualWorker implements Life {
   private enqueue(): boolean {
     const { core, locked } = this;
     const { work, contention, turns } = this.shared;
-    const { queue, accessesEnd } = this.queued.tasks[this.announced];
+    const queue = this.queued.queue(this.announced);
     // All the tasks for one queue join it under one hold of its lock.
     if (contention.hasLocks && !locked.includes(queue)) {
       locked.push(queue);
@@ -300,13 +300,14 @@ export class VirtualWorker implements Life {
       contention.stampede(core, queue, turns.idleAt(queue).size);
     }
     work.useQueue(core);
-    this.makeAccesses(this.made, accessesEnd);
+    this.makeAccesses(this.made, this.queued.accessesEnd(this.announced));
     return this.yieldBefore(this.wake);
   }
 
   private wake(): boolean {
     const { contention, turns } = this.shared;
-    const { queue, stealable } = this.queued.tasks[this.announced++];
+    const queue = this.queued.queue(this.announced);
+    const stealable = this.queued.isStealable(this.announced++);
     turns.wakeFor(queue, stealable, contention.winner(this.core, queue, turns.idleAt(queue)));
     return this.goOn(this.announce);
   }

@@ -1,7 +1,7 @@
 import { directoryEntries } from '../../../machine/config/capacity.js';
 import type { MachineConfig } from '../../../machine/config/schema.js';
 import { Layout } from '../../../machine/parts/network/layout.js';
-import { RangeCache, RangeWalks } from './range-cache.js';
+import { RangeCaches, RangeWalks } from './range-cache.js';
 import type { RegionWalk } from './sweep.js';
 
 /** A shrunk cache is taken to act like a real one that is up to this many times larger or smaller. */
@@ -10,37 +10,34 @@ const MARGIN = 1.5;
 const FEWEST_LINES = 16;
 
 const gcd = (a: number, b: number): number => (b === 0 ? a : gcd(b, a % b));
-const hasRows = ({ rows }: RegionWalk): boolean => rows > 1;
 
 /** One level of cache or directory, once at its worst and once at its best. */
 class Level {
   worstMisses = 0;
   bestMisses = 0;
-  /** By core or by socket. */
-  private readonly worst: RangeCache[] = [];
-  private readonly best: RangeCache[] = [];
+  private readonly worst: RangeCaches;
+  private readonly best: RangeCaches;
   private readonly crowded = new RangeWalks();
   private readonly sets: number;
 
+  /** `unitOf` has, for each core, the number of its cache. */
   constructor(
-    private readonly lines: number,
+    lines: number,
     ways: number,
-    private readonly factor: number,
-    private readonly unitOf: (core: number) => number,
+    factor: number,
+    private readonly unitOf: readonly number[],
   ) {
+    const units = Math.max(...unitOf) + 1;
+    this.worst = new RangeCaches(units, lines / factor < FEWEST_LINES ? 0 : lines / MARGIN);
+    this.best = new RangeCaches(units, Math.max(lines, factor) * MARGIN);
     this.sets = Math.max(1, Math.round(lines / ways));
   }
 
-  /** `walks` are the regions in lines. */
-  walk(core: number, regions: readonly RegionWalk[], walks: RangeWalks, lineSize: number): void {
-    const { lines, factor, worst, best } = this;
-    const unit = this.unitOf(core);
-    while (worst.length <= unit) {
-      worst.push(new RangeCache(lines / factor < FEWEST_LINES ? 0 : lines / MARGIN));
-      best.push(new RangeCache(Math.max(lines, factor) * MARGIN));
-    }
-    this.worstMisses += worst[unit].misses(regions.some(hasRows) ? this.crowd(regions, walks, lineSize) : walks);
-    this.bestMisses += best[unit].misses(walks);
+  /** `walks` are the regions in lines. `blocks` are the same regions, unless each is one row. */
+  walk(core: number, walks: RangeWalks, blocks: readonly RegionWalk[] | undefined, lineSize: number): void {
+    const unit = this.unitOf[core];
+    this.worstMisses += this.worst.misses(unit, blocks ? this.crowd(blocks, walks, lineSize) : walks);
+    this.bestMisses += this.best.misses(unit, walks);
   }
 
   private crowd(regions: readonly RegionWalk[], { starts, sizes, passes }: RangeWalks, lineSize: number): RangeWalks {
@@ -68,11 +65,11 @@ export class CacheEdges {
   constructor(config: MachineConfig, factor: number) {
     const { l1, l2, llc, directory, lineSize } = config;
     const layout = new Layout(config);
-    const socketOf = (core: number): number => layout.socketOf(layout.nodeOfCore[core]);
+    const socketOf = Array.from(layout.nodeOfCore, (node) => layout.socketOf(node));
     const own = l2.size > 0 ? l2 : l1;
     const entries = directoryEntries(config);
     this.lineSize = lineSize;
-    this.levels = [new Level(own.size / lineSize, own.ways, factor, (core) => core)];
+    this.levels = [new Level(own.size / lineSize, own.ways, factor, [...socketOf.keys()])];
     if (llc.size > 0) this.levels.push(new Level(llc.size / lineSize, llc.ways, factor, socketOf));
     if (Number.isFinite(entries) && entries !== llc.size / lineSize) {
       this.levels.push(new Level(entries, directory.ways, factor, socketOf));
@@ -81,12 +78,14 @@ export class CacheEdges {
 
   walk(core: number, regions: readonly RegionWalk[]): void {
     const { walks, lineSize } = this;
+    let hasBlocks = false;
     walks.clear();
     for (const { address, rows, rowBytes, passes } of regions) {
       const lines = Math.ceil((rows * rowBytes) / lineSize);
       walks.add(address, lines, passes, lines);
+      hasBlocks ||= rows > 1;
     }
-    for (const level of this.levels) level.walk(core, regions, walks, lineSize);
+    for (const level of this.levels) level.walk(core, walks, hasBlocks ? regions : undefined, lineSize);
   }
 
   /** The largest share of a level's misses that a somewhat larger cache would not have had. */

@@ -1,14 +1,14 @@
 import type { MachineConfig } from '../../../machine/config/schema.js';
-import { RangeCache, RangeWalks } from './range-cache.js';
+import { RangeCaches, RangeWalks } from './range-cache.js';
 import type { RegionWalk } from './sweep.js';
 
 /** The TLB misses of the real machine. A shrunk one has no TLB, since its samples do not share pages as lines do. */
 export class PageWalks {
-  private readonly tlbs: RangeCache[];
+  private readonly tlbs: RangeCaches;
   private readonly walks = new RangeWalks();
 
   constructor(private readonly config: MachineConfig) {
-    this.tlbs = Array.from({ length: config.cores }, () => new RangeCache(config.tlb.entries));
+    this.tlbs = new RangeCaches(config.cores, config.tlb.entries);
   }
 
   /** The real cycles that a task spends on page walks. */
@@ -24,6 +24,6 @@ export class PageWalks {
       const pages = Math.min(spanned, Math.ceil(rows * (1 + rowBytes / pageSize)));
       walks.add(start, pages, passes, pages);
     }
-    return this.tlbs[core].misses(walks) * tlb.missLatency;
+    return this.tlbs.misses(core, walks) * tlb.missLatency;
   }
 }

@@ -1,4 +1,7 @@
 import { grown } from '../../../support/grow.js';
+import { mix32 } from '../../../support/random.js';
+
+const GOLDEN = 0x9e3779b1;
 
 /** The arguments of one task, in the unit of a cache. It is filled anew for each task. */
 export class RangeWalks {
@@ -6,6 +9,7 @@ export class RangeWalks {
   /** The sum of `walked`. */
   total = 0;
   starts = new Float64Array(8);
+  hashes = new Int32Array(8);
   sizes = new Float64Array(8);
   passes = new Float64Array(8);
   /** How much of each range is walked at all. */
@@ -22,6 +26,7 @@ export class RangeWalks {
     const at = this.count++;
     if (at === this.starts.length) this.grow();
     this.starts[at] = start;
+    this.hashes[at] = mix32((start | 0) ^ Math.imul((start * 2 ** -32) | 0, GOLDEN));
     this.sizes[at] = size;
     this.passes[at] = passes;
     this.weights[at] = weight;
@@ -31,6 +36,7 @@ export class RangeWalks {
 
   private grow(): void {
     this.starts = grown(this.starts);
+    this.hashes = grown(this.hashes);
     this.sizes = grown(this.sizes);
     this.passes = grown(this.passes);
     this.walked = grown(this.walked);
@@ -38,94 +44,117 @@ export class RangeWalks {
   }
 }
 
-// A range has a record of 32 bytes, which is known by its first word: two doubles, then three links.
+// A range has a record of 32 bytes, which is known by its first word: two doubles, then four words.
 const START = 0;
 const SIZE = 1;
 const NEWER = 4;
 const OLDER = 5;
 /** The next record in its bucket, or among the free ones. */
 const CHAIN = 6;
+/** A hash of the start and the cache. For one start, each cache has another. */
+const KEY = 7;
 const RECORD_WORDS = 8;
-/** The first record holds no range, and has size 0. It closes the ring from the newest range to the oldest. */
+/** The first record holds no range, and has size 0. */
 const NONE = 0;
-const FIRST_RECORDS = 8;
 const BUCKETS_PER_RECORD = 2;
 
-/** An LRU cache of whole ranges, each known by where it starts. It costs a step for a range, however long that is. */
-export class RangeCache {
+/** A cache's own record closes the ring from its newest range to its oldest, and has the sum of their sizes. */
+const headOf = (cache: number): number => (cache + 1) * RECORD_WORDS;
+
+/**
+ * LRU caches of whole ranges, each known by where it starts. A range costs a step, however long it is. The caches are alike
+ * and share their tables, since each is seldom used.
+ */
+export class RangeCaches {
   /** Two views of the records. */
-  private words = new Int32Array(FIRST_RECORDS * RECORD_WORDS);
-  private doubles = new Float64Array(this.words.buffer);
-  private buckets = new Int32Array(FIRST_RECORDS * BUCKETS_PER_RECORD);
+  private words: Int32Array<ArrayBuffer>;
+  private doubles: Float64Array;
+  private buckets: Int32Array;
   private free = NONE;
   /** The first record that has never been used. */
-  private fresh = RECORD_WORDS;
-  private used = 0;
+  private fresh: number;
 
-  constructor(private readonly capacity: number) {}
+  constructor(
+    private readonly caches: number,
+    private readonly capacity: number,
+  ) {
+    const records = 2 ** Math.ceil(Math.log2(caches + 8));
+    this.words = new Int32Array(records * RECORD_WORDS);
+    this.doubles = new Float64Array(this.words.buffer);
+    this.buckets = new Int32Array(records * BUCKETS_PER_RECORD);
+    this.fresh = headOf(caches);
+    for (let head = headOf(0); head < this.fresh; head += RECORD_WORDS) {
+      this.words[head + NEWER] = head;
+      this.words[head + OLDER] = head;
+    }
+  }
 
   /**
    * The misses of a task that walks these ranges side by side, over all its passes. Ranges that do not fit together leave
    * the cache empty, since a second walk would find none of them.
    */
-  misses({ count, total, starts, sizes, passes, walked, weights }: RangeWalks): number {
+  misses(cache: number, { count, total, starts, hashes, sizes, passes, walked, weights }: RangeWalks): number {
+    const head = headOf(cache);
+    const salt = Math.imul(cache, GOLDEN);
     let misses = 0;
     if (total > this.capacity) {
       for (let i = 0; i < count; i++) misses += passes[i] * weights[i];
-      this.shrinkTo(0);
+      while (this.words[head + NEWER] !== head) this.evict(head);
       return misses;
     }
     for (let i = 0; i < count; i++) {
-      const held = this.doubles[(this.find(starts[i]) >> 1) + SIZE];
+      const held = this.doubles[(this.find(starts[i], hashes[i] ^ salt) >> 1) + SIZE];
       misses += (Math.max(0, walked[i] - held) / Math.max(1, sizes[i])) * weights[i];
     }
-    for (let i = 0; i < count; i++) if (walked[i] > 0) this.use(starts[i], walked[i]);
+    for (let i = 0; i < count; i++) {
+      if (walked[i] > 0) this.use(head, starts[i], hashes[i] ^ salt, walked[i]);
+      while (this.doubles[(head >> 1) + SIZE] > this.capacity) this.evict(head);
+    }
     return misses;
   }
 
-  private use(start: number, size: number): void {
-    let record = this.find(start);
-    if (record === NONE) record = this.insert(start);
+  private use(head: number, start: number, key: number, size: number): void {
+    let record = this.find(start, key);
+    if (record === NONE) record = this.insert(start, key);
     else this.unlink(record);
     const { words, doubles } = this;
-    const newest = words[NONE + OLDER];
+    const newest = words[head + OLDER];
     words[record + OLDER] = newest;
-    words[record + NEWER] = NONE;
+    words[record + NEWER] = head;
     words[newest + NEWER] = record;
-    words[NONE + OLDER] = record;
-    this.used += size - doubles[(record >> 1) + SIZE];
+    words[head + OLDER] = record;
+    doubles[(head >> 1) + SIZE] += size - doubles[(record >> 1) + SIZE];
     doubles[(record >> 1) + SIZE] = size;
-    this.shrinkTo(this.capacity);
   }
 
-  private shrinkTo(most: number): void {
-    while (this.used > most) {
-      const { words, doubles, buckets } = this;
-      const oldest = words[NONE + NEWER];
-      this.used -= doubles[(oldest >> 1) + SIZE];
-      this.unlink(oldest);
-      const bucket = this.bucketOf(doubles[(oldest >> 1) + START]);
-      let before = buckets[bucket];
-      if (before === oldest) {
-        buckets[bucket] = words[oldest + CHAIN];
-      } else {
-        while (words[before + CHAIN] !== oldest) before = words[before + CHAIN];
-        words[before + CHAIN] = words[oldest + CHAIN];
-      }
-      words[oldest + CHAIN] = this.free;
-      this.free = oldest;
+  private evict(head: number): void {
+    const { words, doubles, buckets } = this;
+    const oldest = words[head + NEWER];
+    doubles[(head >> 1) + SIZE] -= doubles[(oldest >> 1) + SIZE];
+    this.unlink(oldest);
+    const bucket = words[oldest + KEY] & (buckets.length - 1);
+    let before = buckets[bucket];
+    if (before === oldest) {
+      buckets[bucket] = words[oldest + CHAIN];
+    } else {
+      while (words[before + CHAIN] !== oldest) before = words[before + CHAIN];
+      words[before + CHAIN] = words[oldest + CHAIN];
     }
+    words[oldest + CHAIN] = this.free;
+    this.free = oldest;
   }
 
-  private find(start: number): number {
-    const { words, doubles } = this;
-    let record = this.buckets[this.bucketOf(start)];
-    while (record !== NONE && doubles[(record >> 1) + START] !== start) record = words[record + CHAIN];
+  private find(start: number, key: number): number {
+    const { words, doubles, buckets } = this;
+    let record = buckets[key & (buckets.length - 1)];
+    while (record !== NONE && (words[record + KEY] !== key || doubles[(record >> 1) + START] !== start)) {
+      record = words[record + CHAIN];
+    }
     return record;
   }
 
-  /** Gives the range a record of size 0, which is not in the ring yet. */
-  private insert(start: number): number {
+  /** Gives the range a record of size 0, which is in no ring yet. */
+  private insert(start: number, key: number): number {
     let record = this.free;
     if (record === NONE) {
       if (this.fresh === this.words.length) this.grow();
@@ -136,14 +165,16 @@ export class RangeCache {
     }
     this.doubles[(record >> 1) + START] = start;
     this.doubles[(record >> 1) + SIZE] = 0;
+    this.words[record + KEY] = key;
     this.chain(record);
     return record;
   }
 
   private chain(record: number): void {
-    const bucket = this.bucketOf(this.doubles[(record >> 1) + START]);
-    this.words[record + CHAIN] = this.buckets[bucket];
-    this.buckets[bucket] = record;
+    const { words, buckets } = this;
+    const bucket = words[record + KEY] & (buckets.length - 1);
+    words[record + CHAIN] = buckets[bucket];
+    buckets[bucket] = record;
   }
 
   private unlink(record: number): void {
@@ -152,16 +183,11 @@ export class RangeCache {
     words[words[record + NEWER] + OLDER] = words[record + OLDER];
   }
 
-  private bucketOf(start: number): number {
-    const mixed = Math.imul((start | 0) ^ ((start * 2 ** -32) | 0), 0x9e3779b1);
-    return Math.imul(mixed ^ (mixed >>> 15), 0x85ebca6b) >>> (Math.clz32(this.buckets.length) + 1);
-  }
-
   /** Every record is in use. */
   private grow(): void {
     this.words = grown(this.words);
     this.doubles = new Float64Array(this.words.buffer);
     this.buckets = new Int32Array(2 * this.buckets.length);
-    for (let record = RECORD_WORDS; record < this.fresh; record += RECORD_WORDS) this.chain(record);
+    for (let record = headOf(this.caches); record < this.fresh; record += RECORD_WORDS) this.chain(record);
   }
 }
