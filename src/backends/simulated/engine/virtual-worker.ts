@@ -76,8 +76,9 @@ export class VirtualWorker implements Life {
   /** Of the task or child that is being created. */
   private readonly edges = new IntList();
   private afterLinking: Stage = this.release;
-  /** The tasks to announce, how many of them have been, and the queues that those have joined. */
+  /** The tasks to announce, how many there are and have been, and the queues that those have joined. */
   private queued = new QueuedTasks();
+  private toAnnounce = 0;
   private announced = 0;
   private areSuccessors = false;
   private readonly locked = new IntList();
@@ -266,12 +267,13 @@ export class VirtualWorker implements Life {
 
   /** Takes on what the engine has just done. */
   private endCall(areSuccessors: boolean): void {
-    const { trace, backlog } = this.shared;
+    const { trace, backlog, contention } = this.shared;
     trace.end();
-    this.queued = backlog.takeQueued(this.queued);
+    this.toAnnounce = backlog.queued.count;
+    if (this.toAnnounce > 0) this.queued = backlog.takeQueued(this.queued);
     this.announced = 0;
     this.areSuccessors = areSuccessors;
-    this.locked.clear();
+    if (contention.hasLocks) this.locked.clear();
     this.makeAccesses(0, 0);
   }
 
@@ -279,9 +281,9 @@ export class VirtualWorker implements Life {
   private announce(): boolean {
     const { queued, core } = this;
     const { work, contention } = this.shared;
-    if (this.announced === queued.count) {
+    if (this.announced === this.toAnnounce) {
       this.makeAccesses(this.made);
-      return this.goOn(contention.hasLocks && queued.count > 0 ? this.giveWay : this.look);
+      return this.goOn(contention.hasLocks && this.toAnnounce > 0 ? this.giveWay : this.look);
     }
     work.place(core, queued.cycles(this.announced));
     if (!this.areSuccessors) return this.goOn(this.enqueue);

@@ -21,6 +21,11 @@ export interface FootprintSettings {
   readonly whole: MachineConfig;
 }
 
+interface Walk {
+  readonly regions: readonly SweptRegion[];
+  readonly passes: number;
+}
+
 /** Footprint fidelity: no kernel runs, and a task touches each line of its declared regions. */
 export class FootprintSource implements TaskSource {
   readonly factor: number;
@@ -92,7 +97,7 @@ export class FootprintSource implements TaskSource {
     let lines = 0;
     let reads = 0;
     let writes = 0;
-    for (const [argument, passes] of this.walks(worker, regions, cost)) {
+    for (const { regions: argument, passes } of this.walks(worker, regions, cost)) {
       const sweep = new Sweep(argument, this.sample, lineSize, prefetch.kind === 'stream' ? prefetch.training : 1);
       // What fits well within the first-level cache stays there; a shrunk cache is too coarse to show that.
       const walked = sweep.realLines * lineSize <= this.settings.whole.l1.size / 2 ? Math.min(passes, 1) : passes;
@@ -130,16 +135,17 @@ export class FootprintSource implements TaskSource {
   }
 
   /** Each argument and the workspace, with its passes. */
-  private walks(
-    worker: number,
-    regions: readonly TaskRegion[],
-    { passes, workspace }: Cost,
-  ): [SweptRegion[], number][] {
-    const walks = byArgument(regions.filter(({ isWeak }) => !isWeak)).map((argument): [SweptRegion[], number] => {
-      const [{ name }] = argument;
-      return [argument, Object.hasOwn(passes, name) ? passes[name] : 1];
-    });
-    if (workspace.bytes > 0) walks.push([[this.workspaces.regionOf(worker, workspace.bytes)], workspace.passes]);
+  private walks(worker: number, regions: readonly TaskRegion[], { passes, workspace }: Cost): Walk[] {
+    const walks: Walk[] = [];
+    for (let first = 0, end = 0; first < regions.length; first = end) {
+      const { name, isWeak } = regions[first];
+      while (end < regions.length && regions[end].name === name) end++;
+      if (isWeak) continue;
+      walks.push({ regions: regions.slice(first, end), passes: Object.hasOwn(passes, name) ? passes[name] : 1 });
+    }
+    if (workspace.bytes > 0) {
+      walks.push({ regions: [this.workspaces.regionOf(worker, workspace.bytes)], passes: workspace.passes });
+    }
     return walks;
   }
 
@@ -169,13 +175,4 @@ export class FootprintSource implements TaskSource {
       this.watchers.note(`Footprint fidelity takes kernel "${name}" only to read its untracked "${region.name}".`);
     }
   }
-}
-
-function byArgument(regions: readonly TaskRegion[]): TaskRegion[][] {
-  const lists: TaskRegion[][] = [];
-  for (const region of regions) {
-    if (lists.at(-1)?.[0].name === region.name) lists.at(-1)?.push(region);
-    else lists.push([region]);
-  }
-  return lists;
 }
