@@ -11,6 +11,8 @@ const AFFINE = [
   'for (; s < n; s++) { const d = a[s] - b[m]; if (d < t) t = d; }',
   'for (var i = b[0]; i < a.length; ++i) own[(i * i) & 3] += a[(m >> 1) * i]',
   'for (let i = 0; i < n; i++) a[i] = a[b[i]]',
+  'for (let i = 0; s, i < 12 * n; i++) { a[b[i % 60] + m] += b[0]; b[i & 31]++; t += own[b[m]]; }',
+  'for (let i = 0; i < 12 * n; i++) t += a[b[i % 60]] + b[1] + (i === 680 ? own.no.such : 0)',
   'for (let i = m; i < n; i++) t += a[i] + own[i]',
   'for (let i = 0; i < n; i++) { t += a[i]; { const i = 3; t += b[i] + a[m]; } }',
 ];

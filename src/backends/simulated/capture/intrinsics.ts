@@ -4,6 +4,7 @@ import { portsIn, withEstimate } from './estimate.js';
 import { endLoop } from './loop-lanes.js';
 import type { Callee } from './model.js';
 import { PORT, Port, portOf } from './port.js';
+import { isFull, makeRoom } from './recorder.js';
 import { taskPorts } from './task-views.js';
 
 /** What one piece of rewritten code says of its places, which it numbers from 0. */
@@ -35,6 +36,8 @@ export class Intrinsics {
   readonly noPort = Object.defineProperty({}, 'held', holding);
   readonly isView = ArrayBuffer.isView;
   readonly endLoop = endLoop;
+  readonly isFull = isFull;
+  readonly makeRoom = makeRoom;
   /** The access code of place 0. */
   readonly code: number;
   /** By place: the latest callee that had nothing to count. */

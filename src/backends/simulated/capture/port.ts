@@ -4,7 +4,7 @@ import { addLane, endLoop } from './loop-lanes.js';
 import * as recorder from './recorder.js';
 
 // V8 reads an imported name anew at each use, but compiles a module's own constants into the kernels' loops.
-const { record } = recorder;
+const { append, record } = recorder;
 
 /** A typed array of any element type. The capture code moves elements about and never looks at them. */
 export type Elements = Float64Array;
@@ -49,6 +49,14 @@ export class Port {
     const { sizeBits } = this;
     if (key >>> 0 === key && key < this.fastLength) record(code | sizeBits, this.address + (key << sizeBits));
     else this.slowAccess(key, code);
+    return key;
+  }
+
+  /** The same inside a loop that makes room for each iteration itself; see loading/fast-loop.ts. */
+  accessInLoop(key: unknown, code: number): unknown {
+    if (typeof key !== 'number' || key >>> 0 !== key || key >= this.fastLength) return this.access(key, code);
+    const { sizeBits } = this;
+    append(code | sizeBits, this.address + (key << sizeBits));
     return key;
   }
 

@@ -1,4 +1,5 @@
 import type { AccessStream, StreamEncoder } from '../stream/encoder.js';
+import { MAX_PERIOD } from '../stream/format.js';
 
 /** Where recorded accesses go. */
 export type AccessSink = Pick<StreamEncoder, 'encode' | 'writeLoop'>;
@@ -10,8 +11,9 @@ class Addresses extends Float64Array {}
 // Kernels run one at a time, so one buffer serves the whole thread. As constants of the
 // module, its arrays are compiled straight into the kernels' loops.
 const BATCH = 2048;
-const codes = new Codes(BATCH);
-const addresses = new Addresses(BATCH);
+// One iteration of a loop may go beyond a full batch; see `append`.
+const codes = new Codes(BATCH + MAX_PERIOD);
+const addresses = new Addresses(BATCH + MAX_PERIOD);
 const batch = { filled: 0 };
 let batches = 0;
 let encoder: AccessSink | undefined;
@@ -21,7 +23,23 @@ export function record(code: number, address: number): void {
   codes[at] = code;
   addresses[at] = address;
   batch.filled = at + 1;
-  if (at === BATCH - 1) flush(false);
+  if (at >= BATCH - 1) flush(false);
+}
+
+/** Records without ever making a call. It may be used `MAX_PERIOD` times after `isFull` has said no. */
+export function append(code: number, address: number): void {
+  const at = batch.filled;
+  codes[at] = code;
+  addresses[at] = address;
+  batch.filled = at + 1;
+}
+
+export function isFull(): boolean {
+  return batch.filled >= BATCH;
+}
+
+export function makeRoom(): void {
+  if (batch.filled >= BATCH) flush(false);
 }
 
 /** How often the buffer has filled up on this thread. */

@@ -16,7 +16,7 @@ import { markOf } from '../capture/rewritten-functions.js';
 import { SITE_SHIFT, WRITE_BIT } from '../stream/access-code.js';
 import { MAX_PERIOD } from '../stream/format.js';
 import { affineLoop } from './affine-loop.js';
-import { fastLoop, portText } from './fast-loop.js';
+import { fastLoop, IN_BATCHES, loopPorts, portText } from './fast-loop.js';
 import { constantFunctions } from './function-names.js';
 
 /*
@@ -53,6 +53,8 @@ type Frame = Set<string>;
 interface Scope {
   readonly frame: Frame | undefined;
   readonly depth: number;
+  /** Inside a loop that runs in batches: the variables that hold its arrays' ports. */
+  readonly ports?: ReadonlyMap<string, string> | undefined;
 }
 
 /** Makes `text` count its accesses to views, and returns the places in the order of their numbers. */
@@ -110,7 +112,7 @@ class CountingRewriter {
         else visit(node.value, isTarget);
         break;
       case 'MemberExpression':
-        if (isElement(node)) this.element(node, scope, 'access', isTarget);
+        if (isElement(node)) this.element(node, scope, accessIn(scope), isTarget);
         else forEachChild(node, visit);
         break;
       case 'AssignmentExpression':
@@ -147,8 +149,7 @@ class CountingRewriter {
         if (node.type === 'ForOfStatement') this.pass(node.right, 'iterable');
         break;
       case 'ForStatement':
-        forEachChild(node, visit);
-        this.addFastLoop(node, scope);
+        this.loop(node, scope);
         break;
       case 'CallExpression':
       case 'NewExpression':
@@ -209,12 +210,12 @@ class CountingRewriter {
 
   private assignment({ operator, right }: AssignmentExpression, left: MemberExpression, scope: Scope): void {
     const [key, port, value] = temporaries(scope, 'KPV');
-    const first = operator === '=' ? `key(${key})` : `access(${key},${this.code(left, false)})`;
+    const first = operator === '=' ? `key(${key})` : `${accessIn(scope)}(${key},${this.code(left, false)})`;
     this.place(left);
     this.index(left, scope, () => `${key}=${port}.${first}`);
     this.visit(right, deeper(scope));
     this.store(value, right);
-    this.wrap(right, '(', `,${port}?.access(${key},${this.code(left, true)}),${value})`);
+    this.wrap(right, '(', `,${port}?.${accessIn(scope)}(${key},${this.code(left, true)}),${value})`);
   }
 
   /** `counting` gives the key to use if the object is a view. */
@@ -225,7 +226,8 @@ class CountingRewriter {
     this.visit(node.property, deeper(scope));
     this.store(object, node.object);
     this.store(key, node.property);
-    this.text.appendLeft(node.property.end, `,(${port}=${portText(object)})!==void 0?${ifView}:${key}`);
+    const found = scope.ports?.get(dottedName(node.object)) ?? portText(object);
+    this.text.appendLeft(node.property.end, `,(${port}=${found})!==void 0?${ifView}:${key}`);
   }
 
   private destructuring(target: AnyNode, source: AnyNode | null | undefined, scope: Scope): void {
@@ -285,15 +287,23 @@ class CountingRewriter {
     this.wrap(callee, '(', `===__hnDirect[${place}]?${chosen}:__hn.callee(${chosen},${place}))`);
   }
 
-  private addFastLoop(loop: ForStatement, scope: Scope): void {
+  private loop(loop: ForStatement, scope: Scope): void {
+    const { init, test } = loop;
     const { original } = this.text;
     const summary = affineLoop(loop, original);
-    if (!loop.test || !summary || summary.accesses.length > MAX_PERIOD || !scope.frame) return;
+    if (!test || !summary || summary.accesses.length > MAX_PERIOD || !scope.frame) {
+      forEachChild(loop, (child) => this.visit(child, scope));
+      return;
+    }
+    // With an irregular index into a view, as in a gather, it is the remainder that does the work.
+    const ports = summary.accesses.some(({ index }) => !index) ? loopPorts(summary) : undefined;
+    forEachChild(loop, (child) => this.visit(child, child === init ? scope : { ...scope, ports }));
     const fast = fastLoop(loop, summary, original, ({ node, isWrite }) => this.code(node, isWrite));
+    const [opening, afterTest, closing] = ports ? IN_BATCHES : ['for(;', '', ''];
     // Nothing in the loop closes over its counter, so one binding does for all iterations.
-    if (loop.init) this.text.update(loop.start, loop.init.start, '{');
-    this.text.update(loop.init?.end ?? loop.start, loop.test.start, `${loop.init ? ';' : '{'}${fast}for(;`);
-    this.text.appendLeft(loop.end, '}');
+    if (init) this.text.update(loop.start, init.start, '{');
+    this.text.update(init?.end ?? loop.start, test.start, `${init ? ';' : '{'}${fast}${opening}`);
+    this.text.appendLeft(test.end, afterTest).appendLeft(loop.end, `${closing}}`);
   }
 
   /** Sends a value that may be a view through an intrinsic. */
@@ -334,8 +344,13 @@ function declaration(frame: Frame): string {
   return frame.size > 0 ? `;var ${[...frame]};` : '';
 }
 
-function deeper({ frame, depth }: Scope): Scope {
-  return { frame, depth: depth + 1 };
+function deeper(scope: Scope): Scope {
+  return { ...scope, depth: scope.depth + 1 };
+}
+
+/** The method of `Port` that counts one access. */
+function accessIn({ ports }: Scope): string {
+  return ports ? 'accessInLoop' : 'access';
 }
 
 function withoutParentheses(node: AnyNode): AnyNode {
