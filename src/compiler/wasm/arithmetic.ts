@@ -1,5 +1,18 @@
 // JavaScript's operators on numbers. Each function gives undefined for what it cannot do exactly.
-import { type Code, f64, f64Constant, i32, i32Constant, i64, i64Constant, SELECT, trapIf } from './code.js';
+import {
+  type Code,
+  either,
+  f64,
+  f64Constant,
+  I32,
+  I64,
+  i32,
+  i32Constant,
+  i64,
+  i64Constant,
+  SELECT,
+  trapIf,
+} from './code.js';
 import type { Frame } from './frame.js';
 import { constant, FLAG, FLOAT, INT, numberType, type Type, type Value, WHOLE, widerNumber } from './values.js';
 
@@ -50,18 +63,24 @@ export function lowBits(frame: Frame, value: Value): Code {
   if (value.type === INT) return value.code;
   if (value.low) return value.low;
   if (value.type === WHOLE) return [value.code, i32.wrap_i64];
-  const { code } = frame.keep(value);
-  return [code, i64.trunc_sat_f64_s, i32.wrap_i64, i32Constant(0), code, f64.abs, f64Constant(2 ** 63), f64.lt, SELECT];
+  const { code } = frame.now({ type: FLOAT, code: [value.code, f64.trunc] });
+  const slowly = [code, i64.trunc_sat_f64_s, i64Constant(0), isBelow(code, 2 ** 63), SELECT];
+  return [either(I64, isBelow(code, 2 ** 51), rounded(code), slowly), i32.wrap_i64];
 }
 
 /** For a number that has to be whole, such as an index. The code traps if it is not. */
 export function exactly(frame: Frame, value: Value): Value {
   if (numberType(value) !== FLOAT) return value;
-  const { code } = frame.now({ type: FLOAT, code: widened(value, FLOAT) });
-  const whole = frame.now({ type: WHOLE, code: [code, i64.trunc_f64_s] });
-  frame.emit(trapIf([whole.code, f64.convert_i64_s, code, f64.ne]));
-  return whole;
+  const code = widened(frame.keep(value), FLOAT);
+  frame.emit(trapIf([code, f64.trunc, code, f64.ne]));
+  return frame.now({ type: WHOLE, code: either(I64, isBelow(code, 2 ** 51), rounded(code), [code, i64.trunc_f64_s]) });
 }
+
+/** Adding this to a double below 2^51 leaves that number in the low bits. V8's own conversion is several times as slow. */
+const BIAS = 1.5 * 2 ** 52;
+const BIAS_BITS = [f64Constant(BIAS), i64.reinterpret_f64];
+const rounded = (float: Code): Code => [float, f64Constant(BIAS), f64.add, i64.reinterpret_f64, BIAS_BITS, i64.sub];
+const isBelow = (float: Code, bound: number): Code => [float, f64.abs, f64Constant(bound), f64.lt];
 
 export function binary(frame: Frame, operator: string, a: Value, b: Value): Value | undefined {
   const type = commonType(a, b);
@@ -69,6 +88,8 @@ export function binary(frame: Frame, operator: string, a: Value, b: Value): Valu
   if (operator in COMPARISONS) return { type: FLAG, code: [both(type), pick(COMPARISONS[operator], type)] };
   if (operator in BITS) {
     const code = [lowBits(frame, a), lowBits(frame, b), BITS[operator]];
+    const isField = operator === '|' && a.type === INT && a.isCheap && numberType(b) === INT && numberIn(b) > 0;
+    if (isField) return { type: INT, code, record: [a, numberIn(b)] };
     if (operator !== '>>>' || (numberIn(b) & 31) > 0) return { type: INT, code };
     return { type: WHOLE, code: [code, i64.extend_i32_u], low: code };
   }
@@ -78,15 +99,26 @@ export function binary(frame: Frame, operator: string, a: Value, b: Value): Valu
     const low = [lowBits(frame, a), lowBits(frame, b), pick(opcodes, INT)];
     return { type: WHOLE, code: [both(WHOLE), pick(opcodes, WHOLE)], low };
   }
-  if (operator === '/') {
-    const code = [both(FLOAT), f64.div];
-    if (type === FLOAT || !(numberIn(b) > 0)) return { type: FLOAT, code };
-    const low = [both(type), type === INT ? i32.div_s : [i64.div_s, i32.wrap_i64]];
-    return { type: FLOAT, code, low, quotient: [a, numberIn(b)] };
-  }
+  if (operator === '/') return type === FLOAT ? { type, code: [both(FLOAT), f64.div] } : quotient(frame, a, b);
   // A remainder by zero traps.
   if (operator === '%' && type !== FLOAT) return { type, code: [both(type), type === INT ? i32.rem_s : i64.rem_s] };
   return undefined;
+}
+
+/** Of two whole numbers. */
+function quotient(frame: Frame, a: Value, b: Value): Value {
+  const divisor = frame.keep(b);
+  const both = (as: Type): Code => [widened(a, as), widened(divisor, as)];
+  const code = [both(FLOAT), f64.div];
+  const divided = [both(WHOLE), i64.div_s, i32.wrap_i64];
+  if (!(numberIn(b) > 0))
+    return { type: FLOAT, code, low: either(I32, [widened(divisor, WHOLE), i64.eqz], i32Constant(0), divided) };
+  return {
+    type: FLOAT,
+    code,
+    low: commonType(a, b) === INT ? [both(INT), i32.div_s] : divided,
+    quotient: [a, numberIn(b)],
+  };
 }
 
 export function negated(frame: Frame, value: Value): Value | undefined {

@@ -78,6 +78,7 @@ export const i32 = {
 export const i64 = {
   load: 0x29,
   store: 0x37,
+  eqz: 0x50,
   eq: 0x51,
   ne: 0x52,
   lt_s: 0x53,
@@ -94,6 +95,7 @@ export const i64 = {
   extend_i32_s: 0xac,
   extend_i32_u: 0xad,
   trunc_f64_s: 0xb0,
+  reinterpret_f64: 0xbd,
   trunc_sat_f64_s: [0xfc, 6],
 } as const;
 
@@ -110,6 +112,7 @@ export const f64 = {
   neg: 0x9a,
   ceil: 0x9b,
   floor: 0x9c,
+  trunc: 0x9d,
   add: 0xa0,
   sub: 0xa1,
   mul: 0xa2,
@@ -120,11 +123,13 @@ export const f64 = {
   convert_i64_s: 0xb9,
 } as const;
 
-export const DROP = 0x1a;
+/** By storage. */
+export const VALUE_TYPES = [0x7f, 0x7e, 0x7c, 0x6f];
 export const SELECT = 0x1b;
 export const END = 0x0b;
 export const NO_RESULT = 0x40;
 const IF = 0x04;
+const ELSE = 0x05;
 const UNREACHABLE = 0x00;
 
 export const get = (local: Local): Code => ({ is: 'local', opcode: 0x20, local });
@@ -134,6 +139,16 @@ export const loop = (label: Label, body: Code): Code => ({ is: 'block', opcode: 
 export const branch = (label: Label): Code => ({ is: 'branch', opcode: 0x0c, label });
 export const branchIf = (label: Label, test: Code): Code => [test, { is: 'branch', opcode: 0x0d, label }];
 export const trapIf = (test: Code): Code => [test, IF, NO_RESULT, UNREACHABLE, END];
+/** Neither arm may branch. */
+export const either = (storage: Storage, test: Code, yes: Code, no: Code): Code => [
+  test,
+  IF,
+  VALUE_TYPES[storage],
+  yes,
+  ELSE,
+  no,
+  END,
+];
 /** A load or a store, with its fixed offset. */
 export const at = (opcode: number, offset: number): Code => [opcode, 0, unsigned(offset)];
 

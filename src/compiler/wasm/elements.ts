@@ -96,7 +96,10 @@ export class Elements {
 
     const index = frame.keep(exactly(frame, key));
     const as = numberType(index) === INT ? INT : WHOLE;
-    frame.emit(trapIf([widened(index, as), widened(length, as), as === INT ? i32.ge_u : i64.ge_u]));
+    // Below a multiple of 2^n, the low n bits make no difference. V8 then sees that a record's fields need one check.
+    const [head, field] = key.record ?? [index, 0];
+    const checked = (type.length ?? 1) % 2 ** (32 - Math.clz32(field)) === 0 ? head : index;
+    frame.emit(trapIf([widened(checked, as), widened(length, as), as === INT ? i32.ge_u : i64.ge_u]));
     const scaled = [lowBits(frame, index), i32Constant(Math.log2(of.BYTES_PER_ELEMENT)), i32.shl];
     return { of, address: base === undefined ? [scaled, start, i32.add] : scaled, offset };
   }

@@ -11,14 +11,13 @@ import {
   type Storage,
   set,
   unsigned,
+  VALUE_TYPES,
 } from './code.js';
 
 /** In bytes, roughly, with all that it inlines itself. A routine is inlined if it is small, or has only one caller. */
 const SMALL = 600;
 const LARGEST = 6000;
 
-/** By storage. */
-const VALUE_TYPES = [0x7f, 0x7e, 0x7c, 0x6f];
 const CALL = 0x10;
 const SECTIONS = { names: 0, types: 1, imports: 2, functions: 3, exports: 7, code: 10 };
 

@@ -78,7 +78,7 @@ export class Fields {
       type === ANY ? ANY : this.hold(field, members, type.kind === 'member' || type.kind === 'table' ? FLAG : type);
     if (held === ANY) return inHost();
     const code = this.place(owner, name, LOADS[storageOf(held)]);
-    return { type: isNumber(held) ? held : type, code, isCheap: owner.isCheap };
+    return { type: isNumber(held) ? held : type, code, isCheap: owner.isCheap && type.kind !== 'table' };
   }
 
   write(frame: Frame, owner: Value, name: string, value: Value): void {

@@ -45,6 +45,6 @@ export class Frame {
 
   /** The same value, fit to be used more than once. */
   keep(value: Value): Value {
-    return value.isCheap ? value : this.now(value);
+    return value.isCheap ? value : { ...this.now(value), record: value.record };
   }
 }

@@ -26,6 +26,8 @@ export interface Value {
   readonly low?: Code;
   /** Of a whole number by a positive constant. */
   readonly quotient?: readonly [dividend: Value, divisor: number];
+  /** For `head | field`, where the head is a cheap int and the field a constant. */
+  readonly record?: readonly [head: Value, field: number];
   /** Whether the code is so short that it can be repeated. */
   readonly isCheap?: boolean;
 }

@@ -32,7 +32,7 @@ export class Tiers {
   left: ReadonlyMap<string, string> | undefined = undefined;
   private effort = 0;
   private isSpecialised = false;
-  private hasTriedToCompile = false;
+  private readonly hasTriedToCompile: boolean = false;
 
   constructor(
     private readonly port: { readonly isObserved: boolean },
@@ -40,14 +40,12 @@ export class Tiers {
   ) {}
 
   countAccess(): void {
-    this.effort++;
+    if (!this.hasTriedToCompile) this.effort++;
   }
 
   countMiss(): void {
     this.effort += MISS;
-    if (!this.isSpecialised && (thresholds.specialisesNextAtOnce || this.effort >= EFFORT_TO_SPECIALISE)) {
-      this.specialise();
-    }
+    if (!this.isSpecialised) this.considerSpecialising();
   }
 
   /**
@@ -57,13 +55,23 @@ export class Tiers {
   consider(loops: readonly Entry[]): void {
     if (this.hasTriedToCompile || this.effort < thresholds.effortToCompile) return;
     const { arena, port: owner } = this;
-    this.hasTriedToCompile = true;
-    if (arena === undefined || owner.isObserved) return;
-    if (!this.isSpecialised) this.specialise();
+    // As a constant, this takes the counting of hits out of the compiled code.
+    Object.defineProperty(this, 'hasTriedToCompile', { value: true, writable: false });
+    if (arena === undefined || !this.canCompile) return;
     const parameters = ['whole', 'whole', 'whole', 'flag'] as const;
     const singles = ['access', 'accessInOrder'].map((method) => ({ owner, method, parameters }));
     const entries: Entry[] = [...loops, ...singles, { owner, method: 'drain', parameters: ['whole'] }];
     this.left = compile(arena, entries, PAYLOADS)?.left;
+  }
+
+  /** Beside compiled code, this still helps the policies that stay in JavaScript. */
+  private considerSpecialising(): void {
+    const isDue = thresholds.specialisesNextAtOnce && !this.canCompile;
+    if (isDue || this.effort >= EFFORT_TO_SPECIALISE) this.specialise();
+  }
+
+  private get canCompile(): boolean {
+    return this.arena !== undefined && !this.port.isObserved;
   }
 
   private specialise(): void {
