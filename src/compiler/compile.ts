@@ -10,7 +10,6 @@ import { Fields } from './wasm/fields.js';
 import { Frame } from './wasm/frame.js';
 import { Host } from './wasm/host.js';
 import { Routines } from './wasm/routines.js';
-import { restoreLayout } from './wasm/sharing.js';
 import { ANY, constant, FLAG, FLOAT, isNumber, storageOf, type Type, Types, type Value } from './wasm/values.js';
 
 /** A method that JavaScript calls, and what it passes. */
@@ -107,7 +106,6 @@ function install(arena: Arena, { entry: { owner, method, parameters }, result }:
   const plain: Callable = Reflect.get(owner, method);
   const value = new Function('arena', 'owner', 'plain', 'compiled', text)(arena, owner, plain, compiled);
   Object.defineProperty(owner, method, { value, writable: true, configurable: true });
-  restoreLayout(owner);
 }
 
 function mayEvaluate(): boolean {

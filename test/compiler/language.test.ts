@@ -72,9 +72,16 @@ function classWith(body, result) {
   const text = `return class Made {
     static scope = (code) => eval(code);
     constructor(fixed) {
-      this.count = 0; this.time = Number.NaN; this.isOn = false; this.word = 'off'; this.fixed = fixed; this.time = 1;
-      this.ints = newTable(Int32Array, 4); this.bytes = newTable(Uint8Array, 4);
-      this.shorts = newTable(Int16Array, 4); this.floats = newTable(Float64Array, 4);
+      this.count = 0;
+      this.time = Number.NaN;
+      this.isOn = false;
+      this.word = 'off';
+      this.fixed = fixed;
+      this.time = fixed / 6;
+      this.ints = newTable(Int32Array, 4);
+      this.bytes = newTable(Uint8Array, 4);
+      this.shorts = newTable(Int16Array, 4);
+      this.floats = newTable(Float64Array, 4);
     }
     clamp(value, most) { return value < most ? value : most; }
     run(a, b, x, c) { let y = 1; let z = a; ${body} return ${result}; }
@@ -105,4 +112,38 @@ test('a compiled method gives what JavaScript gives, and leaves the same state',
     }),
     { numRuns: Number(process.env.HOMENODE_TEST_RUNS ?? 200) },
   );
+});
+
+test('every operator agrees with JavaScript at the edges of each type', () => {
+  const edges = [0, 1, -1, 5, 31, 33, -7, 2 ** 31 - 1, -(2 ** 31), 2 ** 32 + 3, 2 ** 51 + 1, -(2 ** 52) - 1];
+  const floats = [...edges, 0.5, -2.5, 2 ** 40 + 0.25, Number.NaN, Number.POSITIVE_INFINITY];
+  const operands = ['(a | 0)', 'a', 'x'].flatMap((left) =>
+    ['(b | 0)', 'b', 'w', '8', '-3'].map((right) => [left, right]),
+  );
+  const forms = [
+    ...'+ - & | ^ << >> >>> < <= > >= === !== /'.split(' ').map((operator) => `L ${operator} R`),
+    ...['min', 'max', 'imul'].map((name) => `Math.${name}(L, R)`),
+    ...['(L / R) | 0', 'Math.floor(L / R)', 'L % (R || 1)', '(L & 255) * (R & -1)'],
+  ];
+  const expressions = operands.flatMap(([left, right]) =>
+    forms.map((text) => text.replace('L', left).replace('R', right)),
+  );
+  const Made = new Function(
+    'newTable',
+    `return class {
+      static scope = (code) => eval(code);
+      constructor() { this.results = newTable(Float64Array, ${expressions.length}); }
+      run(a, b, x, w) { ${expressions.map((text, index) => `this.results[${index}] = +(${text});`).join('\n')} }
+    }`,
+  )(newTable);
+  const { plain, compiled, left } = twins(() => new Made(), { run: ['whole', 'whole', 'float', 'float'] });
+  expect([...left]).toEqual([]);
+  for (const [i, x] of floats.entries()) {
+    for (const [j, w] of floats.entries()) {
+      const args = [edges[i % edges.length], edges[j % edges.length], x, w];
+      for (const object of [plain, compiled]) object.run(...args);
+      const wrong = expressions.filter((_, k) => !Object.is(plain.results[k] + 0, compiled.results[k] + 0));
+      expect({ args, wrong }).toEqual({ args, wrong: [] });
+    }
+  }
 });

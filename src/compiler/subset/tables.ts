@@ -21,6 +21,7 @@ const GROWTH = 2 ** 22;
 /** A table's address is that of its length, and its elements begin this much further on. */
 export const HEADER = 8;
 const HOST_LINE = 64;
+const SMALL = 256;
 
 const arenaOf = new WeakMap<Table, Arena>();
 let building: Arena | undefined;
@@ -54,7 +55,9 @@ export class Arena {
 
   /** Undefined if there is no room. The arena then counts as crowded. */
   allocate<T extends Table>(Kind: TableKind<T>, length: number): T | undefined {
-    const start = Math.ceil((this.used + HEADER) / HOST_LINE) * HOST_LINE;
+    // Small tables lie close together, so that those of one object share lines of the host's cache.
+    const unit = length < SMALL ? HEADER : HOST_LINE;
+    const start = Math.ceil((this.used + HEADER) / unit) * unit;
     this.used = start + length * Kind.BYTES_PER_ELEMENT;
     if (!(this.used <= MOST_BYTES - GROWTH && this.reserve())) {
       this.used = MOST_BYTES;

@@ -32,6 +32,10 @@ type Scoped = { readonly name: string; readonly scope?: Scope };
 
 const classes = new WeakMap<object, ClassSource>();
 const functions = new WeakMap<object, Source>();
+const ASSIGNED_FIELD = /(?:\+\+|--)this\.(\w+)\b(?![.[])|this\.(\w+)(?:\+\+|--| ?(?:[-+*/%&|^?]{0,2}|<<|>>>?)=(?!=))/g;
+/** A constant may be another object's property: `Number.NaN`, or an imported name that a test runner has rewritten. */
+const STATED_FIELD =
+  /^\s*(?:this\.)?(\w+) = (-?[\d.]+|true|false|undefined|void 0|['"]\w*['"]|(?:(?:Number|__\w+)\.)?(?:[A-Z][A-Z\d_]+|NaN));$/gm;
 const GLOBALS: Record<string, unknown> = { Math, Number, undefined };
 
 /**
@@ -49,7 +53,7 @@ export function classSource(type: Scoped): ClassSource {
 
 export function functionSource(callee: Scoped): Source | undefined {
   if (!functions.has(callee) && /^function \w+\([^)]*\) \{(?! \[native)/.test(String(callee))) {
-    const node = parse(callee) as Acorn.FunctionExpression;
+    const node = parse(String(callee)) as Acorn.FunctionExpression;
     functions.set(callee, sourceOf(callee.name, node, resolver(callee.scope)));
   }
   return functions.get(callee);
@@ -69,63 +73,38 @@ export function nameOf(node: Acorn.Node): string {
   return node.type === 'Identifier' ? (node as Acorn.Identifier).name : '';
 }
 
+/** Only the methods that get compiled are parsed, since parsing would otherwise take as long as all the rest. */
 function readClass(type: Scoped): ClassSource {
   const parent: Scoped = Object.getPrototypeOf(type);
   const inherited = Object.hasOwn(parent, 'scope') ? classSource(parent) : undefined;
   const methods = new Map(inherited?.methods);
   const variables = new Map(inherited?.variables);
   const resolve = resolver(type.scope);
-  const starts = (field: string, value: Acorn.Expression | null | undefined): void => {
-    const stated = value && statedValue(value, resolve);
-    if (field && stated) variables.set(field, stated[0]);
-  };
-  for (const element of (parse(type) as Acorn.ClassExpression).body.body) {
-    if (element.type === 'StaticBlock' || element.static) continue;
-    const name = nameOf(element.key);
-    if (element.type === 'PropertyDefinition') {
-      starts(name, element.value);
-    } else if (element.kind === 'constructor') {
-      for (const statement of element.value.body.body) {
-        const step = statement.type === 'ExpressionStatement' ? statement.expression : undefined;
-        if (step?.type === 'AssignmentExpression') starts(ownField(step.left), step.right);
-      }
-    } else {
-      let method: Method | undefined;
-      const isGetter = element.kind === 'get';
-      methods.set(name, () => {
-        method ??= { ...sourceOf(`${type.name}.${name}`, element.value, resolve), isGetter };
-        return method;
-      });
-      for (const field of targetsIn(element.value).map(ownField)) {
-        if (field && !variables.has(field)) variables.set(field, undefined);
-      }
+  let rest = String(type);
+  for (const [name, { value, get }] of Object.entries(
+    Object.getOwnPropertyDescriptors(Reflect.get(type, 'prototype')),
+  )) {
+    if (name === 'constructor') continue;
+    const text = String(get ?? value);
+    let method: Method | undefined;
+    methods.set(name, () => {
+      const node = (): Acorn.Function =>
+        ((parse(`{${text}}`) as Acorn.ObjectExpression).properties[0] as Acorn.Property)
+          .value as Acorn.FunctionExpression;
+      method ??= { ...sourceOf(`${type.name}.${name}`, node(), resolve), isGetter: get !== undefined };
+      return method;
+    });
+    for (const [, before, after] of text.matchAll(ASSIGNED_FIELD)) {
+      if (!variables.has(before ?? after)) variables.set(before ?? after, undefined);
     }
+    rest = rest.replace(text, '');
   }
+  for (const [, field, value] of rest.matchAll(STATED_FIELD)) variables.set(field, type.scope?.(value));
   return { methods, variables };
 }
 
-function ownField(node: Acorn.Node): string {
-  const { type, object, property, computed } = node as Acorn.MemberExpression;
-  return type === 'MemberExpression' && object.type === 'ThisExpression' && !computed ? nameOf(property) : '';
-}
-
-/** In a list, since undefined is such a value too. */
-function statedValue(node: Acorn.Expression, resolve: Source['resolve']): [unknown] | undefined {
-  const isConstantName = (name: string): boolean => /^([A-Z][A-Z\d_]+|NaN|undefined)$/.test(name);
-  if (node.type === 'Literal') return [node.value];
-  if (node.type === 'UnaryExpression' && node.argument.type === 'Literal') {
-    return [node.operator === '-' ? -Number(node.argument.value) : undefined];
-  }
-  if (node.type === 'Identifier' && isConstantName(node.name)) return [resolve(node.name)];
-  // `Number.NaN`, or an imported name after a test runner has rewritten it.
-  if (node.type === 'MemberExpression' && node.object.type === 'Identifier' && isConstantName(nameOf(node.property))) {
-    return [(resolve(node.object.name) as Record<string, unknown>)[nameOf(node.property)]];
-  }
-  return undefined;
-}
-
-function parse(code: object): Acorn.Expression {
-  return (require('acorn') as typeof Acorn).parseExpressionAt(String(code), 0, { ecmaVersion: 'latest' });
+function parse(text: string): Acorn.Expression {
+  return (require('acorn') as typeof Acorn).parseExpressionAt(text, 0, { ecmaVersion: 'latest' });
 }
 
 function sourceOf(name: string, node: Acorn.Function, resolve: Source['resolve']): Source {

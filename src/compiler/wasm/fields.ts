@@ -3,7 +3,7 @@ import { classSource } from './classes.js';
 import { at, f64, i32, i32Constant, i64 } from './code.js';
 import type { Frame } from './frame.js';
 import type { Host } from './host.js';
-import { copyToRecord, keepUndefined, lock, moveToRecord, restoreLayout } from './sharing.js';
+import { type Accessors, accessorsOf, copyToRecord, keepingUndefined, type Sharing, share } from './sharing.js';
 import {
   ANY,
   constant,
@@ -108,21 +108,24 @@ export class Fields {
 
   /** Makes the objects agree with the code. Until this is called, none of them has changed. */
   bind(): void {
-    const changed = new Set<object>();
-    for (const { name, isVariable, type, owners, recorded } of [...this.classes.values()].flatMap((all) => [
-      ...all.values(),
-    ])) {
-      for (const owner of owners) {
-        const isHeld = type !== undefined && type !== ANY && recorded.has(owner);
-        if (this.alwaysUndefined.includes(name)) keepUndefined(owner, name);
-        else if (isVariable && isHeld) moveToRecord(this.host, owner, name, type);
-        else if (!isVariable) lock(owner, name);
-        if (!isVariable && isHeld)
-          copyToRecord(this.host, owner, name, isNumber(type) ? type : this.types.variable(constant(owner[name]).type));
-        changed.add(owner);
+    const { host } = this;
+    const sharings = new Map<Owner, Map<string, Sharing>>();
+    for (const field of [...this.classes.values()].flatMap((fields) => [...fields.values()])) {
+      const { name, isVariable, type = ANY } = field;
+      /** By the field's place in a record. */
+      const shared: Accessors[] = [];
+      for (const owner of field.owners) {
+        const isHeld = type !== ANY && field.recorded.has(owner);
+        let sharing: Sharing | undefined = isVariable ? undefined : 'locked';
+        if (this.alwaysUndefined.includes(name)) sharing = keepingUndefined(owner, name);
+        else if (isVariable && isHeld)
+          sharing = shared[Object.keys(owner).indexOf(name)] ??= accessorsOf(host, owner, name, type);
+        else if (isHeld)
+          copyToRecord(host, owner, name, isNumber(type) ? type : this.types.variable(constant(owner[name]).type));
+        if (sharing && isPart(owner)) sharings.set(owner, (sharings.get(owner) ?? new Map()).set(name, sharing));
       }
     }
-    for (const owner of changed) if (isPart(owner)) restoreLayout(owner);
+    for (const [owner, its] of sharings) share(host, owner, its);
   }
 
   private fieldOf(members: readonly Owner[], name: string): Field {

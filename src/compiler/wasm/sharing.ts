@@ -1,88 +1,116 @@
-// Puts fields into an object's record, where compiled code finds them.
+// Makes JavaScript objects agree with what compiled code assumes of their fields.
 import type { Host } from './host.js';
 import { FLOAT, INT, type Type, WHOLE } from './values.js';
 
-type Fields = Record<string, unknown>;
+// Views on an object's record. Its accessors find them here, so that all the objects of a class can share accessors.
+const WORDS = Symbol('words');
+const FLOATS = Symbol('floats');
+const TABLES = Symbol('tables');
 
-interface Accessors {
-  get(): unknown;
-  set(value: never): void;
+interface Owner {
+  [name: string]: unknown;
+  [WORDS]: Int32Array;
+  [FLOATS]: Float64Array;
+  /** By field. */
+  [TABLES]: unknown[];
 }
 
-/** From now on, an assignment to the field throws, where it would otherwise go unnoticed by compiled code. */
-export function lock(owner: object, name: string): void {
-  if (Object.isExtensible(owner) && (Object.hasOwn(owner, name) || !(name in owner))) {
-    Object.defineProperty(owner, name, { writable: false });
+export interface Accessors {
+  get(this: Owner): unknown;
+  set(this: Owner, value: never): void;
+}
+
+/** How a field is to be defined. An assignment to a `locked` one throws, where compiled code would not notice it. */
+export type Sharing = Accessors | 'locked';
+
+/**
+ * Redefines some fields, and keeps their values. V8 makes a hash table of an object whose field becomes an accessor, unless
+ * all the later fields go first and then come back.
+ */
+export function share(host: Host, object: object, sharings: ReadonlyMap<string, Sharing>): void {
+  const owner = object as Owner;
+  const record = host.recordOf(owner);
+  const fields = Object.entries(Object.getOwnPropertyDescriptors(owner));
+  for (const [name] of fields.toReversed()) delete owner[name];
+  for (const [name, field] of fields) {
+    const sharing = sharings.get(name);
+    if (sharing === 'locked') field.writable = false;
+    const shared = typeof sharing === 'object' && { enumerable: field.enumerable, configurable: true, ...sharing };
+    Object.defineProperty(owner, name, shared || field);
   }
+  for (const [name, sharing] of sharings) {
+    if (!(name in owner)) Object.defineProperty(owner, name, sharing === 'locked' ? {} : sharing);
+  }
+  Object.defineProperties(owner, viewsOn(record));
+  for (const [name, { value }] of fields) if (typeof sharings.get(name) === 'object') owner[name] = value;
 }
 
+/** For a constant that differs between alike objects. */
 export function copyToRecord(host: Host, owner: object, name: string, type: Type): void {
-  accessorsOf(host, owner, name, type).set((owner as Fields)[name] as never);
-}
-
-/** JavaScript goes on using the field as before, but it is kept in the record. */
-export function moveToRecord(host: Host, owner: object, name: string, type: Type): void {
-  const accessors = accessorsOf(host, owner, name, type);
-  accessors.set((owner as Fields)[name] as never);
-  Object.defineProperty(owner, name, accessors);
+  const views = Object.create(null, viewsOn(host.recordOf(owner)));
+  accessorsOf(host, owner, name, type).set.call(views, (owner as Owner)[name] as never);
 }
 
 /** For a field that compiled code takes to be undefined for good. */
-export function keepUndefined(owner: object, name: string): void {
-  Object.defineProperty(owner, name, {
-    get: () => undefined,
-    set: (value: unknown) => value === undefined || refuse(owner, name, value),
-  });
+export function keepingUndefined(owner: object, name: string): Accessors {
+  return { get: () => undefined, set: (value: unknown) => value === undefined || refuse(owner, name, value) };
 }
 
-/** Redefining a field turns its object into a hash table. V8 gives it a fixed layout again if it serves as a prototype. */
-export function restoreLayout(owner: object): void {
-  const heir = Object.create(owner);
-  const look = (): unknown => heir.absent;
-  for (let time = 0; time < 16; time++) look();
-}
-
-function accessorsOf(host: Host, owner: object, name: string, type: Type): Accessors {
-  const record = host.recordOf(owner);
-  const at = 2 * Object.keys(owner).indexOf(name);
+/** They keep a field in the record, and serve every object that has the layout of this one. */
+export function accessorsOf(host: Host, sample: object, name: string, type: Type): Accessors {
+  const index = Object.keys(sample).indexOf(name);
+  const at = 2 * index;
   if (type === FLOAT) {
-    const float = new Float64Array(record.buffer, record.byteOffset + 4 * at, 1);
     return {
-      get: () => float[0],
-      set: (value: number) => {
-        float[0] = typeof value === 'number' ? value : refuse(owner, name, value);
+      get() {
+        return this[FLOATS][index];
+      },
+      set(value: number) {
+        this[FLOATS][index] = typeof value === 'number' ? value : refuse(sample, name, value);
       },
     };
   }
   if (type === WHOLE || type === INT) {
     return {
-      get: () => (record[at + 1] === record[at] >> 31 ? record[at] : record[at + 1] * 2 ** 32 + (record[at] >>> 0)),
-      set: (value: number) => {
-        if (!Number.isSafeInteger(value)) refuse(owner, name, value);
-        record[at] = value;
-        record[at + 1] = (value | 0) === value ? value >> 31 : Math.floor(value / 2 ** 32);
+      get() {
+        const words = this[WORDS];
+        return words[at + 1] === words[at] >> 31 ? words[at] : words[at + 1] * 2 ** 32 + (words[at] >>> 0);
+      },
+      set(value: number) {
+        if (!Number.isSafeInteger(value)) refuse(sample, name, value);
+        const words = this[WORDS];
+        words[at] = value;
+        words[at + 1] = (value | 0) === value ? value >> 31 : Math.floor(value / 2 ** 32);
       },
     };
   }
   if (type.kind === 'table') {
     // Only JavaScript replaces a table. If the new one is not in the arena, that is crowded and compiled code has stopped.
-    let table: unknown;
     return {
-      get: () => table,
-      set: (value: unknown) => {
-        table = value;
-        record[at] = host.encode(value) ?? (host.arena.isCrowded ? 0 : refuse(owner, name, value));
+      get() {
+        return this[TABLES][index];
+      },
+      set(value: unknown) {
+        this[WORDS][at] = host.encode(value) ?? (host.arena.isCrowded ? 0 : refuse(sample, name, value));
+        this[TABLES][index] = value;
       },
     };
   }
   const decode = host.decoder(type);
-  const expected = typeof (owner as Fields)[name];
+  const expected = typeof (sample as Owner)[name];
   return {
-    get: () => decode(record[at]),
-    set: (value: unknown) => {
-      record[at] = typeof value === expected ? (host.encode(value) as number) : refuse(owner, name, value);
+    get() {
+      return decode(this[WORDS][at]);
+    },
+    set(value: unknown) {
+      this[WORDS][at] = typeof value === expected ? (host.encode(value) as number) : refuse(sample, name, value);
     },
   };
+}
+
+function viewsOn(record: Int32Array): PropertyDescriptorMap {
+  const floats = new Float64Array(record.buffer, record.byteOffset, record.length / 2);
+  return { [WORDS]: { value: record }, [FLOATS]: { value: floats }, [TABLES]: { value: [] } };
 }
 
 function refuse(owner: object, name: string, value: unknown): never {

@@ -1,6 +1,6 @@
 import type { Scope } from '../../compiler/subset/scope.js';
 import { newTable } from '../../compiler/subset/tables.js';
-import { asWhole, log2, shifted } from '../../compiler/subset/whole.js';
+import { asWhole, log2 } from '../../compiler/subset/whole.js';
 import type { Mmu } from '../paging/mmu.js';
 import type { PrivateCaches } from '../protocol/private-caches.js';
 import type { AccessParts, LineAccesses } from './line-accesses.js';
@@ -15,9 +15,9 @@ const STRIDE = 0;
 const CODE = 1;
 /** The stores among the lanes before it. */
 const WRITES_BEFORE = 2;
-/** In this iteration it was this far into its line. */
-const SEEN = 3;
-const OFFSET = 4;
+/** Its first address, in two parts. */
+const HIGH = 3;
+const LOW = 4;
 /** Before this iteration it is known to hit, in this slot of the first-level cache. */
 const HITS_UNTIL = 5;
 const SLOT = 6;
@@ -25,14 +25,14 @@ const SLOT = 6;
 const STAYS_UNTIL = 7;
 const LANE_BITS = 3;
 const LANE = 1 << LANE_BITS;
+const HIGH_UNIT = 2 ** 30;
 
 /** Where one thread stands in its run. */
 export class Loop {
   static readonly scope: Scope = (code) => eval(code);
 
   readonly lanes = newTable(Int32Array, MAX_PERIOD * LANE);
-  /** For each lane: its virtual line, and how far the physical lines of its page lie from the virtual ones. */
-  readonly lines = newTable(Float64Array, MAX_PERIOD);
+  /** For each lane: how far the physical lines of its page lie from the virtual ones. */
   readonly lineOffsets = newTable(Float64Array, MAX_PERIOD);
   period = 0;
   iterations = 0;
@@ -103,9 +103,8 @@ export class DenseRuns {
       const maySpanLines = size > this.lineSize || ((address | stride) & (size - 1)) !== 0;
       if (maySpanLines || 2 * Math.abs(stride) > this.lineSize) return false;
       const lane = index << LANE_BITS;
-      loop.lines[index] = shifted(address, this.lineBits);
-      lanes[lane | SEEN] = 0;
-      lanes[lane | OFFSET] = address & (this.lineSize - 1);
+      lanes[lane | HIGH] = address / HIGH_UNIT;
+      lanes[lane | LOW] = address & (HIGH_UNIT - 1);
       lanes[lane | STRIDE] = stride;
       lanes[lane | CODE] = codes[index];
       lanes[lane | WRITES_BEFORE] = loop.writes;
@@ -131,7 +130,7 @@ export class DenseRuns {
     let iteration = loop.iteration | 0;
     let lane = loop.lane | 0;
     let clock = clocks[core];
-    if (this.isDisturbed(core)) this.recover(core, loop, lane >> LANE_BITS);
+    if (this.isDisturbed(core)) this.recover(core, loop, iteration, lane);
     while (clock <= limit) {
       if (iteration < lanes[lane | HITS_UNTIL]) {
         caches.l1.touch(lanes[lane | SLOT]);
@@ -176,20 +175,17 @@ export class DenseRuns {
     const { lanes } = loop;
     const index = lane >> LANE_BITS;
     const stride = lanes[lane | STRIDE];
-    const moved = (lanes[lane | OFFSET] + Math.imul(iteration - lanes[lane | SEEN], stride)) | 0;
-    const offset = moved & (this.lineSize - 1);
-    const virtualLine = asWhole(loop.lines[index]) + (moved >> this.lineBits);
-    lanes[lane | SEEN] = iteration;
-    lanes[lane | OFFSET] = offset;
-    loop.lines[index] = virtualLine;
+    const address = this.addressOf(lanes, lane, iteration);
+    const offset = address & (this.lineSize - 1);
+    const virtualLine = asWhole(Math.floor(address / this.lineSize));
     const isObserved = observed.repeats !== undefined;
     if (isObserved) {
       this.tellHits(core, loop, iteration, index);
       loop.untoldIndex++;
-      observed.issue(core, virtualLine * this.lineSize + offset, lanes[lane | CODE]);
+      observed.issue(core, address, lanes[lane | CODE]);
     }
     const before = isObserved ? this.clocks[core] : 0;
-    const missedTlb = loop.isTranslating && this.enterPage(core, loop, lane, virtualLine);
+    const missedTlb = loop.isTranslating && this.enterPage(core, loop, lane, iteration, virtualLine, offset);
     const walk = isObserved ? this.clocks[core] - before : 0;
     const line = this.shufflesPages ? virtualLine + asWhole(loop.lineOffsets[index]) : virtualLine;
     const write = (lanes[lane | CODE] & WRITE_BIT) !== 0;
@@ -197,7 +193,11 @@ export class DenseRuns {
     const repeats = !isObserved || observed.served(line, hit, missedTlb, walk, index, stride);
     lanes[lane | SLOT] = lines.slot;
     lanes[lane | HITS_UNTIL] = repeats ? this.leaves(loop.iterations, iteration, stride, offset, this.lineSize) : 0;
-    if (!hit) this.noticeMiss(core, loop, lane);
+    if (!hit) this.noticeMiss(core, loop, lane, iteration);
+  }
+
+  private addressOf(lanes: Int32Array, lane: number, iteration: number): number {
+    return lanes[lane | HIGH] * HIGH_UNIT + lanes[lane | LOW] + iteration * lanes[lane | STRIDE];
   }
 
   /** Tells the observer of the hits before this access. */
@@ -210,24 +210,24 @@ export class DenseRuns {
   }
 
   /** The miss may have taken the slot of another lane, or cost the core more than that. */
-  private noticeMiss(core: number, loop: Loop, lane: number): void {
+  private noticeMiss(core: number, loop: Loop, lane: number, iteration: number): void {
     const { lanes } = loop;
     const slot = lanes[lane | SLOT];
     for (let other = (loop.period - 1) << LANE_BITS; other >= 0; other = (other - LANE) | 0) {
       if (lanes[other | SLOT] === slot && other !== lane) lanes[other | HITS_UNTIL] = 0;
     }
-    if (this.isDisturbed(core)) this.recover(core, loop, (lane >> LANE_BITS) + 1);
+    if (this.isDisturbed(core)) this.recover(core, loop, iteration, lane + LANE);
   }
 
   /** Returns whether the TLB missed. */
-  private enterPage(core: number, loop: Loop, lane: number, line: number): boolean {
+  private enterPage(core: number, loop: Loop, lane: number, iteration: number, line: number, inLine: number): boolean {
     const { mmu, linesPerPage, lineBits } = this;
     const { lanes, iterations } = loop;
     const { misses } = mmu;
-    const offset = ((line & (linesPerPage - 1)) << lineBits) | lanes[lane | OFFSET];
+    const offset = ((line & (linesPerPage - 1)) << lineBits) | inLine;
     loop.lineOffsets[lane >> LANE_BITS] = mmu.translate(core, line) - line;
     lanes[lane | STAYS_UNTIL] = mmu.translates
-      ? this.leaves(iterations, lanes[lane | SEEN], lanes[lane | STRIDE], offset, linesPerPage << lineBits)
+      ? this.leaves(iterations, iteration, lanes[lane | STRIDE], offset, linesPerPage << lineBits)
       : iterations;
     if (mmu.misses !== misses) loop.missedTlb = true;
     return mmu.misses !== misses;
@@ -262,16 +262,16 @@ export class DenseRuns {
     return (this.caches.disturbed[core] | this.mmu.shotDown[core]) !== 0;
   }
 
-  /** The core has lost a line or a translation. `done` accesses of this iteration have been made. */
-  private recover(core: number, loop: Loop, done: number): void {
+  /** The core has lost a line or a translation. The lanes before `next` have had their turn in this iteration. */
+  private recover(core: number, loop: Loop, iteration: number, next: number): void {
     const { mmu } = this;
     this.caches.disturbed[core] = 0;
     this.forgetHits(loop);
     if (mmu.shotDown[core] === 0) return;
     mmu.shotDown[core] = 0;
     // The accesses so far would have left their pages the most recently used.
-    for (let index = 0; index < done; index++) {
-      mmu.refresh(core, Math.floor(asWhole(loop.lines[index]) / this.linesPerPage));
+    for (let lane = 0; lane < next; lane += LANE) {
+      mmu.refresh(core, Math.floor(this.addressOf(loop.lanes, lane, iteration) / (this.linesPerPage * this.lineSize)));
     }
     loop.isTranslating = true;
     loop.missedTlb = true;

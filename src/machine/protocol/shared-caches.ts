@@ -60,7 +60,7 @@ export class SharedCaches implements Backing, Agents {
 
   /** The caches and the controllers on both sides call each other, so one of them has to be told afterwards. */
   connect(upstream: Upstream, controllers: readonly Controller[]): void {
-    Object.defineProperty(this, 'upstream', { value: upstream, enumerable: true });
+    Object.defineProperty(this, 'upstream', { value: upstream, enumerable: true, configurable: true });
     this.controllers.push(...controllers);
   }
 

@@ -80,11 +80,18 @@ export class Turns {
 
   private takeTurns(deadline: number): boolean {
     this.isPaused = false;
-    while (this.heap.size > 0) {
-      this.port.tiers.consider(this.loops);
-      if ((this.awaited || this.playSome()) && !this.step(deadline)) return false;
+    const { heap, isPlaying } = this;
+    this.port.tiers.consider(this.loops);
+    for (let steps = 0; heap.size > 0; ) {
+      // Seats may have to move a worker before any turn.
+      const canStep = this.awaited || (isPlaying[heap.first] === 0 && !this.seats) || this.playSome();
+      const worker = heap.first;
+      if (canStep && !this.step(deadline)) return false;
       if (this.isPaused) return true;
+      // Only a step that has run a kernel can take long.
+      if (canStep && isPlaying[worker] === 0 && ++steps % TURNS_BETWEEN_LOOKS !== 0) continue;
       if (performance.now() > deadline) return false;
+      this.port.tiers.consider(this.loops);
     }
     throw new Error('the simulation has unfinished tasks, but no worker has anything to do');
   }
