@@ -79,6 +79,12 @@ export class Expressions {
     throw new Unsupported(`it has a ${node.type}`);
   }
 
+  /** For an expression whose value nobody uses. */
+  effect(node: Expression): void {
+    if (node.type === 'ChainExpression') this.link(node.expression, () => constant(undefined));
+    else this.value(node);
+  }
+
   /** Branches if the expression's truth is `when`. */
   jump(given: Node, when: boolean, label: Label): Outcome {
     const node = given as Expression;
@@ -167,12 +173,14 @@ export class Expressions {
   }
 
   /** One link of a chain such as `a?.b.c()`. `rest` writes the later links, which a missing value skips. */
-  private link(given: Node, rest: (value: Value) => Value): Value {
+  private link(given: Node, rest: (value: Value) => Value, isLast = true): Value {
     const node = given as Expression;
-    if (node.type === 'CallExpression') return this.call(node, rest);
+    if (node.type === 'CallExpression') return this.call(node, rest, isLast);
     if (node.type !== 'MemberExpression') return rest(this.value(node));
-    return this.link(node.object, (object) =>
-      this.unlessMissing(node.optional, object, (owner) => rest(this.member(owner, node).read())),
+    return this.link(
+      node.object,
+      (object) => this.unlessMissing(node.optional, object, (owner) => rest(this.member(owner, node).read())),
+      false,
     );
   }
 
@@ -186,7 +194,7 @@ export class Expressions {
     );
   }
 
-  private call(node: CallExpression, rest: (value: Value) => Value): Value {
+  private call(node: CallExpression, rest: (value: Value) => Value, isLast: boolean): Value {
     const { callee, optional } = node;
     const args = (): Value[] => node.arguments.map((each) => this.value(each));
     if (callee.type !== 'MemberExpression' || callee.computed) {
@@ -194,12 +202,20 @@ export class Expressions {
       return this.unlessMissing(optional, this.value(callee), (found) => rest(this.callFunction(found, args())));
     }
     const name = nameOf(callee.property);
-    return this.link(callee.object, (object) =>
-      this.unlessMissing(callee.optional, this.frame.keep(object), (owner) =>
-        this.unlessMissing(optional, optional ? this.property(owner, name) : owner, () =>
-          rest(this.callMethod(owner, name, args())),
-        ),
-      ),
+    const callOn = (owner: Value): Value => {
+      if (!optional) return rest(this.callMethod(owner, name, args()));
+      // Asking JavaScript whether its method is there would take two more calls. Names can be evaluated in any case.
+      if (!isPart(membersOf(owner)[0]) && isLast && node.arguments.every(nameOf)) {
+        return rest(
+          this.context.host.call(this.frame, (object, ...all) => `${object}.${name}?.(${all})`, [owner, ...args()]),
+        );
+      }
+      return this.unlessMissing(true, this.property(owner, name), () => rest(this.callMethod(owner, name, args())));
+    };
+    return this.link(
+      callee.object,
+      (object) => this.unlessMissing(callee.optional, this.frame.keep(object), callOn),
+      false,
     );
   }
 

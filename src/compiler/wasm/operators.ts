@@ -42,7 +42,7 @@ export class Operators {
       return truth.type === FLAG ? { type: FLAG, code: [truth.code, i32.eqz] } : fold('!a', [truth]);
     }
     if (operator === '+' && type === FLAG) return { type: INT, code: value.code };
-    if (operator === '+' && isNumber(type)) return value;
+    if (operator === '+' && (isNumber(type) || type === ANY)) return this.number(frame, value);
     if (operator === '~') return this.binary(frame, '^', value, constant(-1));
     const negative = operator === '-' && isNumber(type) ? negated(frame, value) : undefined;
     return negative ?? this.host.call(frame, (x) => `${operator} ${x}`, [value]);

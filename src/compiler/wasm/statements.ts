@@ -88,7 +88,7 @@ export class Statements {
       case 'EmptyStatement':
         return true;
       case 'ExpressionStatement':
-        expressions.value(node.expression);
+        expressions.effect(node.expression);
         return true;
       case 'ReturnStatement':
         return this.leave(node.argument ? expressions.value(node.argument) : constant(undefined));

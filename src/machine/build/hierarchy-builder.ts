@@ -152,6 +152,7 @@ export class HierarchyBuilder {
         return sharedParts.get(Kind) as Part;
       },
     };
+    Object.freeze(level);
     const policies = isConfigured ? configuredPolicies(level, this.options.sharers) : plainPolicies(level);
     // Spelled out, so that every controller's parts have one shape and the miss path stays monomorphic.
     const controller = new Controller({

@@ -69,7 +69,6 @@ export class LineAccesses {
     const slot = this.l1.find(set, line);
     this.clocks[core] += this.hitCycles;
     this.slot = slot;
-    this.tiers.countAccess();
     if (slot !== NONE && this.caches.hit(core, slot, write)) return true;
     this.transact(core, virtualLine, line, write, overlaps, set);
     return false;

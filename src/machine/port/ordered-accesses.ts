@@ -55,6 +55,7 @@ export class OrderedAccesses {
 
   /** Copies a list for `serve`. `seats` has the machine's core for each of the list's. */
   load({ length, kinds, cores, addresses, sizes }: EventList, seats: Int32Array): void {
+    this.tiers.countAccesses(length);
     this.tiers.consider([{ owner: this, method: 'serve', parameters: ['whole'] }]);
     this.length = length;
     this.kinds = copied(kinds, length, this.kinds);

@@ -178,6 +178,8 @@ export class MachinePort {
           !cursor.isDependent &&
           this.prefetches === undefined &&
           this.dense.start(cursor.loop, runs, cursor.cyclesPerAccess);
+        // Most accesses of a dense run are skipped.
+        this.tiers.countAccesses(cursor.isDense ? runs.iterations : runs.iterations * runs.period);
       }
       if (!(cursor.isDense ? this.dense.play(core, cursor.loop, limit) : this.playEach(core, cursor, limit)))
         return false;

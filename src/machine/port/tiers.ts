@@ -12,8 +12,8 @@ const EFFORT_TO_SPECIALISE = 2 ** 22;
 export const thresholds = {
   /** Holds for the first machine of a process, since the shared code would have to be optimised for that anyway. */
   specialisesNextAtOnce: true,
-  /** About a tenth of a second, which is less than compiling takes. */
-  effortToCompile: 2 ** 20,
+  /** About a fifth of a second, which is nearly what compiling takes. */
+  effortToCompile: 2 ** 21,
 };
 
 /** Only a machine that checks itself has payloads, and that is an observed one. */
@@ -31,21 +31,22 @@ export class Tiers {
   /** Once the machine is compiled: the methods that stay in JavaScript, each with the reason. */
   left: ReadonlyMap<string, string> | undefined = undefined;
   private effort = 0;
-  private isSpecialised = false;
-  private readonly hasTriedToCompile: boolean = false;
+  /** The effort at which to think of specialising again. */
+  private nextLook = Number.NEGATIVE_INFINITY;
+  private hasTriedToCompile = false;
 
   constructor(
     private readonly port: { readonly isObserved: boolean },
     private readonly parts: object,
   ) {}
 
-  countAccess(): void {
-    if (!this.hasTriedToCompile) this.effort++;
+  countAccesses(count: number): void {
+    this.effort += count;
   }
 
   countMiss(): void {
     this.effort += MISS;
-    if (!this.isSpecialised) this.considerSpecialising();
+    if (this.effort >= this.nextLook) this.considerSpecialising();
   }
 
   /**
@@ -55,8 +56,7 @@ export class Tiers {
   consider(loops: readonly Entry[]): void {
     if (this.hasTriedToCompile || this.effort < thresholds.effortToCompile) return;
     const { arena, port: owner } = this;
-    // As a constant, this takes the counting of hits out of the compiled code.
-    Object.defineProperty(this, 'hasTriedToCompile', { value: true, writable: false });
+    this.hasTriedToCompile = true;
     if (arena === undefined || !this.canCompile) return;
     const parameters = ['whole', 'whole', 'whole', 'flag'] as const;
     const singles = ['access', 'accessInOrder'].map((method) => ({ owner, method, parameters }));
@@ -66,17 +66,14 @@ export class Tiers {
 
   /** Beside compiled code, this still helps the policies that stay in JavaScript. */
   private considerSpecialising(): void {
-    const isDue = thresholds.specialisesNextAtOnce && !this.canCompile;
-    if (isDue || this.effort >= EFFORT_TO_SPECIALISE) this.specialise();
+    this.nextLook = EFFORT_TO_SPECIALISE;
+    if (this.effort < EFFORT_TO_SPECIALISE && (this.canCompile || !thresholds.specialisesNextAtOnce)) return;
+    this.nextLook = Number.POSITIVE_INFINITY;
+    thresholds.specialisesNextAtOnce = false;
+    specialise([this.port], Object.values(this.parts));
   }
 
   private get canCompile(): boolean {
     return this.arena !== undefined && !this.port.isObserved;
-  }
-
-  private specialise(): void {
-    this.isSpecialised = true;
-    thresholds.specialisesNextAtOnce = false;
-    specialise([this.port], Object.values(this.parts));
   }
 }

@@ -86,7 +86,7 @@ export class Controller implements Upstream {
     if (switches !== undefined) lookup += switches.begin(this.recalls, line, home, this.agentSites[agent]);
     let entry = directory.access(line, partition);
     const tracked = entry !== NONE;
-    const untracked = tracked || this.allocation === undefined ? NONE : this.allocation.untrackedHolder(line, home);
+    const untracked = tracked || this.allocation === undefined ? NONE : this.allocation.untrackedHolder(line, home) | 0;
     if (!tracked && untracked !== agent) {
       entry = directory.allocate(line, partition);
       if (entry === NONE) {

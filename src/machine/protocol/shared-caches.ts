@@ -37,7 +37,7 @@ export class SharedCaches implements Backing, Agents {
   exclusive = false;
   payload: Payload = undefined;
   snoopPayload: Payload = undefined;
-  snoopCycles = Number.NaN;
+  snoopCycles = 0;
 
   private readonly upstream!: Upstream;
   /** By chip: the directory in front of its cache, and its first bank's site. */

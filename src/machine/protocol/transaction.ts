@@ -11,7 +11,7 @@ export class Targets {
   /** The targets that turned out to hold the line. */
   holders = 0;
   /** What the slowest took to look. */
-  cycles = Number.NaN;
+  cycles = 0;
   private lastGroup = NONE;
   private lastHeld = false;
 
@@ -21,7 +21,6 @@ export class Targets {
     private readonly agentsPerMessage = 1,
   ) {
     this.sites = newTable(Int32Array, agents);
-    this.clear();
   }
 
   clear(): void {
@@ -61,14 +60,14 @@ export class Transaction {
   requester = NONE;
   home = NONE;
   /** Cycles at the home before it can act. */
-  lookup = Number.NaN;
+  lookup = 0;
   /** Cycles for the home to read the data; 0 when it did not. */
-  fetch = Number.NaN;
+  fetch = 0;
   /** The owner or forwarder that was asked for the data, or NONE. The two fields after it count only if one was. */
   supplier = NONE;
   /** The state that it had. INVALID means that it had dropped the line. */
   supplierState: LineState = INVALID;
-  supplierCycles = Number.NaN;
+  supplierCycles = 0;
   /** Whether the requester's data is the supplier's, and not the home's. */
   supplied = false;
   /** Whether the supplier is a cache that the directory does not track, and asks only to be sure. */
@@ -76,9 +75,9 @@ export class Transaction {
 
   // The flow fills these in.
   /** Cycles until the request reaches the home. */
-  arrival = Number.NaN;
+  arrival = 0;
   /** Cycles from then until the home has the last reply that it waits for; 0 if it waits for none. */
-  held = Number.NaN;
+  held = 0;
 
   /** `targets` are the other sharers, which were invalidated or updated. */
   constructor(readonly targets: Targets) {}
@@ -104,24 +103,33 @@ export class Stages {
     return first && new Stages(first, Stages.of(rest));
   }
 
+  // Compiled code would have to ask JavaScript each time, if the stage has no scope.
+  private readonly opens: boolean;
+  private readonly plans: boolean;
+  private readonly closes: boolean;
+
   // A chain and no list, so that each link calls one known stage.
   private constructor(
     private readonly first: Stage,
     private readonly rest: Stages | undefined,
-  ) {}
+  ) {
+    this.opens = first.open !== undefined;
+    this.plans = first.plan !== undefined;
+    this.closes = first.close !== undefined;
+  }
 
   open(transaction: Transaction): void {
-    this.first.open?.(transaction);
+    if (this.opens) this.first.open?.(transaction);
     this.rest?.open(transaction);
   }
 
   plan(transaction: Transaction): void {
-    this.first.plan?.(transaction);
+    if (this.plans) this.first.plan?.(transaction);
     this.rest?.plan(transaction);
   }
 
   close(transaction: Transaction, cycles: number): number {
-    const total = this.first.close?.(transaction, cycles) ?? cycles;
+    const total = this.closes ? +(this.first.close?.(transaction, cycles) as number) : cycles;
     return this.rest?.close(transaction, total) ?? total;
   }
 }

@@ -144,7 +144,10 @@ export class Transitions {
   /** The reader waits while another sharer is put out to make room for it. */
   private addSharer(entry: number, agent: number): void {
     const displaced = this.directory.addSharer(entry, agent);
-    if (displaced === NONE) return;
+    if (displaced !== NONE) this.displace(entry, displaced);
+  }
+
+  private displace(entry: number, displaced: number): void {
     const { transaction } = this;
     transaction.lookup += this.recalls.displace(entry, [displaced], transaction.line, transaction.home);
   }

@@ -110,7 +110,7 @@ export function* cases() {
         yield named('tasks', shape, { machine, set, ...extra }, { rows: 96 });
       }
     }
-    yield named('tasks', shape, { machine, prefetch: 'run' });
+    yield named('tasks', shape, { machine, prefetch: true });
     yield named('trace', shape, { machine, streams: false });
     yield named('tasks', shape, { machine, observers: [] });
     for (const coherence of COHERENCE) yield named('tasks', shape, { machine, coherence });

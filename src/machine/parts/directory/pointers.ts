@@ -45,7 +45,8 @@ export class Pointers {
     const index = this.indexOf(entry, agent);
     if (index < 0) return;
     const first = entry * this.size;
-    this.agents.copyWithin(first + index, first + index + 1, first + this.counts[entry]--);
+    const last = first + --this.counts[entry];
+    for (let at = first + index; at < last; at++) this.agents[at] = this.agents[at + 1];
   }
 
   clear(entry: number): void {

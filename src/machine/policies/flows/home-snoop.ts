@@ -7,13 +7,14 @@ import { MODIFIED, NONE } from '../../parts/base/line-state.js';
 import { DTC, DWB, HREQ, HRSP, NDR, SNP } from '../../parts/network/messages.js';
 import { type FlowPolicy, USUAL_RULES } from '../../protocol/flow.js';
 import type { Transaction } from '../../protocol/transaction.js';
-import { type Carriers, FunctionFlow } from './steps.js';
+import { type Carriers, FunctionFlow, snoopSharers } from './steps.js';
 
-function run({ network, fanOut }: Carriers, transaction: Transaction): number {
-  const { requester, home, supplier, targets, lookup } = transaction;
+function run(context: Carriers, transaction: Transaction): number {
+  const { network } = context;
+  const { requester, home, supplier, lookup } = transaction;
   transaction.arrival = network.send(HREQ, requester, home);
   const atHome = transaction.arrival + lookup;
-  let answered = targets.count > 0 ? fanOut.send(home, targets, home) : 0;
+  let answered = snoopSharers(context, transaction, home, home);
   let snooped = 0;
   if (supplier !== NONE) {
     snooped = network.send(SNP, home, supplier) + transaction.supplierCycles;

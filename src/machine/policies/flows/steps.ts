@@ -1,5 +1,7 @@
 // Steps that several flows share. Each sends its messages and returns their cycles.
+
 import { type Scope, withScope } from '../../../compiler/subset/scope.js';
+import { asWhole } from '../../../compiler/subset/whole.js';
 import { MODIFIED } from '../../parts/base/line-state.js';
 import { DTC, DWB, HREQ, HRSP, NDR } from '../../parts/network/messages.js';
 import type { Flow, FlowContext, FlowRules } from '../../protocol/flow.js';
@@ -52,7 +54,7 @@ export function replyFromHome({ network }: Carriers, { home, requester, needsDat
 }
 
 export function snoopSharers({ fanOut }: Carriers, { targets }: Transaction, from: number, to: number): number {
-  return targets.count > 0 ? fanOut.send(from, targets, to) : 0;
+  return targets.count > 0 ? asWhole(fanOut.send(from, targets, to)) : 0;
 }
 
 /** The owner tells the home what it did. Only a read of a modified line has to bring memory up to date. */

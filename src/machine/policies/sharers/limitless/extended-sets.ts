@@ -1,4 +1,5 @@
-import { grown } from '../../../../support/grow.js';
+import type { Scope } from '../../../../compiler/subset/scope.js';
+import { grownTable, newTable } from '../../../../compiler/subset/tables.js';
 import { NONE } from '../../../parts/base/line-state.js';
 import { Pointers } from '../../../parts/directory/pointers.js';
 import { PresenceBits } from '../../../parts/directory/presence-bits.js';
@@ -15,14 +16,16 @@ const FLAG_BITS = 3;
 
 /** The storage of LimitLESS: pointers and a bit for the home's own cache in hardware, and a set in software. */
 export abstract class ExtendedSets implements SharerEncoding {
+  static readonly scope: Scope = (code) => eval(code);
+
   readonly bits: number;
   protected readonly hardware: Pointers;
   /** Every recorded sharer, wherever it is kept. */
   protected readonly all: PresenceBits;
   protected readonly software: PresenceBits;
-  protected modes = new Int32Array(0);
+  protected modes = newTable(Int32Array, 0);
   /** By entry: the agent that has the local bit. */
-  protected locals = new Int32Array(0);
+  protected locals = newTable(Int32Array, 0);
   private readonly listed: Int32Array;
 
   constructor(
@@ -33,13 +36,13 @@ export abstract class ExtendedSets implements SharerEncoding {
     this.all = new PresenceBits(agents);
     this.software = new PresenceBits(agents);
     this.bits = this.hardware.bitsAmong(agents) + FLAG_BITS;
-    this.listed = new Int32Array(agents);
+    this.listed = newTable(Int32Array, agents);
   }
 
   reserve(entries: number): void {
     for (const part of [this.hardware, this.all, this.software]) part.reserve(entries);
-    this.modes = grown(this.modes, entries);
-    this.locals = grown(this.locals, entries);
+    this.modes = grownTable(this.modes, entries);
+    this.locals = grownTable(this.locals, entries);
   }
 
   add(entry: number, agent: number): number {

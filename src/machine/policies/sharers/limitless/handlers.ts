@@ -1,3 +1,5 @@
+import type { Scope } from '../../../../compiler/subset/scope.js';
+import { newTable } from '../../../../compiler/subset/tables.js';
 import { Queues } from '../../../parts/base/queues.js';
 import { HRSP, SNP } from '../../../parts/network/messages.js';
 import type { Level } from '../../../protocol/level.js';
@@ -15,8 +17,11 @@ export class TrapTally {
 
 /** The processors, as the protocol's handlers use them: one handler at a time, at the cost of the program's time. */
 export class Handlers {
+  static readonly scope: Scope = (code) => eval(code);
+
   readonly tally: TrapTally;
   private readonly queues: Queues;
+  private readonly blocks: boolean;
   /** By core: its latest blocking miss. A handler that runs meanwhile takes nothing from the program. */
   private readonly stalledFrom: Float64Array;
   private readonly stalledUntil: Float64Array;
@@ -28,8 +33,9 @@ export class Handlers {
     const { config, moment } = level;
     this.tally = level.shared(TrapTally);
     this.queues = new Queues(config.cores, moment, config.quantum);
-    this.stalledFrom = new Float64Array(config.cores);
-    this.stalledUntil = new Float64Array(config.cores);
+    this.blocks = config.core.outstanding <= 1;
+    this.stalledFrom = newTable(Float64Array, config.cores);
+    this.stalledUntil = newTable(Float64Array, config.cores);
   }
 
   /** What `traps` handlers cost on this machine, if on Alewife they take `measured` cycles together. */
@@ -52,8 +58,8 @@ export class Handlers {
 
   /** The current access takes `cycles`. */
   noteMiss(cycles: number): void {
-    const { moment, config } = this.level;
-    if (config.core.outstanding > 1) return;
+    const { moment } = this.level;
+    if (!this.blocks) return;
     this.stalledFrom[moment.core] = moment.now;
     this.stalledUntil[moment.core] = moment.now + moment.wait + cycles;
   }

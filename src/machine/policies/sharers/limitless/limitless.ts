@@ -1,6 +1,8 @@
 // LimitLESS: a few pointers in hardware, and the rest in software on the home's processor. Chaiken, "Mechanisms and
 // Interfaces for Software-Extended Coherent Shared Memory", sections 2.1.3 and 3.1, and chapter 8.
 
+import type { Scope } from '../../../../compiler/subset/scope.js';
+import { tableOf } from '../../../../compiler/subset/tables.js';
 import { NONE } from '../../../parts/base/line-state.js';
 import { SparseTable } from '../../../parts/base/sparse-table.js';
 import type { BuiltInSharers, EngineEncoding } from '../../../protocol/encoding.js';
@@ -26,10 +28,13 @@ const SEEN_REMOTELY = 1;
 const WRITTEN_AFTER_BROADCAST = 2;
 
 class Limitless extends ExtendedSets implements EngineEncoding, Stage {
+  static override readonly scope: Scope = (code) => eval(code);
+
   readonly stage = this;
   private readonly pointers: number;
   private readonly handlers: Handlers;
   private readonly agentAt: Int32Array;
+  private readonly agentSites: Int32Array;
   private readonly history = new SparseTable();
   private readonly readOnly: Selection | undefined;
   private readonly profiler: WorkerSetProfiler | undefined;
@@ -55,7 +60,8 @@ class Limitless extends ExtendedSets implements EngineEncoding, Stage {
     super(agents, config.directory.pointers);
     this.pointers = config.directory.pointers;
     this.handlers = new Handlers(level, options);
-    this.agentAt = agentsAtSites(level);
+    this.agentAt = tableOf(Int32Array, agentsAtSites(level));
+    this.agentSites = tableOf(Int32Array, level.agentSites);
     const { readOnly, profile } = options;
     this.readOnly = readOnly.length > 0 ? names.select('limitless.readOnly', readOnly, config.lineSize) : undefined;
     this.profiler = profile ? level.shared(WorkerSetProfiler) : undefined;
@@ -67,7 +73,7 @@ class Limitless extends ExtendedSets implements EngineEncoding, Stage {
     this.locals[entry] = local;
     this.line = line;
     // A memory with no processor beside it borrows the first.
-    this.homeSite = this.level.agentSites[Math.max(0, local)];
+    this.homeSite = this.agentSites[Math.max(0, local)];
     this.readerWaits = 0;
     if (this.pointers === 0 || this.profiler !== undefined) this.noteAccess(entry, agent !== local);
     if (!write && agent !== local && this.isPresumedReadOnly(line)) this.modes[entry] = BROADCAST;
