@@ -1,4 +1,4 @@
-// Turns routines into a binary module, and inlines as it goes, which V8 does not do for WebAssembly in Node.js 20.
+// Turns routines into a binary module, and inlines as it goes.
 import { MOST_PAGES } from '../subset/tables.js';
 import {
   type Code,
@@ -13,10 +13,7 @@ import {
   unsigned,
   VALUE_TYPES,
 } from './code.js';
-
-/** In bytes, roughly, with all that it inlines itself. A routine is inlined if it is small, or has only one caller. */
-const SMALL = 600;
-const LARGEST = 6000;
+import { Plan } from './plan.js';
 
 const CALL = 0x10;
 const SECTIONS = { names: 0, types: 1, imports: 2, functions: 3, exports: 7, code: 10 };
@@ -64,61 +61,6 @@ export function encode(entries: readonly Routine[]): EncodedModule {
 const list = (items: number[][]): number[] => unsigned(items.length).concat(...items);
 const sized = (bytes: number[]): number[] => unsigned(bytes.length).concat(bytes);
 const text = (name: string): number[] => sized([...Buffer.from(name)]);
-
-/** Which routines are inlined, and which become functions. */
-class Plan {
-  readonly imports: Import[] = [];
-  readonly functions: Routine[];
-  /** By routine, with all that it inlines: its size, and its locals by storage. */
-  readonly totals = new Map<Routine, { size: number; locals: number[] }>();
-  private readonly callers = new Map<Routine, number>();
-  private readonly contents = new Map<Routine, { size: number; callees: Routine[] }>();
-
-  constructor(entries: readonly Routine[]) {
-    for (const entry of entries) this.visit(entry);
-    for (const [routine, { size, callees }] of this.contents) {
-      const inlined = callees.filter((callee) => this.inlines(callee)).flatMap((each) => this.totals.get(each) ?? []);
-      this.totals.set(routine, {
-        size: inlined.reduce((sum, callee) => sum + callee.size, size),
-        locals: routine.locals.map(
-          (own, storage) => own + Math.max(0, ...inlined.map(({ locals }) => locals[storage])),
-        ),
-      });
-    }
-    this.functions = [...this.contents.keys()].filter((routine) => entries.includes(routine) || !this.inlines(routine));
-  }
-
-  inlines(routine: Routine): boolean {
-    const size = this.totals.get(routine)?.size ?? Number.POSITIVE_INFINITY;
-    return size <= (this.callers.get(routine) === 1 ? LARGEST : SMALL);
-  }
-
-  indexOf(routine: Routine): number {
-    return this.imports.length + this.functions.indexOf(routine);
-  }
-
-  /** Leaves callees before their callers in `contents`. */
-  private visit(routine: Routine): void {
-    this.callers.set(routine, (this.callers.get(routine) ?? 0) + 1);
-    if (this.contents.has(routine)) return;
-    const callees: Routine[] = [];
-    const size = this.measure(routine.body, callees);
-    for (const callee of callees) this.visit(callee);
-    this.contents.set(routine, { size, callees });
-  }
-
-  private measure(code: Code, callees: Routine[]): number {
-    if (typeof code === 'number') return 1;
-    if (!('is' in code)) {
-      let size = 0;
-      for (let i = 0; i < code.length; i++) size += this.measure(code[i], callees);
-      return size;
-    }
-    if (code.is === 'call') callees.push(code.routine);
-    if (code.is === 'import' && !this.imports.includes(code.callee)) this.imports.push(code.callee);
-    return code.is === 'block' ? 3 + this.measure(code.body, callees) : 2;
-  }
-}
 
 /** The locals of an inlined routine lie above those of its caller, as on a stack. */
 class FunctionWriter {
