@@ -1,4 +1,4 @@
-import { Arena, buildIn } from '../compiler/subset/tables.js';
+import { buildIn } from '../compiler/subset/tables.js';
 import { UsageError } from '../support/errors.js';
 import type { Topology } from '../topology/topology.js';
 import { counterNamed, scaleCounters } from './build/counter-names.js';
@@ -40,8 +40,7 @@ export class Machine {
       const parts = new Hardware(watched, options);
       return [parts, new MachinePort(parts, this, options.prefetches)];
     };
-    // Only the package's own drivers have loops that can be compiled with the machine.
-    const [hardware, port] = buildIn(options.driver && Arena.open(), () => refusingUnread(config, options, build));
+    const [hardware, port] = buildIn(options.arena, () => refusingUnread(config, options, build));
     this.hardware = hardware;
     this.port = port;
     this.config = withPolicyNames(config, options);

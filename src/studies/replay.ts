@@ -1,5 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Profile } from '../analysis/profile/result.js';
+import { Arena } from '../compiler/subset/tables.js';
 import type { Counters } from '../machine/build/counters.js';
 import type { MachineOptions } from '../machine/build/options.js';
 import type { MachineConfig } from '../machine/config/schema.js';
@@ -156,6 +157,7 @@ async function attempt(
     const profiling = profiles ? await import('../analysis/profile/profiler.js') : undefined;
     const profilers = profiling ? [new profiling.Profiler(config, refs, { lossy, coherence, seed })] : [];
     const observers = [...(options.observers ?? []), ...profilers];
+    const streams = (options.streams ?? recorded) ? new StreamMetrics() : undefined;
     const machine: Machine = new Machine(config, {
       coherence,
       check,
@@ -164,11 +166,11 @@ async function attempt(
       observers,
       interleave,
       driver: 'trace',
+      arena: streams ? undefined : Arena.open(),
       given: options.set,
     });
     const { placement } = machine;
     await placement.open?.();
-    const streams = (options.streams ?? recorded) ? new StreamMetrics() : undefined;
     const player = new Player(machine, machine.followThreads(seating.coresOn(config)), profilers, streams);
 
     for (let pauseAt = 0; more; more = await reader.next()) {

@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import { buildIn, tableOf } from '../../compiler/subset/tables.js';
+import { Arena, buildIn, tableOf } from '../../compiler/subset/tables.js';
 import { sharesCores } from '../../machine/build/limits.js';
 import type { MachineConfig } from '../../machine/config/schema.js';
 import { Machine } from '../../machine/machine.js';
@@ -300,6 +300,7 @@ class SimulatedBackend implements Backend {
       seed,
       policies,
       driver: 'tasks',
+      arena: Arena.open(),
       factor,
       given: factor === 1 ? this.settings.set : undefined,
       interleave: this.engine.policy.interleavedNodes(),

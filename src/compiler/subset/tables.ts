@@ -1,4 +1,5 @@
-/** Typed arrays that JavaScript and compiled code can both reach, because they lie in a WebAssembly memory. */
+// Typed arrays that JavaScript and compiled code can both reach, because they lie in a WebAssembly memory.
+import { endianness } from 'node:os';
 
 export type Table = Int8Array | Uint8Array | Int16Array | Uint16Array | Int32Array | Float64Array;
 
@@ -36,8 +37,9 @@ export class Arena {
 
   private constructor(readonly memory: SharedMemory) {}
 
-  /** Undefined where the host has no WebAssembly, or no address space to spare. */
+  /** Undefined where the host has no WebAssembly, no address space to spare, or another order of bytes. */
   static open(): Arena | undefined {
+    if (endianness() !== 'LE') return undefined;
     const Memory = (globalThis as { WebAssembly?: { Memory: new (limits: object) => SharedMemory } }).WebAssembly
       ?.Memory;
     try {

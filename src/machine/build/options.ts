@@ -1,3 +1,4 @@
+import type { Arena } from '../../compiler/subset/tables.js';
 import type { PlacementPolicy } from '../paging/placement.js';
 import type { MachineObserver } from '../parts/base/observer.js';
 import type { Coherence } from '../policies/coherence/registry.js';
@@ -22,6 +23,8 @@ export interface MachineOptions {
   readonly interleave?: readonly number[];
   /** @internal What feeds the machine, unless a user does. Only the threads of a trace can be mapped. */
   readonly driver?: 'tasks' | 'trace';
+  /** @internal Where its tables are to lie, if it may be compiled with its driver's loop. */
+  readonly arena?: Arena;
   /** @internal The user's overrides. One that no part of the machine reads is refused. */
   readonly given?: object;
   /** @internal The real lines that each of its lines stands for, if `shrinkMachine` made the configuration. */

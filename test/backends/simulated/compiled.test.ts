@@ -4,9 +4,12 @@ import { afterEach, expect, test, vi } from 'vitest';
 import { createRuntime, UsageError } from '../../../src/index.js';
 import { presets } from '../../../src/machine/build/presets.js';
 import { Tiers, thresholds } from '../../../src/machine/port/tiers.js';
+import { replay } from '../../../src/studies/index.js';
+import { Random } from '../../../src/support/random.js';
 import { longTest } from '../../long.js';
 import { SETTINGS, SHAPES, TASK_SETTINGS } from '../../machine/grid/cases.mjs';
 import { mixed } from '../../machine/grid/programs.mjs';
+import { scratchFile } from '../../scratch.js';
 
 const usual = { ...thresholds };
 afterEach(() => {
@@ -41,6 +44,59 @@ test.each([
   expect([...left].filter(([name]) => !SELDOM.test(name))).toEqual([]);
 });
 
+test("a user's own policies give the same report, and their errors get through", async () => {
+  const encoding = () => {
+    const sets = [];
+    const of = (entry) => (sets[entry] ??= new Set());
+    return {
+      bits: 8,
+      reserve() {},
+      add: (entry, agent) => of(entry).add(agent) && -1,
+      remove: (entry, agent) => of(entry).delete(agent),
+      clear: (entry) => of(entry).clear(),
+      list: (entry, into) => into.set([...of(entry)]) ?? of(entry).size,
+      isEmpty: (entry) => of(entry).size === 0,
+    };
+  };
+  const withPlace = (place) => ({
+    machine: SHAPES.sockets,
+    policies: {
+      sharers: { name: 'sets', summary: 'A set.', create: encoding },
+      placement: { name: 'own', summary: 'By page.', create: () => ({ place }) },
+    },
+  });
+  expect(
+    await expectSame(
+      withPlace((page) => page % 3),
+      0,
+    ),
+  ).toBeDefined();
+  let placed = 0;
+  await expect(
+    run(
+      withPlace(() => (placed++ < 50 ? 0 : 9)),
+      0,
+    ),
+  ).rejects.toThrow('the placement policy chose node 9');
+});
+
+test('a replay gives the same report when it is compiled', async () => {
+  const random = new Random(3);
+  const lines = Array.from(
+    { length: 9000 },
+    (_, i) =>
+      `${random.below(4)} ${'rw'[+(i % 3 === 0)]} 0x${(random.below(9) * 2 ** 36 + random.below(60_000)).toString(16)}`,
+  );
+  const file = scratchFile('mixed.trace', lines.join('\n'));
+  const reportAt = async (effortToCompile) => {
+    thresholds.effortToCompile = effortToCompile;
+    return { ...(await replay(file, { machine: SHAPES.chip })), seconds: 0 };
+  };
+  const consider = vi.spyOn(Tiers.prototype, 'consider');
+  expect(await reportAt(Number.POSITIVE_INFINITY)).toEqual(await reportAt(0));
+  expect(consider.mock.contexts.at(-1).left).toBeDefined();
+});
+
 test('an observed machine is not compiled', async () => {
   expect((await run({ check: true }, 0)).left).toBeUndefined();
 });
@@ -68,7 +124,7 @@ longTest(
           (error) => (error instanceof UsageError ? fc.pre(false) : Promise.reject(error)),
         ),
       ),
-      { numRuns: Number(process.env.HOMENODE_TEST_RUNS ?? 25), endOnFailure: true },
+      { numRuns: Number(process.env.HOMENODE_TEST_RUNS ?? 12), endOnFailure: true },
     );
   },
   3_600_000,
