@@ -22,6 +22,8 @@ export interface Entry {
 export interface Compilation {
   /** The methods that compiled code may call in JavaScript, each with the reason. */
   readonly left: ReadonlyMap<string, string>;
+  /** Goes back to JavaScript at its full speed, for good. No compiled code may be running. */
+  undo(): void;
 }
 
 type Callable = (...args: unknown[]) => unknown;
@@ -58,10 +60,14 @@ export function compile(
   const { Module, Instance } = (globalThis as unknown as { WebAssembly: Engine }).WebAssembly;
   const imported = { ...imports.map((each) => each.make()), memory: arena.memory };
   const { exports } = new Instance(new Module(bytes), { host: imported });
-  fields.bind();
+  const freeings = fields.bind();
   elements.bind();
   for (const [index, door] of doors.entries()) install(arena, door, exports[index]);
-  return { left: routines.left };
+  const undo = (): void => {
+    for (const { entry } of doors.toReversed()) Reflect.deleteProperty(entry.owner, entry.method);
+    for (const free of freeings.splice(0)) free();
+  };
+  return { left: routines.left, undo };
 }
 
 /** The function that a module exports for an entry. It takes and gives every number as a double. */

@@ -90,23 +90,27 @@ const METHODS = {
   deposit: ['whole', 'whole', 'whole'],
   ...Object.fromEntries(['remember', 'nameOf', 'factorial', 'drifted', 'refuse'].map((name) => [name, ['whole']])),
 };
-const banks = () => twins(() => new Bank(), METHODS, ['payload']);
+const banks = (below?) => twins(() => new Bank(), METHODS, ['payload'], below);
 
-test('JavaScript and compiled code share the state of alike objects', () => {
-  const { plain, compiled } = banks();
-  const story = (bank) => {
-    const heard = [];
-    const results = [bank.deposit(2, 4, 2 ** 40), bank.deposit(0, 0, -5)];
-    bank.counters[1].total = -(2 ** 45) - 1;
-    bank.settings.bonus = 0.5;
-    bank.listener = {
-      heard: (counter, ...rest) => heard.push(bank.counters.indexOf(counter), rest[2] === bank.slots, rest[0], rest[1]),
+test.each([0, 3 * 2 ** 30])(
+  'JavaScript and compiled code share the state of alike objects, from address %i on',
+  (below) => {
+    const { plain, compiled } = banks(below);
+    const story = (bank) => {
+      const heard = [];
+      const results = [bank.deposit(2, 4, 2 ** 40), bank.deposit(0, 0, -5)];
+      bank.counters[1].total = -(2 ** 45) - 1;
+      bank.settings.bonus = 0.5;
+      bank.listener = {
+        heard: (counter, ...rest) =>
+          heard.push(bank.counters.indexOf(counter), rest[2] === bank.slots, rest[0], rest[1]),
+      };
+      results.push(bank.deposit(1, 1, 7), bank.add(0, 1), bank.deposit(1, 0, 1));
+      return [results, heard, bank.total, bank.counters.map(({ total, slots }) => [total, ...slots])];
     };
-    results.push(bank.deposit(1, 1, 7), bank.add(0, 1), bank.deposit(1, 0, 1));
-    return [results, heard, bank.total, bank.counters.map(({ total, slots }) => [total, ...slots])];
-  };
-  expect(story(compiled)).toEqual(story(plain));
-});
+    expect(story(compiled)).toEqual(story(plain));
+  },
+);
 
 test('what cannot be compiled runs as JavaScript, and is listed', () => {
   const { plain, compiled, left } = banks();
@@ -114,6 +118,7 @@ test('what cannot be compiled runs as JavaScript, and is listed', () => {
   const story = (bank) => [
     bank.remember(0),
     bank.remember(70_000),
+    bank.remember(150_000),
     bank.nameOf(1),
     bank.nameOf(2),
     bank.factorial(9),
@@ -146,10 +151,13 @@ test.each([
 });
 
 test('once the arena is crowded, JavaScript takes over where compiled code has stopped', () => {
-  const { plain, compiled, arena } = banks();
+  const { plain, compiled, arena, undo } = banks();
   const before = [compiled, plain].map((bank) => [bank.remember(5), bank.deposit(2, 1, 3)]);
-  expect(arena.allocate(Float64Array, 2 ** 28)).toBeUndefined();
+  expect(arena.allocate(Float64Array, 2 ** 29)).toBeUndefined();
   const after = [compiled, plain].map((bank) => [bank.remember(9), bank.deposit(2, 1, 3), ...bank.history]);
   expect([before[0], after[0]]).toEqual([before[1], after[1]]);
   expect(arena.addressOf(compiled.history)).toBeUndefined();
+  undo();
+  expect(Object.getOwnPropertyDescriptors(compiled).total).toEqual(Object.getOwnPropertyDescriptors(plain).total);
+  expect(compiled.deposit(2, 1, 3)).toBe(plain.deposit(2, 1, 3));
 });

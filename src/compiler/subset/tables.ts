@@ -1,5 +1,5 @@
 // Typed arrays that JavaScript and compiled code can both reach, because they lie in a WebAssembly memory.
-import { endianness } from 'node:os';
+import { hasRoomForMemory } from '../../support/wasm.js';
 
 export type Table = Int8Array | Uint8Array | Int16Array | Uint16Array | Int32Array | Float64Array;
 
@@ -14,15 +14,21 @@ interface SharedMemory {
   grow(pages: number): number;
 }
 
+declare const WebAssembly: { Memory: new (limits: object) => SharedMemory };
+
 const PAGE = 2 ** 16;
-/** Addresses stay below this, so that each is a positive 32-bit integer. */
-const MOST_BYTES = 2 ** 31;
+const MOST_BYTES = 2 ** 32 - PAGE;
 export const MOST_PAGES = MOST_BYTES / PAGE;
 const GROWTH = 2 ** 22;
 /** A table's address is that of its length, and its elements begin this much further on. */
 export const HEADER = 8;
 const HOST_LINE = 64;
 const SMALL = 256;
+/**
+ * Memory cannot be given back. So a table that grows beyond this many bytes is given room to grow in place, up to this many
+ * times its size and this share of what is free. Room that is never used takes no memory.
+ */
+const ROOMY = { bytes: 2 ** 18, times: 32, share: 1 / 32 };
 
 const arenaOf = new WeakMap<Table, Arena>();
 let building: Arena | undefined;
@@ -33,50 +39,52 @@ export class Arena {
   /** V8 does not count a shared memory when it decides to collect garbage. It does count these, which nobody touches. */
   private readonly ballast: ArrayBuffer[] = [];
   private used = HOST_LINE;
-  private regrown = 0;
+  /** By where a table begins: the bytes that it may grow to. */
+  private readonly rooms = new Map<number, number>();
+  /** The bytes that tables have gained since they were built. */
+  private grown = 0;
 
   private constructor(readonly memory: SharedMemory) {}
 
-  /** Undefined where the host has no WebAssembly, no address space to spare, or another order of bytes. */
+  /** Undefined where the host has no WebAssembly, or no address space to spare. */
   static open(): Arena | undefined {
-    if (endianness() !== 'LE') return undefined;
-    const Memory = (globalThis as { WebAssembly?: { Memory: new (limits: object) => SharedMemory } }).WebAssembly
-      ?.Memory;
+    if (!hasRoomForMemory()) return undefined;
     try {
-      return Memory && new Arena(new Memory({ initial: 1, maximum: MOST_PAGES, shared: true }));
+      return new Arena(new WebAssembly.Memory({ initial: 1, maximum: MOST_PAGES, shared: true }));
     } catch (error) {
       if (error instanceof RangeError) return undefined;
       throw error;
     }
   }
 
-  /** Whether there might be no room if all the tables that have grown did so again. */
+  /** Whether there might be no room if all the tables that have grown doubled again. */
   get isCrowded(): boolean {
-    return this.used + 4 * this.regrown > MOST_BYTES - 64 * GROWTH;
+    return this.used + 2 * this.grown > MOST_BYTES - 64 * GROWTH;
   }
 
   /** Undefined if there is no room. The arena then counts as crowded. */
-  allocate<T extends Table>(Kind: TableKind<T>, length: number): T | undefined {
+  allocate<T extends Table>(Kind: TableKind<T>, length: number, room = length * Kind.BYTES_PER_ELEMENT): T | undefined {
     // Small tables lie close together, so that those of one object share lines of the host's cache.
     const unit = length < SMALL ? HEADER : HOST_LINE;
     const start = Math.ceil((this.used + HEADER) / unit) * unit;
-    this.used = start + length * Kind.BYTES_PER_ELEMENT;
-    if (!(this.used <= MOST_BYTES - GROWTH && this.reserve())) {
-      this.used = MOST_BYTES;
-      return undefined;
-    }
-    const { buffer } = this.memory;
-    const table = new Kind(buffer, start, length);
-    new Int32Array(buffer, start - HEADER, 1)[0] = length;
-    arenaOf.set(table, this);
-    this.tables.set(start - HEADER, table);
-    return table;
+    this.used = start + room;
+    if (this.used <= MOST_BYTES - GROWTH && this.reserve()) return this.place(Kind, start, length);
+    this.used = MOST_BYTES;
+    return undefined;
   }
 
-  /** As `allocate`, in place of a smaller table. That one is not used again, since a running method may still read it. */
-  replace<T extends Table>(old: T, length: number): T | undefined {
-    if (building !== this) this.regrown += length * old.BYTES_PER_ELEMENT;
-    return this.allocate(old.constructor as TableKind<T>, length);
+  /** A longer table with the same elements. It may lie where the old one does. */
+  lengthen<T extends Table>(old: T, length: number): T | undefined {
+    const Kind = old.constructor as TableKind<T>;
+    const bytes = length * Kind.BYTES_PER_ELEMENT;
+    if (building !== this) this.grown += bytes - old.byteLength;
+    if (bytes <= (this.rooms.get(old.byteOffset) ?? 0)) return this.place(Kind, old.byteOffset, length);
+    const isRoomy = building !== this && bytes >= ROOMY.bytes;
+    const spare = isRoomy ? Math.min(ROOMY.times * bytes, Math.floor(ROOMY.share * (MOST_BYTES - this.used))) : 0;
+    const table = this.allocate(Kind, length, Math.max(bytes, spare));
+    if (table && spare > bytes) this.rooms.set(table.byteOffset, spare);
+    table?.set(old);
+    return table;
   }
 
   /** Undefined for anything but a table of this arena. */
@@ -85,7 +93,16 @@ export class Arena {
   }
 
   tableAt(address: number): Table | undefined {
-    return this.tables.get(address);
+    return this.tables.get(address >>> 0);
+  }
+
+  private place<T extends Table>(Kind: TableKind<T>, start: number, length: number): T {
+    const { buffer } = this.memory;
+    const table = new Kind(buffer, start, length);
+    new Uint32Array(buffer, start - HEADER, 1)[0] = length;
+    arenaOf.set(table, this);
+    this.tables.set(start - HEADER, table);
+    return table;
   }
 
   private reserve(): boolean {
@@ -129,14 +146,11 @@ export function tableOf<T extends Table>(Kind: TableKind<T>, values: ArrayLike<n
   return made;
 }
 
-/** A table of zeros that is to take the place of another. */
-export function tableLike<T extends Table>(old: T, length: number): T {
-  return arenaOf.get(old)?.replace(old, length) ?? new (old.constructor as TableKind<T>)(length);
-}
-
-/** A copy with room for `length` elements. */
+/** A table with the same elements and room for `length`. The old one must not be used again. */
 export function grownTable<T extends Table>(old: T, length: number): T {
-  const larger = tableLike(old, length);
+  const inArena = arenaOf.get(old)?.lengthen(old, length);
+  if (inArena) return inArena;
+  const larger = new (old.constructor as TableKind<T>)(length);
   larger.set(old);
   return larger;
 }

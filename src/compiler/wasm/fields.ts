@@ -106,8 +106,8 @@ export class Fields {
     frame.emit(address, this.host.convert(frame, value, type), store);
   }
 
-  /** Makes the objects agree with the code. Until this is called, none of them has changed. */
-  bind(): void {
+  /** Makes the objects agree with the code. Until this is called, none of them has changed. Returns what frees each. */
+  bind(): (() => void)[] {
     const { host } = this;
     const sharings = new Map<Owner, Map<string, Sharing>>();
     for (const field of [...this.classes.values()].flatMap((fields) => [...fields.values()])) {
@@ -125,7 +125,7 @@ export class Fields {
         if (sharing && isPart(owner)) sharings.set(owner, (sharings.get(owner) ?? new Map()).set(name, sharing));
       }
     }
-    for (const [owner, its] of sharings) share(host, owner, its);
+    return [...sharings].map(([owner, its]) => share(host, owner, its));
   }
 
   private fieldOf(members: readonly Owner[], name: string): Field {

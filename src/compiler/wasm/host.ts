@@ -38,7 +38,7 @@ export class Host {
   decoder(type: Type): (code: number) => boolean | string | object | Table | undefined {
     if (type === FLAG) return (code) => code !== 0;
     if (type === WORD) return (code) => this.words[code];
-    return type.kind === 'table' ? (code) => this.arena.tableAt(code) : (code) => this.members.get(code);
+    return type.kind === 'table' ? (code) => this.arena.tableAt(code) : (code) => this.members.get(code >>> 0);
   }
 
   /** The code of a value in a wider type. An `any` becomes a float or a flag only if it is one, and throws otherwise. */
@@ -53,7 +53,7 @@ export class Host {
       return this.call(frame, check, [value], to).code;
     }
     if (isNumber(to)) return widened(value, to);
-    return type.kind === 'constant' ? i32Constant(this.encode(type.value) as number) : value.code;
+    return type.kind === 'constant' ? i32Constant((this.encode(type.value) as number) | 0) : value.code;
   }
 
   /** Has JavaScript evaluate an expression. `result` is `any`, or else the float or the flag that it is sure to be. */

@@ -23,26 +23,36 @@ export interface Accessors {
 /** How a field is to be defined. An assignment to a `locked` one throws, where compiled code would not notice it. */
 export type Sharing = Accessors | 'locked';
 
-/**
- * Redefines some fields, and keeps their values. V8 makes a hash table of an object whose field becomes an accessor, unless
- * all the later fields go first and then come back.
- */
-export function share(host: Host, object: object, sharings: ReadonlyMap<string, Sharing>): void {
+/** Redefines some fields, and keeps their values. Returns what makes ordinary fields of the accessors again. */
+export function share(host: Host, object: object, sharings: ReadonlyMap<string, Sharing>): () => void {
   const owner = object as Owner;
-  const record = host.recordOf(owner);
-  const fields = Object.entries(Object.getOwnPropertyDescriptors(owner));
-  for (const [name] of fields.toReversed()) delete owner[name];
-  for (const [name, field] of fields) {
+  const moved = (): [string, unknown][] =>
+    Object.keys(owner).flatMap((name) => (typeof sharings.get(name) === 'object' ? [[name, owner[name]]] : []));
+  const values = moved();
+  redefine(owner, (name, field) => {
     const sharing = sharings.get(name);
-    if (sharing === 'locked') field.writable = false;
-    const shared = typeof sharing === 'object' && { enumerable: field.enumerable, configurable: true, ...sharing };
-    Object.defineProperty(owner, name, shared || field);
-  }
+    if (sharing === undefined) return field;
+    return sharing === 'locked' ? { ...field, writable: false } : { enumerable: true, configurable: true, ...sharing };
+  });
   for (const [name, sharing] of sharings) {
-    if (!(name in owner)) Object.defineProperty(owner, name, sharing === 'locked' ? {} : sharing);
+    if (!(name in owner))
+      Object.defineProperty(owner, name, { configurable: true, ...(sharing !== 'locked' && sharing) });
   }
-  Object.defineProperties(owner, viewsOn(record));
-  for (const [name, { value }] of fields) if (typeof sharings.get(name) === 'object') owner[name] = value;
+  Object.defineProperties(owner, viewsOn(host.recordOf(owner)));
+  for (const [name, value] of values) owner[name] = value;
+  return () => {
+    const latest = new Map(moved());
+    const plain = { enumerable: true, configurable: true, writable: true };
+    redefine(owner, (name, field) => (latest.has(name) ? { ...plain, value: latest.get(name) } : field));
+  };
+}
+
+/** V8 makes a hash table of an object whose field changes its kind, unless all the later fields go first and come back. */
+function redefine(owner: Owner, change: (name: string, field: PropertyDescriptor) => PropertyDescriptor): void {
+  const fields = Reflect.ownKeys(owner).map((key) => [key, Object.getOwnPropertyDescriptor(owner, key)] as const);
+  const kept = fields.filter(([key]) => typeof key === 'string') as [string, PropertyDescriptor][];
+  for (const [key] of fields.toReversed()) Reflect.deleteProperty(owner, key);
+  for (const [name, field] of kept) Object.defineProperty(owner, name, change(name, field));
 }
 
 /** For a constant that differs between alike objects. */
@@ -110,7 +120,8 @@ export function accessorsOf(host: Host, sample: object, name: string, type: Type
 
 function viewsOn(record: Int32Array): PropertyDescriptorMap {
   const floats = new Float64Array(record.buffer, record.byteOffset, record.length / 2);
-  return { [WORDS]: { value: record }, [FLOATS]: { value: floats }, [TABLES]: { value: [] } };
+  const hidden = (value: unknown): PropertyDescriptor => ({ value, configurable: true });
+  return { [WORDS]: hidden(record), [FLOATS]: hidden(floats), [TABLES]: hidden([]) };
 }
 
 function refuse(owner: object, name: string, value: unknown): never {

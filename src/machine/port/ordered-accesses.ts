@@ -1,6 +1,6 @@
 import type { Scope } from '../../compiler/subset/scope.js';
 import type { Table } from '../../compiler/subset/tables.js';
-import { newTable, tableLike } from '../../compiler/subset/tables.js';
+import { grownTable, newTable } from '../../compiler/subset/tables.js';
 import { asWhole, log2, shifted } from '../../compiler/subset/whole.js';
 import type { AccessParts, LineAccesses } from './line-accesses.js';
 import type { Tiers } from './tiers.js';
@@ -85,7 +85,7 @@ export class OrderedAccesses {
 }
 
 function copied<T extends Table>(column: T, length: number, into: T): T {
-  const copy = into.length < length ? tableLike(into, column.length) : into;
+  const copy = into.length < length ? grownTable(into, column.length) : into;
   copy.set(column.subarray(0, length));
   return copy;
 }

@@ -1,4 +1,4 @@
-import { compile, type Entry } from '../../compiler/compile.js';
+import { type Compilation, compile, type Entry } from '../../compiler/compile.js';
 import { specialise } from '../../compiler/specialise.js';
 import type { Scope } from '../../compiler/subset/scope.js';
 import { type Arena, arenaInUse } from '../../compiler/subset/tables.js';
@@ -28,8 +28,8 @@ export class Tiers {
 
   /** Where the machine's tables lie. A driver's own have to lie there too, to be compiled with it. */
   readonly arena: Arena | undefined = arenaInUse();
-  /** Once the machine is compiled: the methods that stay in JavaScript, each with the reason. */
-  left: ReadonlyMap<string, string> | undefined = undefined;
+  /** While the machine is compiled. */
+  compilation: Compilation | undefined = undefined;
   private effort = 0;
   /** The effort at which to think of specialising again. */
   private nextLook = Number.NEGATIVE_INFINITY;
@@ -54,6 +54,10 @@ export class Tiers {
    * observed would only call back into JavaScript, so it is never compiled.
    */
   consider(loops: readonly Entry[]): void {
+    if (this.compilation && this.arena?.isCrowded) {
+      this.compilation.undo();
+      this.compilation = undefined;
+    }
     if (this.hasTriedToCompile || this.effort < thresholds.effortToCompile) return;
     const { arena, port: owner } = this;
     this.hasTriedToCompile = true;
@@ -61,7 +65,7 @@ export class Tiers {
     const parameters = ['whole', 'whole', 'whole', 'flag'] as const;
     const singles = ['access', 'accessInOrder'].map((method) => ({ owner, method, parameters }));
     const entries: Entry[] = [...loops, ...singles, { owner, method: 'drain', parameters: ['whole'] }];
-    this.left = compile(arena, entries, PAYLOADS)?.left;
+    this.compilation = compile(arena, entries, PAYLOADS);
   }
 
   /** Beside compiled code, this still helps the policies that stay in JavaScript. */

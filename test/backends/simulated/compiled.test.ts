@@ -22,7 +22,7 @@ async function run(options, effortToCompile) {
   const consider = vi.spyOn(Tiers.prototype, 'consider');
   const rt = await createRuntime({ backend: 'sim', ...options });
   await mixed(rt, { rows: 24 }).finally(() => rt.close());
-  return { report: { ...rt.report(), seconds: 0 }, left: consider.mock.contexts.at(-1).left };
+  return { report: { ...rt.report(), seconds: 0 }, left: consider.mock.contexts.at(-1).compilation?.left };
 }
 
 async function expectSame(options, effort) {
@@ -34,7 +34,7 @@ async function expectSame(options, effort) {
 
 /** What runs seldom: making a table larger, turning a page of the recording, placing a page, and recalls within recalls. */
 const SELDOM =
-  /^(tableLike|grownTable|nodesByDistance|Tiers\.|.*\.(reserve|grow|placeOf|turnPage|sampleUpTo|choose|nearestWithRoom|makeRoom|recall)$)/;
+  /^(grownTable|nodesByDistance|Tiers\.|.*\.(reserve|grow|placeOf|turnPage|sampleUpTo|choose|nearestWithRoom|makeRoom|recall)$)/;
 
 test.each([
   ['raccd-16', { coherence: 'raccd' }],
@@ -94,7 +94,21 @@ test('a replay gives the same report when it is compiled', async () => {
   };
   const consider = vi.spyOn(Tiers.prototype, 'consider');
   expect(await reportAt(Number.POSITIVE_INFINITY)).toEqual(await reportAt(0));
-  expect(consider.mock.contexts.at(-1).left).toBeDefined();
+  expect(consider.mock.contexts.at(-1).compilation?.left).toBeDefined();
+});
+
+test('a machine whose tables outgrow the arena goes on in JavaScript, with the same report', async () => {
+  const options = { machine: SHAPES.sockets };
+  const plain = await run(options, Number.POSITIVE_INFINITY);
+  vi.restoreAllMocks();
+  const { consider } = Tiers.prototype;
+  let looks = 0;
+  vi.spyOn(Tiers.prototype, 'consider').mockImplementation(function (loops) {
+    if (this.compilation && ++looks === 20) this.arena.allocate(Float64Array, 2 ** 29);
+    consider.call(this, loops);
+  });
+  expect(await run(options, 0)).toEqual(plain);
+  expect(looks).toBe(20);
 });
 
 test('an observed machine is not compiled', async () => {

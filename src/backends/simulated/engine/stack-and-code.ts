@@ -1,5 +1,5 @@
 import type { Scope } from '../../../compiler/subset/scope.js';
-import { newTable, tableLike } from '../../../compiler/subset/tables.js';
+import { grownTable, newTable } from '../../../compiler/subset/tables.js';
 import { asWhole } from '../../../compiler/subset/whole.js';
 import type { Machine } from '../../../machine/machine.js';
 import type { Signature } from '../../../scheduling/memory/kernel-table.js';
@@ -77,7 +77,7 @@ class Rounds implements Player {
     this.nextRound = 0;
     this.codeLines = code.length;
     this.lines = code.length + stack.length;
-    if (this.lines > this.addresses.length) this.addresses = tableLike(this.addresses, 2 * this.lines);
+    if (this.lines > this.addresses.length) this.addresses = grownTable(this.addresses, 2 * this.lines);
     this.addresses.set([...code, ...stack]);
   }
 

@@ -1,5 +1,5 @@
 import type { Scope } from '../../../compiler/subset/scope.js';
-import { newTable, tableLike } from '../../../compiler/subset/tables.js';
+import { grownTable, newTable } from '../../../compiler/subset/tables.js';
 import { asWhole } from '../../../compiler/subset/whole.js';
 import type { Sweep } from './sweep.js';
 
@@ -41,7 +41,7 @@ export class Sweeps {
   load(sweeps: readonly Sweep[]): void {
     let free = sweeps.length * SWEEP;
     const length = sweeps.reduce((sum, { runs }) => sum + runs.length, free);
-    if (length > this.fields.length) this.fields = tableLike(this.fields, 2 * length);
+    if (length > this.fields.length) this.fields = grownTable(this.fields, 2 * length);
     const { fields } = this;
     this.end = free;
     for (let index = 0, at = 0; index < sweeps.length; index++, at += SWEEP) {

@@ -1,5 +1,5 @@
 import assemble from 'watr/compile';
-import { instantiate } from '../../../support/wasm.js';
+import { hasRoomForMemory, instantiate } from '../../../support/wasm.js';
 import { FAR, MAX_PERIOD, MAX_RECORD_WORDS, SLOTS } from './format.js';
 import { PAGE_WORDS } from './pages.js';
 
@@ -80,7 +80,7 @@ export class IrregularWriter {
   /** Undefined where WebAssembly cannot run. */
   static get(): IrregularWriter | undefined {
     if (shared === null) {
-      const exports = instantiate<Exports>(assemble(SOURCE));
+      const exports = hasRoomForMemory() ? instantiate<Exports>(assemble(SOURCE)) : undefined;
       shared = exports && new IrregularWriter(exports);
     }
     return shared;

@@ -1,5 +1,5 @@
 import type { Scope } from '../../../compiler/subset/scope.js';
-import { newTable, tableLike } from '../../../compiler/subset/tables.js';
+import { grownTable, newTable } from '../../../compiler/subset/tables.js';
 import type { Runs } from '../../../machine/port/run.js';
 import type { AccessStream } from './encoder.js';
 import { FAR, MAX_PERIOD, SLOTS, slotOf } from './format.js';
@@ -61,7 +61,7 @@ export class StreamReader implements Runs {
     if (page === undefined) return false;
     this.pages[this.nextPage++] = undefined;
     const words = this.store.take(page);
-    if (words.length > this.words.length) this.words = tableLike(this.words, Math.min(PAGE_WORDS, 2 * words.length));
+    if (words.length > this.words.length) this.words = grownTable(this.words, Math.min(PAGE_WORDS, 2 * words.length));
     this.words.set(words);
     this.store.recycle(words);
     this.at = 0;

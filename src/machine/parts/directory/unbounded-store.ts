@@ -1,5 +1,5 @@
 import type { Scope } from '../../../compiler/subset/scope.js';
-import { grownTable, newTable, tableLike } from '../../../compiler/subset/tables.js';
+import { grownTable, newTable } from '../../../compiler/subset/tables.js';
 import { asWhole } from '../../../compiler/subset/whole.js';
 import { NONE } from '../base/line-state.js';
 import type { EntryStore } from './entry-store.js';
@@ -79,8 +79,8 @@ export class UnboundedStore implements EntryStore {
     const used = this.limit;
     this.limit = Math.max(FIRST_LIMIT, 2 * used);
     this.lines = grownTable(this.lines, this.limit);
-    this.next = tableLike(this.next, this.limit);
-    this.buckets = tableLike(this.buckets, this.limit).fill(NONE);
+    this.next = grownTable(this.next, this.limit);
+    this.buckets = grownTable(this.buckets, this.limit).fill(NONE);
     for (let entry = 0; entry < used; entry++) this.link(entry);
     for (let entry = used; entry < this.limit; entry++) this.next[entry] = entry + 1 < this.limit ? entry + 1 : NONE;
     this.firstFree = used;
