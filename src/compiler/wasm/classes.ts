@@ -116,6 +116,7 @@ function resolver(scope: Scope | undefined): Source['resolve'] {
   return (name) => {
     if (!known.has(name)) {
       if (scope === undefined) throw new Unsupported(`${name} is in a module that has no scope`);
+      if (name === 'code') throw new Unsupported("the scope's own parameter hides the module's code");
       // Only a variable can be assigned to itself.
       const [value, isVariable] = scope(
         `[${name}, (() => { try { ${name} = ${name}; return true; } catch { return false; } })()]`,
