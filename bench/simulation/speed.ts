@@ -12,7 +12,7 @@ function jacobi(params: object, options: object): Run {
 
 /** Each run's last outcome, with its median seconds. The runs take turns. */
 function inTurns(runs: readonly Run[]): Outcome[] {
-  const rounds = Array.from({ length: ROUNDS }, () => runs.map(simulate));
+  const rounds = Array.from({ length: ROUNDS }, () => runs.map((run) => simulate(run)));
   return rounds[0].map((outcome, index) => ({
     ...outcome,
     seconds: median(rounds.map((round) => round[index].seconds)),
