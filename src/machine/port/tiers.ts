@@ -12,7 +12,7 @@ const EFFORT_TO_SPECIALISE = 2 ** 22;
 export const thresholds = {
   /** Holds for the first machine of a process, since the shared code would have to be optimised for that anyway. */
   specialisesNextAtOnce: true,
-  /** About a fifth of a second, which is nearly what compiling takes. */
+  /** About a fifth of a second, which is what compiling takes. */
   effortToCompile: 2 ** 21,
 };
 
