@@ -11,7 +11,7 @@ import { damaged, resultOrRefusal } from '../damage.js';
 import { scratchFile, scratchFolder } from '../scratch.js';
 import { hasShared, sharedPath } from '../shared.js';
 
-const samplePath = fileURLToPath(new URL('samples/version-1.yaml', import.meta.url));
+const samplePath = fileURLToPath(new URL('../machine/files/samples/version-1.yaml', import.meta.url));
 const sample = readFileSync(samplePath, 'utf8');
 const topologySample = (name) => readFileSync(new URL(`../topology/samples/${name}`, import.meta.url), 'utf8');
 const load = (text, set?) => loadMachine(scratchFile('m', text), set);
