@@ -1,4 +1,5 @@
 // Typed arrays that JavaScript and compiled code can both reach, because they lie in a WebAssembly memory.
+import { grown } from '../../support/grow.js';
 import { hasRoomForMemory } from '../../support/wasm.js';
 
 export type Table = Int8Array | Uint8Array | Int16Array | Uint16Array | Int32Array | Float64Array;
@@ -148,9 +149,5 @@ export function tableOf<T extends Table>(Kind: TableKind<T>, values: ArrayLike<n
 
 /** A table with the same elements and room for `length`. The old one must not be used again. */
 export function grownTable<T extends Table>(old: T, length: number): T {
-  const inArena = arenaOf.get(old)?.lengthen(old, length);
-  if (inArena) return inArena;
-  const larger = new (old.constructor as TableKind<T>)(length);
-  larger.set(old);
-  return larger;
+  return arenaOf.get(old)?.lengthen(old, length) ?? grown(old, length);
 }

@@ -1,6 +1,6 @@
 import type { Scope } from '../../compiler/subset/scope.js';
 import { newTable } from '../../compiler/subset/tables.js';
-import { log2, shifted } from '../../compiler/subset/whole.js';
+import { asWhole, log2, shifted } from '../../compiler/subset/whole.js';
 import { UsageError } from '../../support/errors.js';
 import { formatBytes } from '../../support/units.js';
 import { nodesByDistance } from '../../topology/topology.js';
@@ -67,7 +67,7 @@ export class PageTable {
     if (this.singleNode) return 0;
     const frame = shifted(line, this.pageBits);
     const home = this.homes.get(frame);
-    return home > 0 ? home - 1 : this.place(frame) | 0;
+    return home > 0 ? home - 1 : asWhole(this.place(frame));
   }
 
   /** The home of a virtual page where there is no pager, or NONE before its first touch. */

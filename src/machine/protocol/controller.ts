@@ -1,5 +1,6 @@
 import type { Scope } from '../../compiler/subset/scope.js';
 import { newTable } from '../../compiler/subset/tables.js';
+import { asWhole } from '../../compiler/subset/whole.js';
 import { EXCLUSIVE, INVALID, type LineState, NONE } from '../parts/base/line-state.js';
 import type { Queues } from '../parts/base/queues.js';
 import type { Payload } from '../parts/base/versions.js';
@@ -86,7 +87,8 @@ export class Controller implements Upstream {
     if (switches !== undefined) lookup += switches.begin(this.recalls, line, home, this.agentSites[agent]);
     let entry = directory.access(line, partition);
     const tracked = entry !== NONE;
-    const untracked = tracked || this.allocation === undefined ? NONE : this.allocation.untrackedHolder(line, home) | 0;
+    const untracked =
+      tracked || this.allocation === undefined ? NONE : asWhole(this.allocation.untrackedHolder(line, home));
     if (!tracked && untracked !== agent) {
       entry = directory.allocate(line, partition);
       if (entry === NONE) {

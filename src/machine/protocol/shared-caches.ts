@@ -1,6 +1,6 @@
 import type { Scope } from '../../compiler/subset/scope.js';
 import { tableOf } from '../../compiler/subset/tables.js';
-import { remainder } from '../../compiler/subset/whole.js';
+import { asWhole, remainder } from '../../compiler/subset/whole.js';
 import type { LineState } from '../parts/base/line-state.js';
 import { EXCLUSIVE, INVALID, isDirty, keptState, MODIFIED, NONE, OWNED, SHARED } from '../parts/base/line-state.js';
 import type { Moment } from '../parts/base/moment.js';
@@ -110,7 +110,7 @@ export class SharedCaches implements Backing, Agents {
     let cycles = this.latency;
     // Only a non-coherent line can come back to a cache that has lost it, or that never had the right to write it.
     if (slot === NONE || lines.stateAt(slot) < EXCLUSIVE) {
-      if (slot === NONE) slot = this.makeRoom(chip, set) | 0;
+      if (slot === NONE) slot = asWhole(this.makeRoom(chip, set));
       cycles += this.regainOwnership(chip, line);
       lines.fill(slot, line, MODIFIED, false);
     } else {

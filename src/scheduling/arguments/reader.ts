@@ -206,7 +206,7 @@ export class ArgumentReader {
     const rows = shape > 0 ? doubles[(shape + layout.ROWS) >> 1] : 1;
     const cols = shape > 0 ? doubles[(shape + layout.COLS) >> 1] : words[slot + LENGTH];
     const stride = shape > 0 ? doubles[(shape + layout.STRIDE) >> 1] : 0;
-    const length = (rows - 1) * stride + cols;
+    const length = this.length(slot);
     const address = storage.address + start * elementSize;
     return { name, mode, isWeak, storage, elementSize, start, address, rows, cols, stride, length, copy };
   }

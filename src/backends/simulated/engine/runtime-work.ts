@@ -21,6 +21,7 @@ const kindOf = (access: number): number => access & (BLOCK_BYTES - 1);
 /** What the runtime's own work costs: cycles from the machine's `runtime.*`, and the engine's accesses, all coherent. */
 export class RuntimeWork {
   private readonly factor: number;
+  private readonly port: Machine['port'];
   private readonly clocks: Float64Array;
   private readonly cycles: Machine['config']['runtime'];
   /** Under sampling, by kind: the mean cycles of the simulated accesses, which the others are taken to cost too. */
@@ -32,13 +33,14 @@ export class RuntimeWork {
   private readonly toSkip: Int32Array;
 
   constructor(
-    private readonly machine: Machine,
+    machine: Machine,
     private readonly source: TaskSource,
     private readonly engine: Engine,
     private readonly creations: CreationLog,
   ) {
     const { directory, memory, runtime } = machine.config;
     this.factor = source.factor;
+    this.port = machine.port;
     this.clocks = machine.clocks;
     this.cycles = runtime;
     // Only one thread uses a map.
@@ -142,12 +144,12 @@ export class RuntimeWork {
 
   /** The runtime synchronises through these accesses, so the core waits for each. */
   private hits(core: number, address: number, kind: number): boolean {
-    const { machine } = this;
-    machine.task = -1;
-    machine.site = RUNTIME_REF;
+    const { port } = this;
+    port.labelTask(-1);
+    port.labelSite(RUNTIME_REF);
     // The queues always bounce, but their accesses are made in strict time order anyway.
-    const hit = machine.port.accessInOrder(core, address, WORD_BYTES, kind < MAP_READ);
-    machine.drain(core);
+    const hit = port.accessInOrder(core, address, WORD_BYTES, kind < MAP_READ);
+    port.drain(core);
     return hit;
   }
 

@@ -4,23 +4,22 @@
 
 import { withScope } from '../../../compiler/subset/scope.js';
 import { MODIFIED, NONE } from '../../parts/base/line-state.js';
-import { DTC, DWB, HREQ, HRSP, NDR, SNP } from '../../parts/network/messages.js';
+import { DTC, DWB, HRSP, NDR, SNP } from '../../parts/network/messages.js';
 import { type FlowPolicy, USUAL_RULES } from '../../protocol/flow.js';
 import type { Transaction } from '../../protocol/transaction.js';
-import { type Carriers, FunctionFlow, snoopSharers } from './steps.js';
+import { type Carriers, FunctionFlow, holdFor, reachHome, snoopSharers } from './steps.js';
 
 function run(context: Carriers, transaction: Transaction): number {
   const { network } = context;
-  const { requester, home, supplier, lookup } = transaction;
-  transaction.arrival = network.send(HREQ, requester, home);
-  const atHome = transaction.arrival + lookup;
+  const { requester, home, supplier } = transaction;
+  const atHome = reachHome(context, transaction);
   let answered = snoopSharers(context, transaction, home, home);
   let snooped = 0;
   if (supplier !== NONE) {
     snooped = network.send(SNP, home, supplier) + transaction.supplierCycles;
     answered = Math.max(answered, snooped + network.send(HRSP, supplier, home));
   }
-  transaction.held = answered > 0 ? lookup + answered : 0;
+  holdFor(transaction, answered);
   if (transaction.supplied) {
     if (transaction.supplierState === MODIFIED && !transaction.write) network.send(DWB, supplier, home);
     const data = snooped + network.send(DTC, supplier, requester);
