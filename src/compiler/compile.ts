@@ -1,7 +1,8 @@
 // Compiles the methods of objects that already exist to WebAssembly, for those very objects. Whatever cannot change is
 // folded into the code, and calls are inlined. docs/compiler.md has the rules.
+
 import type { Arena } from './subset/tables.js';
-import { exactly, widened } from './wasm/arithmetic.js';
+import { exactly } from './wasm/arithmetic.js';
 import { get, type Routine, set } from './wasm/code.js';
 import { Elements } from './wasm/elements.js';
 import { encode } from './wasm/encode.js';
@@ -10,7 +11,18 @@ import { Fields } from './wasm/fields.js';
 import { Frame } from './wasm/frame.js';
 import { Host } from './wasm/host.js';
 import { Routines } from './wasm/routines.js';
-import { ANY, constant, FLAG, FLOAT, isNumber, storageOf, type Type, Types, type Value } from './wasm/values.js';
+import {
+  ANY,
+  constant,
+  FLAG,
+  FLOAT,
+  isNumber,
+  isUndefined,
+  storageOf,
+  type Type,
+  Types,
+  type Value,
+} from './wasm/values.js';
 
 /** A method that JavaScript calls, and what it passes. */
 export interface Entry {
@@ -91,12 +103,12 @@ function doorOf(routines: Routines, entry: Entry): Door | undefined {
     });
     const value = method && routines.invoke(frame, method, owner, args);
     if (value === undefined) return;
-    result = isNumber(value.type) ? FLOAT : routines.types.variable(value.type) === FLAG ? FLAG : ANY;
-    if (value.type.kind === 'constant' && value.type.value === undefined) {
+    if (isUndefined(value.type)) {
       result = value.type;
       return;
     }
-    const code = result === FLOAT ? widened(value, FLOAT) : routines.host.convert(frame, value, result);
+    result = isNumber(value.type) ? FLOAT : routines.types.variable(value.type) === FLAG ? FLAG : ANY;
+    const code = routines.host.convert(frame, value, result);
     frame.local(storageOf(result));
     frame.emit(set({ storage: storageOf(result), index: 0 }, code));
   });

@@ -138,12 +138,12 @@ export function math(frame: Frame, name: string, args: readonly Value[]): Value 
   if (name === 'imul' && second) return { type: INT, code: [lowBits(frame, first), lowBits(frame, second), i32.mul] };
   if (name === 'clz32') return { type: INT, code: [lowBits(frame, first), i32.clz] };
   if (name !== 'abs' && name !== 'floor' && name !== 'ceil') return undefined;
-  if (numberType(first) === FLOAT) {
-    const [dividend, divisor] = first.quotient ?? [first, 3];
+  if (name === 'floor' && first.quotient) {
+    const [dividend, divisor] = first.quotient;
     const bits = Math.round(Math.log2(divisor));
-    if (name !== 'floor' || 2 ** bits !== divisor) return { type: FLOAT, code: [widened(first, FLOAT), f64[name]] };
-    return { type: WHOLE, code: [widened(dividend, WHOLE), i64Constant(bits), i64.shr_s] };
+    if (2 ** bits === divisor) return { type: WHOLE, code: [widened(dividend, WHOLE), i64Constant(bits), i64.shr_s] };
   }
+  if (numberType(first) === FLOAT) return { type: FLOAT, code: [widened(first, FLOAT), f64[name]] };
   if (name !== 'abs') return first;
   const kept = frame.keep(first);
   return extreme(frame, 'max', kept, negated(frame, kept) as Value);

@@ -6,7 +6,7 @@ import type { Fields } from './fields.js';
 import type { Frame } from './frame.js';
 import type { Host } from './host.js';
 import type { Operators } from './operators.js';
-import { constant, storageOf, type Type, type Types, Unsupported, type Value } from './values.js';
+import { constant, isUndefined, storageOf, type Type, type Types, Unsupported, type Value } from './values.js';
 
 /** What all the routines of a program share. */
 export interface Context {
@@ -56,8 +56,8 @@ export class Names {
       this.fix(name, value);
       return;
     }
-    const isUndefined = value.type.kind === 'constant' && value.type.value === undefined;
-    const type = this.found.get(declaration) ?? (isUndefined ? value.type : this.context.types.variable(value.type));
+    const type =
+      this.found.get(declaration) ?? (isUndefined(value.type) ? value.type : this.context.types.variable(value.type));
     this.found.set(declaration, type);
     this.blocks.at(-1)?.set(name, { declaration, type, local: this.frame.local(storageOf(type)) });
     this.assign(name, value);

@@ -10,6 +10,7 @@ import {
   FLAG,
   FLOAT,
   isNumber,
+  isUndefined,
   storageOf,
   type Type,
   type Types,
@@ -87,7 +88,7 @@ export class Fields {
     if (isPart(members[0])) {
       const field = this.fieldOf(members, name);
       if (this.alwaysUndefined.includes(name)) {
-        if (value.type.kind === 'constant' && value.type.value === undefined) return;
+        if (isUndefined(value.type)) return;
       } else {
         this.hasWidened ||= !field.isVariable;
         field.isVariable = true;

@@ -4,7 +4,7 @@ import { block, branch, type Code, type Label, loop } from './code.js';
 import type { Names } from './context.js';
 import type { Expressions } from './expressions.js';
 import type { Frame } from './frame.js';
-import { ANY, constant, Unsupported, type Value } from './values.js';
+import { ANY, constant, isUndefined, Unsupported, type Value } from './values.js';
 
 /** A loop with constant bounds and no more iterations than this is written out, as one over the ways of a set is. */
 const MOST_UNROLLED = 8;
@@ -60,8 +60,7 @@ export class Statements {
       if (isConstant) names.fix(pattern.name, value);
       else names.declare(pattern, pattern.name, value);
     } else if (pattern.type === 'AssignmentPattern' && value.type !== ANY) {
-      const isMissing = value.type.kind === 'constant' && value.type.value === undefined;
-      this.declare(pattern.left, isMissing ? expressions.value(pattern.right) : value, isConstant);
+      this.declare(pattern.left, isUndefined(value.type) ? expressions.value(pattern.right) : value, isConstant);
     } else if (pattern.type === 'ObjectPattern') {
       const owner = this.frame.keep(value);
       for (const part of pattern.properties) {

@@ -48,6 +48,10 @@ export function constant(value: unknown): Value {
   return { type: { kind: 'constant', value }, code: [], isCheap: true };
 }
 
+export function isUndefined(type: Type): boolean {
+  return type.kind === 'constant' && type.value === undefined;
+}
+
 export function isNumber(type: Type): boolean {
   return type.kind === 'constant' ? typeof type.value === 'number' : NUMBERS.includes(type);
 }

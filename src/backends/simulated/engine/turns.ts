@@ -101,12 +101,12 @@ export class Turns {
   }
 
   /** The worker's next step comes when its player has finished. */
-  play(worker: number): undefined {
+  play(worker: number): void {
     this.isPlaying[worker] = 1;
   }
 
   /** The present step goes on when the kernel has ended. */
-  waitFor(kernel: RunningKernel): undefined {
+  waitFor(kernel: RunningKernel): void {
     this.awaited = kernel;
   }
 
@@ -120,7 +120,7 @@ export class Turns {
     this.clocks[core] = Math.max(this.clocks[core], this.now);
   }
 
-  sleep(worker: number): undefined {
+  sleep(worker: number): void {
     const queue = this.policy.queueOfWorker[worker];
     this.states[worker] = this.policy.victims[queue].length > 0 && !this.maySteal(worker) ? DOZING : ASLEEP;
     this.idle[queue].add(worker);
