@@ -1,4 +1,5 @@
 // A long run is compiled part of the way through. Whenever that happens, its report must be that of plain JavaScript.
+
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
 import { createRuntime, UsageError } from '../../../src/index.js';
@@ -7,6 +8,7 @@ import { Tiers, thresholds } from '../../../src/machine/port/tiers.js';
 import { replay } from '../../../src/studies/index.js';
 import { Random } from '../../../src/support/random.js';
 import { longTest } from '../../long.js';
+import { setEncoding } from '../../machine/directory/set-encoding.js';
 import { SETTINGS, SHAPES, TASK_SETTINGS } from '../../machine/grid/cases.mjs';
 import { mixed } from '../../machine/grid/programs.mjs';
 import { scratchFile } from '../../scratch.js';
@@ -45,23 +47,10 @@ test.each([
 });
 
 test("a user's own policies give the same report, and their errors get through", async () => {
-  const encoding = () => {
-    const sets = [];
-    const of = (entry) => (sets[entry] ??= new Set());
-    return {
-      bits: 8,
-      reserve() {},
-      add: (entry, agent) => of(entry).add(agent) && -1,
-      remove: (entry, agent) => of(entry).delete(agent),
-      clear: (entry) => of(entry).clear(),
-      list: (entry, into) => into.set([...of(entry)]) ?? of(entry).size,
-      isEmpty: (entry) => of(entry).size === 0,
-    };
-  };
   const withPlace = (place) => ({
     machine: SHAPES.sockets,
     policies: {
-      sharers: { name: 'sets', summary: 'A set.', create: encoding },
+      sharers: { name: 'sets', summary: 'A set.', create: () => setEncoding() },
       placement: { name: 'own', summary: 'By page.', create: () => ({ place }) },
     },
   });

@@ -3,6 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { createMachine } from '../../../src/machine/index.js';
 import { scratchFile } from '../../scratch.js';
+import { setEncoding } from './set-encoding.js';
 
 test('the guide to writing an encoding prints what it says', async () => {
   const guide = readFileSync(new URL('../../../docs/custom-encoding.md', import.meta.url), 'utf8');
@@ -16,18 +17,7 @@ test('the guide to writing an encoding prints what it says', async () => {
 
 /** An exact encoding with some members replaced; three cores read a line, a fourth writes it, and the first reads. */
 function runWith(changes, policy = {}, set = {}) {
-  const sets = new Map();
-  const of = (entry) => sets.get(entry) ?? sets.set(entry, new Set()).get(entry);
-  const create = () => ({
-    bits: 4,
-    reserve() {},
-    add: (entry, agent) => of(entry).add(agent) && -1,
-    remove: (entry, agent) => of(entry).delete(agent),
-    clear: (entry) => of(entry).clear(),
-    list: (entry, into) => into.set([...of(entry)]) ?? of(entry).size,
-    isEmpty: (entry) => of(entry).size === 0,
-    ...changes(of),
-  });
+  const create = () => setEncoding(changes);
   const sharers = { name: 'mine', summary: '', create, ...policy };
   const machine = createMachine({ machine: 'flat', set, policies: { sharers }, check: true });
   for (const core of [1, 2, 3]) machine.read(core, 0);
